@@ -1,0 +1,41 @@
+import dataclasses
+
+import pytest
+
+
+def test_arrays_of_a_maximization_are_negated(sample, load):
+    model = load(sample("plan.mps"))
+    arrays = model.arrays()
+    assert list(arrays) == ["c", "Q", "A", "row_lower", "row_upper", "lower", "upper"]
+    assert arrays["c"].tolist() == [-3, -5.5, 1]
+    assert (arrays["Q"] + model.Q).nnz == 0
+    assert arrays["Q"].format == arrays["A"].format == "csc"
+
+
+def test_arrays_of_a_minimization_are_as_in_the_file(load):
+    arrays = load("min\n 2 x + 1\nend").arrays()
+    assert arrays["c"].tolist() == [2]
+    assert arrays["Q"] is None
+    assert arrays["A"].shape == (0, 1)
+
+
+@pytest.mark.parametrize(
+    ("objective", "x", "value"),
+    [("min\n x + 10", 1, 11), ("max\n x + 10", 4, 14), ("max\n 4 x - [ 2 x^2 ] / 2 - 1", 2, 3)],
+)
+def test_solve_gives_the_objective_in_the_sense_of_the_file_with_its_constant(load, objective, x, value):
+    result = load(f"{objective}\nst\n 1 <= x <= 4\nend").solve()
+    assert result.status == "optimal"
+    assert result.x == pytest.approx([x], abs=1e-5)
+    assert result.objective == pytest.approx(value, abs=1e-6)
+
+
+def test_solve_passes_its_settings_on(sample, load):
+    assert load(sample("plan.mps")).solve(max_iter=1).status == "iteration_limit"
+
+
+def test_a_model_is_frozen_and_has_a_short_repr(sample, load):
+    model = load(sample("plan.lp"))
+    assert repr(model) == "<Model 'plan': QP, maximize, 4 rows, 3 columns, 7 nonzeros>"
+    with pytest.raises(dataclasses.FrozenInstanceError):
+        model.maximize = False
