@@ -1,6 +1,7 @@
 """A model while it is being read, with the rules that both formats share."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -23,6 +24,11 @@ class Entries:
         self.rows.append(row)
         self.columns.append(column)
         self.values.append(value)
+
+    def extend(self, rows: Iterable[int], columns: Iterable[int], values: Iterable[float]) -> None:
+        self.rows.extend(rows)
+        self.columns.extend(columns)
+        self.values.extend(values)
 
     def matrix(self, height: int, width: int) -> sp.csc_array:
         indices = np.array(self.rows, dtype=np.int32), np.array(self.columns, dtype=np.int32)

@@ -114,8 +114,7 @@ class _Parser:
             if not (section.at_line_start() or section.at_label()):
                 raise section.expected("the end of the constraint (its right side is one number)")
         lower, upper = _interval(sides)
-        for j, value in terms.items():
-            draft.A.add(len(draft.row_names), j, value)
+        draft.A.extend([len(draft.row_names)] * len(terms), terms, terms.values())
         draft.add_row(
             name,
             -math.inf if lower is None else lower - constant,
@@ -161,6 +160,7 @@ class _Parser:
                 else:
                     j = self.draft.column(self.name())
                     terms[j] = terms.get(j, 0.0) + value
+            self.read_plain_terms(terms)
             if section.peek() not in ("+", "-"):
                 break
         if section.peek() in ("^", "*"):
@@ -168,6 +168,20 @@ class _Parser:
                 raise unsupported("quadratic constraints")
             raise Fault("a quadratic term must be inside [ ... ] / 2")
         return terms, constant
+
+    def read_plain_terms(self, terms: dict[int, float]) -> None:
+        """A shortcut through runs of `+ 2 x` with known variables, which make up most of any file."""
+        section, columns = self.section, self.draft.columns
+        tokens, k = section.tokens, section.position
+        while tokens[k] in ("+", "-") and tokens[k + 1][:1] in _NUMBER_STARTS:
+            j = columns.get(tokens[k + 2])
+            if j is None or tokens[k + 3] == ":":
+                break
+            section.position = k + 2
+            value = coefficient(tokens[k + 1])
+            terms[j] = terms.get(j, 0.0) + (value if tokens[k] == "+" else -value)
+            k += 3
+        section.position = k
 
     def read_quadratic(self, sign: float) -> None:
         """The rest of `[ a x^2 + b x * y ] / 2`, which is x'Qx/2 with Q_xx = a and Q_xy = Q_yx = b/2."""

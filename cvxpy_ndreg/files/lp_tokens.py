@@ -26,15 +26,17 @@ _KEYWORDS = {
 }
 _ANY_KEYWORD = "|".join(f"(?P<{kind}>{spellings})" for kind, spellings in _KEYWORDS.items())
 # What follows a word can show it to be a label or a variable that is spelled like a keyword.
-_HEADER = re.compile(rf"\s*(?:{_ANY_KEYWORD})(?!\S)(?!\s*[:<>=]|\s+free\s*$)", re.IGNORECASE)
+_HEADER = re.compile(rf"\s*+(?=[a-z])(?:{_ANY_KEYWORD})(?!\S)(?!\s*[:<>=]|\s+free\s*$)", re.IGNORECASE)
 _LABEL = re.compile(r"\s*([^\s:<>=]+)\s*(?=:)")
 _TOKEN = re.compile(
     r"""
+    (?!\s) (?:
       [-+](?!>)
     | [0-9.][0-9.,]* (?:[eE][-+]?[0-9][0-9.,]*)?       # wide enough to keep 1,5 or 1.2.3 whole, to be refused
     | (?:[^\W\d]|[!"\#$%&()?@`'{}|~])                  # a name, which may hold an index as in x[1,2]
       (?:[\w\u0300-\u036f!"\#$%&()?@`'{}|~/,.;]+ | \[[^\s\[\]]*\])*
     | <?-> | [<>=]= | =[<>] | \S
+    )
     """,
     re.VERBOSE,
 )

@@ -59,7 +59,7 @@ class _Parser:
         self.objective_line: int | None = None
         self.row_types: dict[str, str] = {}
         self.constraints: dict[str, int] = {}
-        self.rows_of_column: dict[str, set[str]] = {}
+        self.entries: dict[str, dict[str, float]] = {}
         self.in_integer_block = False
         self.rhs: dict[str, float] = {}
         self.ranges: dict[str, float] = {}
@@ -83,6 +83,7 @@ class _Parser:
             for self.line, text in enumerate(lines, 1):
                 self.read_line(text)
             self.finish_rows()
+            self.finish_columns()
             self.finish_bounds()
             self.finish_quadratic()
         except Fault as fault:
@@ -91,6 +92,11 @@ class _Parser:
 
     def read_line(self, text: str) -> None:
         words = text.split()
+        # Most of any file is plain lines of COLUMNS, which can be neither headers nor comments.
+        plain = len(words) > 2 and text[0] == " " and text.isascii() and "*" not in text and "$" not in text
+        if plain and self.section == "COLUMNS":
+            self.read_column(words if self.split is free_fields else self.split(text))
+            return
         if not words or text[0] == "*" or not words[0].strip("*"):
             # PuLP records the sense only in this comment.
             if not self.section and text.strip() == "*SENSE:Maximize":
@@ -152,7 +158,7 @@ class _Parser:
 
     def read_row(self, fields: list[str]) -> None:
         if len(fields) != 2:
-            raise _expected("a row type and a name", fields)
+            raise _expected("a row type and a name (one with spaces must lie in columns 5 to 12)", fields)
         kind, name = fields[0].upper(), fields[1]
         if kind not in ("N", "E", "L", "G"):
             raise Fault(f"unknown row type {quoted(fields[0])}")
@@ -171,21 +177,18 @@ class _Parser:
         if len(fields) not in (3, 5):
             raise _expected("a column and one or two pairs of row and value", fields)
         name = fields[0]
-        j = self.draft.column(name)
+        if name not in self.entries:
+            self.entries[name] = {}
+            self.draft.column(name)
         if self.in_integer_block:
             self.draft.mark_integer(name, self.line)
-        rows = self.rows_of_column.setdefault(name, set())
-        for k in range(1, len(fields), 2):
-            row, value = fields[k], coefficient(fields[k + 1])
-            if row in rows:
-                raise Fault(f"duplicate entry for column {quoted(name)} in row {quoted(row)}")
-            rows.add(row)
-            if row in self.constraints:
-                self.draft.A.add(self.constraints[row], j, value)
-            elif row == self.objective:
-                self.draft.c[j] = value
-            else:
+        entries = self.entries[name]
+        for k in (1,) if len(fields) == 3 else (1, 3):
+            row = fields[k]
+            if row in entries or row not in self.row_types:
                 self.require_row(row)
+                raise Fault(f"duplicate entry for column {quoted(name)} in row {quoted(row)}")
+            entries[row] = coefficient(fields[k + 1])
 
     def read_marker(self, fields: list[str]) -> None:
         if "'SOSORG'" in fields:
@@ -288,6 +291,17 @@ class _Parser:
                 self.draft.add_row(row, *sides)
             except Fault as fault:
                 raise Fault(fault.cause, self.side_lines[row]) from None
+
+    def finish_columns(self) -> None:
+        free_rows = self.row_types.keys() - self.constraints.keys()
+        for j, entries in enumerate(self.entries.values()):
+            if self.objective in entries:
+                self.draft.c[j] = entries[self.objective]
+            for row in entries.keys() & free_rows:
+                del entries[row]
+            self.draft.A.extend(
+                map(self.constraints.__getitem__, entries), [j] * len(entries), entries.values()
+            )
 
     def finish_bounds(self) -> None:
         """Apply the format's two defaults that differ from 0 <= x < inf."""

@@ -26,7 +26,8 @@ def to_lines(data: bytes) -> list[str]:
     # DOS editors end a file with Ctrl-Z.
     text = _decode(data).lstrip("\ufeff").rstrip("\x1a")
     if "\0" in text:
-        raise Fault("the file is not text: only plain and gzipped model files are read")
+        line = text.count("\n", 0, text.index("\0")) + 1
+        raise Fault("a zero byte shows that this is not text: only plain and gzipped files are read", line)
     # str.splitlines also breaks at form feeds and the like, and so counts lines unlike an editor.
     return text.replace("\r\n", "\n").replace("\r", "\n").removesuffix("\n").split("\n")
 

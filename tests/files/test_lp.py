@@ -134,6 +134,8 @@ def test_the_format_of_lp_solve_is_not_mistaken_for_this_one(refusal):
         ({"rows": "x <= y"}, "x <= y", "expected a number"),
         ({"rows": "x <= 1\n <= 2"}, "<= 2", "expected a constraint"),
         ({"rows": "r: x + y\n s: x <= 1"}, "s:", "or a relation after 'y'"),
+        ({"rows": "r: x + 2\n y: x <= 1"}, "y:", "or a relation after '2'"),
+        ({"rows": "r: x + 2,5 y <= 1"}, "2,5", "use a decimal point"),
         ({"rows": "r: x <= 1\n r: y <= 1"}, "r: y", "duplicate row 'r'"),
         ({"rows": "1 <= x >= 2"}, ">= 2", "must both be"),
         ({"rows": "x >= inf"}, "inf", "lower side of +infinity"),

@@ -165,6 +165,7 @@ def test_markers_are_read_in_fixed_format(sample, refusal):
         ({"head": "OBJSENSE"}, "ROWS", "OBJSENSE has no value"),
         ({"head": "OBJNAME cost"}, "cost", "not an N row"),
         ({"rows": " X s"}, "X s", "unknown row type"),
+        ({"rows": "\tG\tmy row"}, "my row", "one with spaces must lie in columns 5 to 12"),
         ({"rows": " G r"}, "G r", "duplicate row 'r'"),
         ({"columns": " x s 1"}, "x s", "unknown row 's'"),
         ({"columns": " x r 1\n y r 1\n x r 2"}, "x r 2", "duplicate entry for column 'x' in row 'r'"),
