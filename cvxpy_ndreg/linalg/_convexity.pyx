@@ -1,0 +1,47 @@
+"""The loops of the test that Q is positive semidefinite."""
+
+from libc.math cimport fabs, sqrt
+
+from ._sparse cimport Matrix, allocate, entries
+from ._vectors cimport Index, largest, reals
+
+# Each entry may be off by this much of itself, as in data that was written with six digits.
+cdef double ROUNDING = 5e-6
+# A diagonal entry may be off by this much of the largest entry, as after a cancellation.
+cdef double NOISE = 1e-13
+
+
+def split_with_slack(Matrix Q):
+    """Q's off-diagonal part and its diagonal, scaled to near 1, with room for rounding added.
+
+    Return None if that matrix is diagonally dominant, and so needs no factorization.
+    """
+    cdef Index i, j, p, count = 0, n = Q.columns
+    cdef double[::1] scale = reals(n), diagonal = reals(n)
+    cdef double own, plain_sum, scaled_sum, noise = NOISE * largest(Q.value[:entries(Q)])
+    cdef bint dominant = True, dominant_when_scaled = True
+    for j in range(n):
+        plain_sum = 0
+        for p in range(Q.start[j], Q.start[j + 1]):
+            if Q.index[p] == j:
+                diagonal[j] = Q.value[p]
+            else:
+                plain_sum += fabs(Q.value[p])
+        dominant &= diagonal[j] + noise >= plain_sum
+    if dominant:
+        return None
+    for j in range(n):
+        scale[j] = 1 / sqrt(fabs(diagonal[j]) + noise)
+    cdef Matrix off = allocate(n, n, entries(Q))
+    for j in range(n):
+        own, scaled_sum = (diagonal[j] + noise) * scale[j] * scale[j], 0
+        for p in range(Q.start[j], Q.start[j + 1]):
+            i = Q.index[p]
+            if i != j:
+                off.index[count], off.value[count] = i, Q.value[p] * scale[i] * scale[j]
+                scaled_sum += min(fabs(off.value[count]), 1)
+                count += 1
+        off.start[j + 1] = count
+        diagonal[j] = own + ROUNDING * (fabs(own) + scaled_sum)
+        dominant_when_scaled &= diagonal[j] >= scaled_sum and scaled_sum < 1
+    return None if dominant_when_scaled else (off, diagonal)

@@ -1,0 +1,98 @@
+"""The role of each column in the Newton system, and the graph of the matrix that is left to factor."""
+
+from libc.limits cimport INT_MAX
+
+from ._sparse cimport Matrix, accumulate, allocate, entries, length
+from ._vectors cimport Index, ints
+
+
+def assign_roles(Matrix A, Matrix Q, Index longest, const int[::1] dropped):
+    """Keep the columns with more than `longest` entries, or with one in the off-diagonal part Q.
+
+    Also return the number of products that assembling the eliminated columns takes.
+    """
+    cdef int[::1] role = ints(A.columns)
+    cdef Index j, count
+    cdef double products = 0
+    for j in range(A.columns):
+        count = length(A, j)
+        if dropped is not None and dropped[j]:
+            role[j] = DROPPED
+        elif count <= longest and length(Q, j) == 0:
+            role[j] = ELIMINATED
+            products += count * (count - 1) // 2
+    return role, products
+
+
+def newton_graph(Matrix A, Matrix Q, Matrix border, const int[::1] role):
+    """The graph on the kept columns, in order, and then the rows. Kept columns are read from `border`."""
+    cdef Index i, j, p, q, r, kept = 0, count = 0, m = A.rows
+    cdef int[::1] node = ints(A.columns), seen = ints(m, -1), wider
+    cdef Matrix by_row = columns_by_row(A, border, role)
+    for j in range(A.columns):
+        node[j] = kept
+        kept += role[j] == KEPT
+    cdef Matrix graph = allocate(kept + m, kept + m, entries(Q) + 3 * entries(by_row) + m + 1, False)
+    with nogil:
+        for j in range(A.columns):
+            if role[j] == KEPT:
+                for p in range(Q.start[j], Q.start[j + 1]):
+                    graph.index[count] = node[Q.index[p]]
+                    count += role[Q.index[p]] == KEPT
+                for p in range(border.start[j], border.start[j + 1]):
+                    graph.index[count] = kept + border.index[p]
+                    count += 1
+                graph.start[node[j] + 1] = count
+        for i in range(m):
+            if count + length(by_row, i) + m >= graph.index.shape[0]:
+                with gil:
+                    if count + length(by_row, i) + m >= INT_MAX:
+                        raise MemoryError(f"the Newton matrix has over {count // 2:,} entries, "
+                                          "which overflows 32-bit indices")
+                    wider = ints(2 * (count + length(by_row, i) + m))
+                    wider[:count] = graph.index[:count]
+                    graph.index = wider
+            seen[i] = i
+            for q in range(by_row.start[i], by_row.start[i + 1]):
+                j = by_row.index[q]
+                if role[j] == KEPT:
+                    graph.index[count] = node[j]
+                    count += 1
+                    continue
+                for p in range(A.start[j], A.start[j + 1]):
+                    r = A.index[p]
+                    graph.index[count] = kept + r
+                    count += seen[r] != i
+                    seen[r] = i
+            graph.start[kept + i + 1] = count
+    return graph
+
+
+cdef Matrix columns_by_row(Matrix A, Matrix border, const int[::1] role):
+    """For each row, the columns that link it to another node."""
+    cdef Index i, j, p
+    cdef Matrix by_row = allocate(A.columns, A.rows, 0, False)
+    cdef int[::1] fill = ints(A.rows)
+    with nogil:
+        for j in range(A.columns):
+            if role[j] == KEPT:
+                for p in range(border.start[j], border.start[j + 1]):
+                    by_row.start[border.index[p] + 1] += 1
+            elif role[j] == ELIMINATED and length(A, j) > 1:
+                for p in range(A.start[j], A.start[j + 1]):
+                    by_row.start[A.index[p] + 1] += 1
+        accumulate(by_row.start)
+    by_row.index = ints(entries(by_row))
+    with nogil:
+        for i in range(A.rows):
+            fill[i] = by_row.start[i]
+        for j in range(A.columns):
+            if role[j] == KEPT:
+                for p in range(border.start[j], border.start[j + 1]):
+                    by_row.index[fill[border.index[p]]] = j
+                    fill[border.index[p]] += 1
+            elif role[j] == ELIMINATED and length(A, j) > 1:
+                for p in range(A.start[j], A.start[j + 1]):
+                    by_row.index[fill[A.index[p]]] = j
+                    fill[A.index[p]] += 1
+    return by_row

@@ -1,0 +1,23 @@
+cimport cython
+
+from ._assembly cimport Assembly
+from ._factorization cimport Factorization
+from ._sparse cimport Matrix
+from ._vectors cimport Index
+
+
+@cython.final
+cdef class NewtonSystem:
+    cdef readonly Matrix A, Q
+    cdef readonly Index m, n
+    cdef readonly double[::1] diagonal, column_shift, row_shift
+    cdef readonly int[::1] dropped, explicit
+    cdef readonly double rho, delta
+    cdef readonly Assembly assembly
+    cdef Factorization factorization
+    cdef double[::1] theta, nodes, row_work, column_work
+    cdef int[::1] loose
+
+    cdef void assemble(self, Matrix A, Matrix Q, Assembly assembly) noexcept nogil
+    cdef int approximate(self, const double[::1] rhs, double[::1] out) except -1 nogil
+    cdef void multiply(self, double[::1] v, double[::1] out) noexcept nogil

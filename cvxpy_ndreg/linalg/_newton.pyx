@@ -1,0 +1,136 @@
+"""The regularized Newton system, and its sparsified stand-in.
+
+The *true* system, for a vector v = (Δx, Δy) of length n + m, is
+
+        [ -(Q + diagonal + ρI)   A' ] v = rhs
+        [   A                    δI ]
+
+where Q has no diagonal of its own. The *sparsified* system adds R_p to the first block and R_d to the
+second. Their diagonals are `column_shift` and `row_shift`. Their other entries are never formed: they are
+whatever cancels the fill within those two blocks from pivoting on the dropped columns, N.
+"""
+
+cimport cython
+
+from ._assembly cimport Assembly
+from ._factorization cimport Factorization
+from ._graph cimport KEPT
+from ._sparse cimport Matrix, add_column, column_dot, entries, length, tail
+from ._vectors cimport Index, ints, reals
+
+
+@cython.final
+cdef class NewtonSystem:
+    """Write `diagonal`, `dropped` and the shifts, then `factor`.
+
+    Every column that the present assembly leaves out must be marked as dropped, and no kept one may be.
+    """
+
+    def __init__(self, Matrix A, Matrix Q):
+        self.A, self.Q, self.m, self.n = A, Q, A.rows, A.columns
+        self.diagonal, self.theta, self.dropped = reals(self.n), reals(self.n), ints(self.n)
+        self.column_shift, self.column_work = reals(self.n), reals(self.n if entries(Q) else 0)
+        self.row_shift, self.row_work = reals(self.m), reals(self.m)
+
+    def replace_values(self, Matrix A, Matrix Q):
+        """Take matrices with the same patterns. Assemblies must be loaded again."""
+        self.A, self.Q = A, Q
+
+    def use(self, Assembly assembly, Factorization factorization):
+        cdef Index j, count = 0, loose = 0
+        self.assembly, self.factorization, self.nodes = assembly, factorization, reals(assembly.K.columns)
+        # A solve satisfies the equation of a pivoted-out column exactly, unless Q couples it to others.
+        self.explicit, self.loose = ints(self.n), ints(self.n if entries(self.Q) else 0)
+        for j in range(self.n):
+            if assembly.role[j] == KEPT or length(self.Q, j):
+                self.explicit[count] = j
+                count += 1
+                if assembly.role[j] != KEPT:
+                    self.loose[loose] = j
+                    loose += 1
+        self.explicit, self.loose = self.explicit[:count], self.loose[:loose]
+
+    def factor(self, double rho, double delta):
+        """Factor the sparsified system. Return the number of pivots repaired, or -1 for a breakdown."""
+        self.rho, self.delta = rho, delta
+        with nogil:
+            self.assemble(self.A, self.Q, self.assembly)
+        return self.factorization.factor()
+
+    cdef void assemble(self, Matrix A, Matrix Q, Assembly assembly) noexcept nogil:
+        cdef Index i, j, k, p
+        cdef double weight
+        for i in range(self.m):
+            self.row_work[i] = self.delta + self.row_shift[i]
+        for j in range(self.n):
+            if assembly.role[j] == KEPT:
+                self.theta[j] = 0
+                continue
+            weight = self.theta[j] = 1 / (self.diagonal[j] + self.rho + self.column_shift[j])
+            for p in range(A.start[j], A.start[j + 1]):
+                self.row_work[A.index[p]] += weight * A.value[p] * A.value[p]
+        for i in range(self.m):
+            assembly.K.value[assembly.K.start[assembly.row_pivot[i]]] = self.row_work[i]
+        for k in range(assembly.kept.shape[0]):
+            j = assembly.kept[k]
+            weight = self.diagonal[j] + self.rho + self.column_shift[j]
+            if self.loose.shape[0]:
+                for p in range(Q.start[j], Q.start[j + 1]):
+                    weight -= self.theta[Q.index[p]] * Q.value[p] * Q.value[p]
+            assembly.K.value[assembly.K.start[assembly.kept_pivot[k]]] = -weight
+        assembly.add_cliques(A, self.theta, self.dropped)
+
+    def solve(self, const double[::1] rhs, double[::1] out):
+        """Solve the sparsified system."""
+        self.approximate(rhs, out)
+
+    cdef int approximate(self, const double[::1] rhs, double[::1] out) except -1 nogil:
+        cdef Index i, j, k, n = self.n
+        cdef double *dy = tail(out, n)
+        cdef double scaled
+        for i in range(self.m):
+            dy[i] = rhs[n + i]
+        for j in range(n):
+            scaled = self.theta[j] * rhs[j]
+            if scaled != 0:
+                add_column(self.A, j, scaled, dy)
+        for i in range(self.m):
+            self.nodes[self.assembly.row_pivot[i]] = dy[i]
+        for k in range(self.assembly.kept.shape[0]):
+            out[self.assembly.kept[k]] = rhs[self.assembly.kept[k]]
+        for k in range(self.loose.shape[0]):
+            j = self.loose[k]
+            add_column(self.Q, j, -self.theta[j] * rhs[j], &out[0])
+        for k in range(self.assembly.kept.shape[0]):
+            self.nodes[self.assembly.kept_pivot[k]] = out[self.assembly.kept[k]]
+
+        self.factorization.substitute(self.nodes)
+
+        for i in range(self.m):
+            dy[i] = self.nodes[self.assembly.row_pivot[i]]
+        for j in range(n):
+            if self.theta[j] != 0:
+                out[j] = self.theta[j] * (column_dot(self.A, j, dy) - rhs[j])
+        for k in range(self.assembly.kept.shape[0]):
+            out[self.assembly.kept[k]] = self.nodes[self.assembly.kept_pivot[k]]
+        if self.loose.shape[0]:
+            for j in range(n):
+                self.column_work[j] = out[j] if self.theta[j] == 0 else 0
+            for k in range(self.loose.shape[0]):
+                j = self.loose[k]
+                out[j] -= self.theta[j] * column_dot(self.Q, j, &self.column_work[0])
+        return 0
+
+    cdef void multiply(self, double[::1] v, double[::1] out) noexcept nogil:
+        """The true matrix times v, on the explicit columns and then the rows."""
+        cdef Index i, j, k, count = self.explicit.shape[0]
+        cdef double *rows = tail(out, count)
+        cdef double *dy = tail(v, self.n)
+        for i in range(self.m):
+            rows[i] = self.delta * dy[i]
+        for j in range(self.n):
+            add_column(self.A, j, v[j], rows)
+        for k in range(count):
+            j = self.explicit[k]
+            out[k] = (column_dot(self.A, j, dy) - column_dot(self.Q, j, &v[0])
+                      - (self.diagonal[j] + self.rho) * v[j])

@@ -1,0 +1,124 @@
+"""Choose the form of the Newton system, its ordering and its back end, by predicted time.
+
+Predictions count work and never read a clock, so a problem is always solved the same way.
+"""
+
+from typing import NamedTuple
+
+from ._amd import minimum_degree
+from ._assembly import Assembly
+from ._factorization import Factorization
+from ._graph import assign_roles, newton_graph
+from ._scalar import ScalarLDL
+from ._sparse import Matrix
+from ._supernodal import SupernodalLDL
+from ._symbolic import Symbolic
+from .cholmod import CholmodLDL
+from .clock import Clock
+from .dissection import dissection_seconds, nested_dissection
+from .memory import fits, require_room
+
+# A longer column is kept: the ordering can still eliminate it first, and then with the BLAS.
+LONGEST_ELIMINATED = 30
+# The supernodal path wins once the average entry of the factor takes part in this many flops.
+SUPERNODAL_FLOPS_PER_ENTRY = 24
+SUPERNODAL_FLOPS = 1e5
+# The share of a factorization's time that nested dissection is expected to save.
+DISSECTION_SAVING = 0.15
+
+# Seconds for each unit of work. Only their ratios matter.
+FLOP = 3e-11
+FACTOR_ENTRY = 8e-9
+PRODUCT = 1.5e-9
+SOLVE_ENTRY = 1.6e-9
+SOLVE_NODE = 1.5e-8
+ORDERING_EDGE = 6e-8
+ORDERING_NODE = 3e-7
+ORDERING_CALL = 3e-5
+SOLVES_PER_FACTOR = 3
+
+
+class Backend(NamedTuple):
+    """How to factor: `name` is a value of the `linear_solver` setting."""
+
+    name: str
+    threads: int
+    clock: Clock
+
+    def set_up(self, K: Matrix, sign: memoryview, symbolic: Symbolic) -> Factorization:
+        if self.name == "cholmod":
+            require_room(symbolic.nnz, index_bits=32)
+            return CholmodLDL(K, sign, symbolic.flops, self.threads)
+        if symbolic.flops < max(SUPERNODAL_FLOPS_PER_ENTRY * symbolic.nnz, SUPERNODAL_FLOPS):
+            require_room(symbolic.nnz, index_bits=32)
+            return ScalarLDL(K, sign, symbolic)
+        require_room(symbolic.nnz, index_bits=64)
+        return SupernodalLDL(K, sign, symbolic, self.threads, self.clock)
+
+
+class Plan:
+    """A role for each column and an ordering of what is left, with the time that they imply."""
+
+    def __init__(self, role: memoryview, products: float, graph: Matrix, symbolic: Symbolic) -> None:
+        self.role, self.products, self.graph, self.symbolic = role, products, graph, symbolic
+        self.factor_seconds = FLOP * symbolic.flops + FACTOR_ENTRY * symbolic.nnz + PRODUCT * products
+        self.solve_seconds = SOLVE_ENTRY * symbolic.nnz + SOLVE_NODE * symbolic.size
+        self.seconds = self.factor_seconds + SOLVES_PER_FACTOR * self.solve_seconds
+
+
+class Analysis:
+    """A plan carried out: the matrix to assemble, its factorization, and what they cost."""
+
+    def __init__(self, plan: Plan, longest: int, A: Matrix, backend: Backend) -> None:
+        self.assembly = Assembly(A, plan.graph, plan.role, plan.symbolic)
+        self.factorization = backend.set_up(self.assembly.K, self.assembly.sign, plan.symbolic)
+        self.nnz, self.flops, self.longest = plan.symbolic.nnz, plan.symbolic.flops, longest
+        self.factor_seconds = plan.factor_seconds
+        self.solve_seconds = plan.solve_seconds + SOLVE_ENTRY * 2 * A.nnz + SOLVE_NODE * A.columns
+
+
+def ordering_seconds(nodes: int, edges: int) -> float:
+    return ORDERING_CALL + ORDERING_NODE * nodes + ORDERING_EDGE * edges
+
+
+def make_plan(
+    A: Matrix, Q: Matrix, border: Matrix, longest: int, dropped: memoryview | None, clock: Clock
+) -> Plan:
+    role, products = assign_roles(A, Q, longest, dropped)
+    graph = newton_graph(A, Q, border, role)
+    clock.check()
+    return Plan(role, products, graph, Symbolic(graph, minimum_degree(graph, clock)))
+
+
+def dissected(plan: Plan, saving: float, clock: Clock) -> Plan:
+    """The plan with METIS's ordering, if that is worth finding and turns out better."""
+    nodes, nnz = plan.graph.columns, plan.symbolic.nnz
+    fill_seconds = plan.factor_seconds * (1 - (plan.graph.nnz / 2 + nodes) / max(nnz, 1))
+    # No ordering can be expected to rescue a factor that is many times too large.
+    if saving * fill_seconds < dissection_seconds(plan.graph) or not fits(nnz / 4):
+        return plan
+    order = nested_dissection(plan.graph, clock)
+    if order is None:
+        return plan
+    rival = Plan(plan.role, plan.products, plan.graph, Symbolic(plan.graph, order))
+    return rival if rival.seconds < plan.seconds else plan
+
+
+def analyse(
+    A: Matrix, Q: Matrix, backend: Backend, longest: int = LONGEST_ELIMINATED, factorizations: int = 20
+) -> Analysis:
+    """Analyse the system with no column dropped. Q is the off-diagonal part.
+
+    The normal equations come first. The augmented system is tried if they are costly enough.
+    """
+    plan = make_plan(A, Q, A, longest, None, backend.clock)
+    avoidable = plan.seconds - (FACTOR_ENTRY + SOLVES_PER_FACTOR * SOLVE_ENTRY) * (A.nnz + Q.nnz)
+    rival_cost = ordering_seconds(A.rows + A.columns, 2 * A.nnz + Q.nnz)
+    if longest > 2 and plan.products and backend.name != "cholmod" and avoidable > rival_cost:
+        rival = make_plan(A, Q, A, 2, None, backend.clock)
+        if rival.seconds < 0.8 * plan.seconds:
+            plan, longest = rival, 2
+        del rival
+    analysis = Analysis(dissected(plan, DISSECTION_SAVING * factorizations, backend.clock), longest, A, backend)
+    analysis.assembly.load(A, Q, A)
+    return analysis
