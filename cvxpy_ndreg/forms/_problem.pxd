@@ -1,0 +1,21 @@
+cimport cython
+
+from ..linalg._sparse cimport Matrix
+from ..linalg._vectors cimport Index
+
+
+@cython.final
+cdef class Problem:
+    cdef readonly Index m, n
+    cdef readonly Matrix Q, A
+    cdef readonly double[::1] c, row_lower, row_upper, lower, upper
+    cdef readonly double offset
+
+
+@cython.final
+cdef class Point:
+    cdef readonly double[::1] x, y, z
+
+
+cdef Problem blank_problem(Matrix Q, Matrix A)
+cpdef Point zero_point(Index m, Index n)

@@ -1,0 +1,92 @@
+"""A problem and a point, as the kernels hold them."""
+
+cimport cython
+from libc.math cimport INFINITY, copysign, fabs, isfinite
+
+from ..linalg._sparse cimport Matrix
+from ..linalg._vectors cimport Index, cloned, reals
+
+import numpy as np
+
+# A side of this magnitude or more is infinite.
+cdef double HUGE = 1e20
+
+
+@cython.final
+cdef class Problem:
+    """Minimize c'x + x'Qx/2 + offset, with row_lower <= Ax <= row_upper and lower <= x <= upper.
+
+    Q is the whole symmetric matrix. Nothing writes to a problem once it is built.
+    """
+
+    def __init__(self, double[::1] c, Matrix Q, Matrix A, double[::1] row_lower, double[::1] row_upper,
+                 double[::1] lower, double[::1] upper):
+        self.m, self.n, self.c, self.Q, self.A = A.rows, A.columns, c, Q, A
+        self.row_lower, self.row_upper, self.lower, self.upper = row_lower, row_upper, lower, upper
+
+    def crossing(self):
+        """A row or variable whose own two sides contradict each other, as (is_row, index), or None."""
+        cdef Index k
+        for k in range(self.n):
+            if crossed(self.lower[k], self.upper[k]):
+                return False, k
+        for k in range(self.m):
+            if crossed(self.row_lower[k], self.row_upper[k]):
+                return True, k
+        return None
+
+    def __reduce__(self):
+        limits = [self.row_lower, self.row_upper, self.lower, self.upper]
+        return Problem, (np.array(self.c), self.Q, self.A, *map(np.array, limits))
+
+
+cdef inline bint crossed(double lower, double upper) noexcept:
+    return lower > upper or lower == INFINITY or upper == -INFINITY
+
+
+cdef Problem blank_problem(Matrix Q, Matrix A):
+    cdef Problem p = Problem.__new__(Problem)
+    p.m, p.n, p.Q, p.A = A.rows, A.columns, Q, A
+    p.c, p.lower, p.upper = reals(p.n), reals(p.n), reals(p.n)
+    p.row_lower, p.row_upper = reals(p.m), reals(p.m)
+    return p
+
+
+def costs(const double[::1] source):
+    """A copy of a vector that must be finite."""
+    cdef Index k
+    for k in range(source.shape[0]):
+        if not isfinite(source[k]):
+            raise ValueError(f"has {source[k]} at index {k}")
+    return cloned(source)
+
+
+def sides(const double[::1] source):
+    """A copy of a vector of bounds, with the huge ones made infinite."""
+    cdef Index k
+    cdef double[::1] copy = reals(source.shape[0])
+    for k in range(source.shape[0]):
+        if source[k] != source[k]:
+            raise ValueError(f"has NaN at index {k}")
+        copy[k] = source[k] if fabs(source[k]) < HUGE else copysign(INFINITY, source[k])
+    return copy
+
+
+@cython.final
+cdef class Point:
+    """Primal values and multipliers, with Qx + c - A'y - z = 0 at a solution."""
+
+    def __init__(self, const double[::1] x, const double[::1] y, const double[::1] z):
+        self.x, self.y, self.z = cloned(x), cloned(y), cloned(z)
+
+    def arrays(self):
+        return np.array(self.x), np.array(self.y), np.array(self.z)
+
+    def __reduce__(self):
+        return Point, self.arrays()
+
+
+cpdef Point zero_point(Index m, Index n):
+    cdef Point point = Point.__new__(Point)
+    point.x, point.y, point.z = reals(n), reals(m), reals(n)
+    return point

@@ -1,0 +1,152 @@
+"""Units in which the entries of A, the sides and the costs are all near 1.
+
+With R = diag(row) and C = diag(column), the scaled problem has
+
+        Â = R A C,   x = primal C x̂,   y = dual R ŷ,   z = dual C⁻¹ ẑ,
+
+and its objective is in units of primal * dual. Every factor is a power of two, so scaling is exact.
+"""
+
+cimport cython
+from libc.math cimport INFINITY, fabs, sqrt
+from libc.stdint cimport int64_t
+from libc.string cimport memcpy
+
+from ..linalg._vectors cimport Index, larger, reals, smaller
+from ._problem cimport Problem
+
+# A side this small, beside both 1 and the largest side, is taken for a zero that was rounded.
+cdef double NOISE = 1e-9
+
+
+@cython.final
+cdef class Scaling:
+    def __init__(self, Problem p, Index balancing, Index equilibrating):
+        """Take the given numbers of geometric passes, which undo a modeller's units, and of Ruiz's."""
+        cdef double[::1] low = reals(p.m), high = reals(p.m), column_high = reals(p.n)
+        cdef Index k
+        self.row, self.column = reals(p.m), reals(p.n)
+        with nogil:
+            self.row[:] = 1
+            self.column[:] = 1
+            for k in range(balancing):
+                self.balance(p, low, high)
+            for k in range(equilibrating):
+                self.equilibrate(p, high, column_high)
+            for k in range(p.m):
+                self.row[k] = power_of_two(self.row[k])
+            for k in range(p.n):
+                self.column[k] = power_of_two(self.column[k])
+            self.choose_units(p)
+
+    cdef void balance(self, Problem p, double[::1] low, double[::1] high) noexcept nogil:
+        """Divide each row, then each column, by the geometric mean of its extreme entries."""
+        cdef Index i, j, e
+        cdef double size, least, most
+        low[:] = INFINITY
+        high[:] = 0
+        for j in range(p.n):
+            for e in range(p.A.start[j], p.A.start[j + 1]):
+                i, size = p.A.index[e], fabs(p.A.value[e]) * self.column[j]
+                low[i], high[i] = smaller(low[i], size), larger(high[i], size)
+        for i in range(p.m):
+            if high[i] > 0:
+                self.row[i] = 1 / middle(low[i], high[i])
+        for j in range(p.n):
+            least, most = INFINITY, 0
+            for e in range(p.A.start[j], p.A.start[j + 1]):
+                size = fabs(p.A.value[e]) * self.row[p.A.index[e]]
+                least, most = smaller(least, size), larger(most, size)
+            if most > 0:
+                self.column[j] = 1 / middle(least, most)
+
+    cdef void equilibrate(self, Problem p, double[::1] high, double[::1] column_high) noexcept nogil:
+        """Divide each row and column by the square root of its largest entry."""
+        cdef Index i, j, e
+        cdef double size, most
+        high[:] = 0
+        for j in range(p.n):
+            most = 0
+            for e in range(p.A.start[j], p.A.start[j + 1]):
+                i = p.A.index[e]
+                size = fabs(p.A.value[e]) * self.row[i] * self.column[j]
+                high[i], most = larger(high[i], size), larger(most, size)
+            if most > 0:
+                self.column[j] /= sqrt(most)
+        for i in range(p.m):
+            if high[i] > 0:
+                self.row[i] /= sqrt(high[i])
+
+    cdef void choose_units(self, Problem p) noexcept nogil:
+        """The geometric means of the sides, and of the terms of the gradient at a point of that size."""
+        cdef Index i, j, e
+        cdef Mean sides = Mean(0, 0), bounds = Mean(0, 0), gradient = Mean(0, 0)
+        cdef double curvature, size, top = 0
+        for i in range(p.m):
+            top = larger(top, finite_part(nearer(p.row_lower[i], p.row_upper[i])))
+        for j in range(p.n):
+            top = larger(top, finite_part(nearer(p.lower[j], p.upper[j])))
+        top = NOISE * smaller(top, 1)
+        for i in range(p.m):
+            size = nearer(p.row_lower[i], p.row_upper[i])
+            if size > top:
+                tally(&sides, size * self.row[i])
+        for j in range(p.n):
+            size = nearer(p.lower[j], p.upper[j])
+            if size > top:
+                tally(&bounds, size / self.column[j])
+        self.primal = geometric(sides if sides.count else bounds)
+        for j in range(p.n):
+            curvature = 0
+            for e in range(p.Q.start[j], p.Q.start[j + 1]):
+                curvature = larger(curvature, fabs(p.Q.value[e]) * self.column[p.Q.index[e]])
+            tally(&gradient, larger(fabs(p.c[j]), curvature * self.primal) * self.column[j])
+        self.dual = geometric(gradient)
+
+
+cdef struct Mean:
+    double exponents
+    Index count
+
+
+cdef inline double middle(double least, double most) noexcept nogil:
+    """A stray entry of rounding size must not drag its whole row or column along."""
+    return most * sqrt(larger(least / most, 1e-8))
+
+
+cdef inline double finite_part(double size) noexcept nogil:
+    return size if size < INFINITY else 0
+
+
+cdef inline double nearer(double lower, double upper) noexcept nogil:
+    """The magnitude of the nonzero side that is nearer to zero."""
+    return fabs(lower) + fabs(upper) if lower == 0 or upper == 0 else smaller(fabs(lower), fabs(upper))
+
+
+cdef inline int64_t exponent(double value) noexcept nogil:
+    """The nearest integer to log2(value)."""
+    cdef int64_t bits
+    value *= 1.4142135623730951
+    memcpy(&bits, &value, sizeof(double))
+    return (bits >> 52) - 1023
+
+
+cdef inline double two_to_the(int64_t power) noexcept nogil:
+    cdef int64_t bits = (max(-300, min(300, power)) + 1023) << 52
+    cdef double value
+    memcpy(&value, &bits, sizeof(double))
+    return value
+
+
+cdef inline double power_of_two(double value) noexcept nogil:
+    return two_to_the(exponent(value))
+
+
+cdef inline void tally(Mean *mean, double size) noexcept nogil:
+    if 0 < size < INFINITY:
+        mean.exponents += exponent(size)
+        mean.count += 1
+
+
+cdef inline double geometric(Mean mean) noexcept nogil:
+    return two_to_the(<int64_t> (mean.exponents / mean.count + 2000.5) - 2000) if mean.count else 1

@@ -1,0 +1,7 @@
+from ..forms._problem cimport Point
+from ..linalg._vectors cimport Index
+from ._model cimport Model, Tape
+
+
+cdef int reduce_column(Model model, Index j, bint thorough) except -1 nogil
+cdef void undo_fixed_column(Tape tape, Point point, double cost, double side) noexcept nogil

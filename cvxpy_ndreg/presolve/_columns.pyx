@@ -1,0 +1,78 @@
+"""Rules that settle a variable's value: fixed, empty and dominated columns."""
+
+from libc.math cimport INFINITY, fabs, isfinite
+
+from ..forms._problem cimport Point
+from ..linalg._vectors cimport Index, clipped
+from ._model cimport FIXED_COLUMN, NONE, PENDING, REMOVED, Model, Tape, is_linear, reaches
+
+
+cdef int reduce_column(Model model, Index j, bint thorough) except -1 nogil:
+    cdef double lower = model.lower[j], upper = model.upper[j], c = model.c[j]
+    cdef Index p = model.Q.start[j]
+    if isfinite(lower) and reaches(lower, upper, fabs(lower)):
+        return fix(model, j, lower)
+    if not thorough:
+        return 0
+    if not is_linear(model, j):
+        if model.column_count[j] == 0 and model.Q.start[j + 1] == p + 1 and model.Q.value[p] > 0:
+            if model.Q.index[p] == j:
+                fix(model, j, clipped(-c / model.Q.value[p], lower, upper))
+    elif c == 0 and model.column_count[j] == 0:
+        fix(model, j, clipped(0, lower, upper))
+    elif c >= 0 and lower > -INFINITY and is_unopposed(model, j, -1):
+        fix(model, j, lower)
+    elif c <= 0 and upper < INFINITY and is_unopposed(model, j, 1):
+        fix(model, j, upper)
+    return 0
+
+
+cdef bint is_unopposed(Model model, Index j, double direction) noexcept nogil:
+    """Whether no row stops x_j from moving in this direction."""
+    cdef Index e = model.top[j]
+    while e != NONE:
+        if direction * model.value[e] > 0 and model.row_upper[model.row[e]] < INFINITY:
+            return False
+        if direction * model.value[e] < 0 and model.row_lower[model.row[e]] > -INFINITY:
+            return False
+        e = model.below[e]
+    return True
+
+
+cdef int fix(Model model, Index j, double x) except -1 nogil:
+    cdef Index p, k, count = 0, e = model.top[j]
+    model.push_column(j)
+    while e != NONE:
+        if model.value[e] != 0:
+            model.shift_row(model.row[e], model.value[e] * x)
+            model.erase(e)
+        e = model.below[e]
+    model.offset += model.c[j] * x
+    for p in range(model.Q.start[j], model.Q.start[j + 1]):
+        k = model.Q.index[p]
+        if model.column_state[k] == REMOVED:
+            continue
+        model.tape.push(k)
+        model.tape.push(model.Q.value[p])
+        count += 1
+        if k == j:
+            model.offset += model.Q.value[p] * x * x / 2
+        else:
+            model.c[k] += model.Q.value[p] * x
+            model.column_state[k] = PENDING
+    model.column_state[j] = REMOVED
+    model.removed += 1
+    model.tape.push(count)
+    model.tape.push(model.c[j])
+    model.tape.push(x)
+    model.tape.push(j)
+    return model.tape.seal(FIXED_COLUMN)
+
+
+cdef void undo_fixed_column(Tape tape, Point point, double cost, double side) noexcept nogil:
+    """z_j = c_j + (Qx)_j - (A'y)_j."""
+    cdef Index j = tape.pop_index()
+    point.x[j] = side * tape.pop()
+    cdef double gradient = tape.pop()
+    gradient += tape.pop_product(point.x)
+    point.z[j] = cost * gradient - tape.pop_product(point.y)
