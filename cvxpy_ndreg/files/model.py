@@ -7,7 +7,8 @@ import numpy as np
 import scipy.sparse as sp
 from numpy.typing import NDArray
 
-from ..solver import Result, solve
+from ..result import Result
+from ..solver import solve
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -1,0 +1,12 @@
+"""An interior point solver for linear and convex quadratic programs. Importing registers it with CVXPY."""
+
+from .adapter.conic import NDREG
+from .adapter.registry import register as _register
+from .files import read
+from .result import Result, Status
+from .solver import Solver, solve
+
+__version__ = "0.1.0"
+__all__ = ["NDREG", "Result", "Solver", "Status", "read", "solve"]
+
+_register(NDREG())

@@ -1,0 +1,103 @@
+"""The iterate and its residuals.
+
+Each bound has a slack s > 0 and a multiplier z > 0. With E holding +1 for each lower bound and -1 for
+each upper one, the optimality conditions of the standard form are
+
+        c + Qx - A'y - E'z = 0,      b - Ax = 0,      Ex - side - s = 0,      s z = 0.
+"""
+
+cimport cython
+from libc.math cimport fabs
+
+from ..forms._problem cimport Point, zero_point
+from ..forms._standard cimport StandardForm, direction_of
+from ..linalg._sparse cimport add_column, column_dot, entries, tail
+from ..linalg._vectors cimport Index, assign, inner, largest, reals
+
+
+@cython.final
+cdef class Iterate:
+    """`xy` is x followed by y, and `residual` is the first two conditions, laid out alike.
+
+    `measure` sets every scalar. Norms are infinity norms. `slope` is c'x, `support` is b'y + side'z and
+    `imbalance` is the norm of A'y + E'z: a ray and a Farkas certificate are recognized by these.
+    """
+
+    def __init__(self, StandardForm form):
+        self.form = form
+        self.xy, self.residual = reals(form.n + form.m), reals(form.n + form.m)
+        self.s, self.z = reals(form.bounds), reals(form.bounds)
+        self.inverse_s, self.bound_residual = reals(form.bounds), reals(form.bounds)
+
+    def measure(self):
+        with nogil:
+            self.measure_all(self.form)
+
+    cdef void measure_all(self, StandardForm form) noexcept nogil:
+        cdef Index j, k, n = form.n
+        cdef double *y = tail(self.xy, n)
+        cdef double *rows = tail(self.residual, n)
+        cdef double sign, miss, gradient, curvature = 0
+        assign(self.residual[n:], form.b)
+        for j in range(n):
+            self.residual[j] = column_dot(form.A, j, y)
+            add_column(form.A, j, -self.xy[j], rows)
+        for k in range(form.bounds):
+            j, sign = form.bounded[k], direction_of(form, k)
+            self.residual[j] += sign * self.z[k]
+            miss = sign * self.xy[j] - form.side[k] - self.s[k]
+            # Chasing the rounding error of a distant bound would disturb everything else.
+            self.bound_residual[k] = miss if fabs(miss) > 1e-15 * self.s[k] else 0
+        for k in range(form.bounds):
+            self.inverse_s[k] = 1 / self.s[k]
+        self.imbalance = largest(self.residual[:n])
+        if form.is_linear:
+            for j in range(n):
+                self.residual[j] = form.c[j] - self.residual[j]
+        else:
+            for j in range(n):
+                gradient = form.q[j] * self.xy[j]
+                if entries(form.Q):
+                    gradient += column_dot(form.Q, j, &self.xy[0])
+                curvature += gradient * self.xy[j]
+                self.residual[j] = form.c[j] + gradient - self.residual[j]
+        self.slope = inner(form.c, self.xy)
+        self.support = inner(form.b, self.xy[n:]) + inner(form.side, self.z)
+        self.objective = form.offset + self.slope + curvature / 2
+        self.dual_objective = form.offset + self.support - curvature / 2
+        self.complementarity = inner(self.s, self.z)
+        self.mu = self.complementarity / max(form.bounds, 1)
+        self.x_size, self.y_size = largest(self.xy[:n]), largest(self.xy[n:])
+        self.dual_residual = largest(self.residual[:n])
+        self.primal_residual = max(largest(self.residual[n:]), largest(self.bound_residual))
+
+    def write_barrier(self, double[::1] diagonal):
+        """diagonal = diag(Q) + Θ⁻¹, where Θ⁻¹ sums z / s over the bounds of a variable."""
+        cdef StandardForm form = self.form
+        cdef Index k
+        with nogil:
+            assign(diagonal, form.q)
+            for k in range(form.bounds):
+                diagonal[form.bounded[k]] += self.z[k] * self.inverse_s[k]
+
+    def copy_from(self, Iterate other):
+        """Take the other's variables, but not its measurements."""
+        with nogil:
+            assign(self.xy, other.xy)
+            assign(self.s, other.s)
+            assign(self.z, other.z)
+
+    def point(self):
+        return as_point(self.form, self.xy, self.z)
+
+
+def as_point(StandardForm form, const double[::1] xy, const double[::1] z):
+    """A point of the standard form, with the two multipliers of each variable netted."""
+    cdef Point point = zero_point(form.m, form.n)
+    cdef Index k
+    with nogil:
+        assign(point.x, xy[:form.n])
+        assign(point.y, xy[form.n:])
+        for k in range(form.bounds):
+            point.z[form.bounded[k]] += direction_of(form, k) * z[k]
+    return point

@@ -1,0 +1,43 @@
+"""The objects that one run of the method works on. They outlive it while the pattern holds."""
+
+from ..forms._standard import StandardForm
+from ..linalg._newton import NewtonSystem
+from ..linalg._refinement import Refinement
+from ..linalg.analysis import Analysis, Backend, analyse
+from ._direction import Stepper
+from ._iterate import Iterate
+
+
+class Core:
+    """`whole` is the analysis with no column dropped, and `analysis` the one in use."""
+
+    def __init__(self, form: StandardForm, backend: Backend, longest: int) -> None:
+        self.form, self.backend = form, backend
+        self.whole = analyse(form.A, form.Q, backend, longest)
+        self.system = NewtonSystem(form.A, form.Q)
+        self.newton = Refinement(self.system, backend.clock)
+        self._allocate()
+        self.use(self.whole)
+
+    def _allocate(self) -> None:
+        self.point, self.best = Iterate(self.form), Iterate(self.form)
+        self.stepper = Stepper(self.point, self.newton)
+
+    def use(self, analysis: Analysis) -> None:
+        self.analysis = analysis
+        self.system.use(analysis.assembly, analysis.factorization)
+
+    def reload(self, form: StandardForm) -> bool:
+        """Take new data, if its matrices have the analysed patterns."""
+        old = self.form
+        if not (form.A.has_pattern_of(old.A) and form.Q.has_pattern_of(old.Q)):
+            return False
+        if not (form.A.equals(old.A) and form.Q.equals(old.Q)):
+            self.whole.assembly.load(form.A, form.Q, form.A)
+        self.form = form
+        self.system.replace_values(form.A, form.Q)
+        if form.bounds == old.bounds:
+            self.point.form = self.best.form = form
+        else:
+            self._allocate()
+        return True

@@ -1,0 +1,28 @@
+"""The paper's Algorithm 1. The default method and the published one differ in the parts plugged in."""
+
+from typing import Protocol
+
+from .core import Core
+from .regularization import Regularization
+from .termination import Ending, Termination
+
+
+class Method(Protocol):
+    def start(self) -> None:
+        """Set the first iterate."""
+
+    def find_step(self) -> tuple[float, float]:
+        """Solve for the direction with the present factor, and return its primal and dual step lengths."""
+
+
+def run(core: Core, method: Method, regularization: Regularization, termination: Termination) -> Ending:
+    method.start()
+    core.point.measure()
+    while (ending := termination.check()) is None:
+        if not regularization.factorize():
+            return Ending.STALLED
+        primal_step, dual_step = method.find_step()
+        core.stepper.advance(primal_step, dual_step)
+        core.point.measure()
+        termination.record(primal_step, dual_step, regularization)
+    return ending

@@ -1,0 +1,51 @@
+"""The default method: Mehrotra's predictor-corrector, with Gondzio's centrality correctors."""
+
+from ..forms._problem import Point
+from .core import Core
+from .start import cold_start, warm_start
+
+
+class Mehrotra:
+    def __init__(self, core: Core, previous: Point | None = None) -> None:
+        self.core, self.previous = core, previous
+
+    def start(self) -> None:
+        if self.previous is None:
+            cold_start(self.core)
+        else:
+            warm_start(self.core, self.previous)
+        self.needs_refining = False
+
+    def find_step(self) -> tuple[float, float]:
+        stepper, newton, mu = self.core.stepper, self.core.newton, self.core.point.mu
+        if not self.core.form.bounds:
+            stepper.toward(0.0, True)
+            return 1.0, 1.0
+
+        stepper.toward(0.0, self.needs_refining)
+        affine = stepper.direction
+        primal, dual = min(affine.primal_room, 1.0), min(affine.dual_room, 1.0)
+        sigma = min((stepper.mu_after(primal, dual) / mu) ** 3, 1.0)
+        weight = min(1.0, min(primal, dual) / 1e-9)
+        stepper.correct(sigma * mu, weight)
+        self.needs_refining = newton.first_error > 1
+        self._recentre(sigma * mu)
+        primal, dual = stepper.guarded_steps(0.01, 0.9, 0.9999)
+        return primal, dual
+
+    def _recentre(self, target: float) -> None:
+        stepper, analysis = self.core.stepper, self.core.analysis
+        ratio = analysis.factor_seconds / analysis.solve_seconds
+        for _ in range(min(1 + int(ratio / 3), 5)):
+            primal, dual = min(stepper.direction.primal_room, 1.0), min(stepper.direction.dual_room, 1.0)
+            if min(primal, dual) > 0.9:
+                return
+            reach = 0.3
+            stepper.recentre(min(primal + reach, 1.0), min(dual + reach, 1.0), 0.1 * target, 10 * target, self.needs_refining)
+            trial = stepper.trial
+            gain = min(trial.primal_room, 1.0) + min(trial.dual_room, 1.0) - primal - dual
+            if not gain > 0:
+                return
+            stepper.accept_trial()
+            if gain < 0.1 * reach:
+                return

@@ -1,0 +1,81 @@
+"""What a solve returns."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+class Status(StrEnum):
+    OPTIMAL = "optimal"
+    OPTIMAL_INACCURATE = "optimal_inaccurate"
+    INFEASIBLE = "infeasible"
+    UNBOUNDED = "unbounded"
+    ITERATION_LIMIT = "iteration_limit"
+    TIME_LIMIT = "time_limit"
+    NUMERICAL_ERROR = "numerical_error"
+
+
+class Iteration(NamedTuple):
+    """One step, and the point that it reached. Residuals and μ are those of the scaled problem."""
+
+    phase: str
+    """What was being solved: "main", "warm", "retry", "feasibility" or "ray"."""
+    objective: float
+    primal_residual: float
+    dual_residual: float
+    gap: float
+    mu: float
+    primal_step: float
+    dual_step: float
+    regularization: float
+    """reg_thr, the threshold of the regularization."""
+    partition_size: int
+    """|N|, the number of columns dropped to the diagonal."""
+    factor_nnz: int
+    factor_flops: float
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Result:
+    """The outcome of a solve.
+
+    At a solution Qx + c - A'y - z = 0, and a multiplier is positive at a lower side. If the problem is
+    infeasible, `y` and `z` are a Farkas certificate and `x` is NaN. If it is unbounded, `x` is a ray and
+    `y` and `z` are NaN. With any other status they are the best point seen.
+    """
+
+    status: Status
+    x: NDArray[np.float64]
+    y: NDArray[np.float64]
+    z: NDArray[np.float64]
+    objective: float
+    iterations: int
+    primal_residual: float
+    """The largest violation of a row, relative to the row's size. NaN with a certificate or a ray."""
+    dual_residual: float
+    """The largest entry of Qx + c - A'y - z, relative to its column's size."""
+    gap: float
+    """The duality gap, relative to the objective."""
+    times: dict[str, float]
+    """Seconds spent on "input", "presolve", "analysis", "iterations" and in "total"."""
+    history: tuple[Iteration, ...]
+
+    def __repr__(self) -> str:
+        parts = [str(self.status)]
+        if self.status not in (Status.INFEASIBLE, Status.UNBOUNDED):
+            error = max(self.primal_residual, self.dual_residual, self.gap)
+            parts += [f"objective={self.objective:.8g}", f"error={error:.0e}"]
+        parts += [f"iterations={self.iterations}", f"time={self.times['total']:.2g}s"]
+        return f"Result({', '.join(parts)})"
+
+    def plot(self) -> "Figure":
+        """Draw the residuals, the growth of N and the size of the factor. Needs the `plot` extra."""
+        from .plotting import plot_history
+
+        return plot_history(self)

@@ -1,0 +1,124 @@
+"""The order in which things are tried, until the referee is satisfied or nothing is left."""
+
+from typing import Any
+
+from .attempt import Attempt, Judge, Tactic
+from .auxiliary import FeasibilityJudge, RayJudge
+from .forms._problem import Point, Problem
+from .ipm.core import Core
+from .ipm.termination import Ending
+from .journal import Journal
+from .linalg._sparse import Matrix
+from .linalg.analysis import Backend
+from .linalg.cholmod import load_cholmod
+from .linalg.clock import Clock, TimeIsUp
+from .linalg.convexity import is_convex
+from .linalg.threads import available_threads, serial_blas
+from .result import Status
+from .settings import Settings
+from .verify.referee import Referee
+
+FIRST = Tactic()
+RETRIES = (
+    Tactic("retry", presolve=False, balancing=0, longest=1),
+    Tactic("retry", presolve=True, balancing=6, longest=1),
+)
+# A point with errors under this is called inaccurate, rather than a failure.
+INACCURATE = 1e-5
+
+
+class Memory:
+    """What one solve leaves to the next. Only the solution is worth pickling."""
+
+    def __init__(self, clock: Clock, is_kept: bool) -> None:
+        self.clock, self.is_kept = clock, is_kept
+        self.core: Core | None = None
+        self.convex: Matrix | None = None  # The last Q that passed the test.
+        self.solution: Point | None = None
+        self.cold_iterations = 0
+
+    def __getstate__(self) -> dict[str, Any]:
+        return self.__dict__ | {"core": None}
+
+
+class Search:
+    def __init__(self, problem: Problem, settings: Settings, journal: Journal, memory: Memory) -> None:
+        self.problem, self.settings, self.journal, self.memory = problem, settings, journal, memory
+        self.referee = Referee(problem, settings.tol, settings.tol_abs)
+        self.backend = Backend(settings.linear_solver, settings.threads or available_threads(), memory.clock)
+        if settings.linear_solver == "cholmod":
+            load_cholmod()
+
+    def run(self) -> Status:
+        try:
+            with serial_blas:
+                self._require_convexity()
+                self.journal.lap("input")
+                if self.problem.crossing() is not None:
+                    return Status.INFEASIBLE
+                return self._search()
+        except TimeIsUp:
+            return self._verdict() or Status.TIME_LIMIT
+
+    def _require_convexity(self) -> None:
+        Q, known = self.problem.Q, self.memory.convex
+        if Q.nnz and not (known is not None and Q.equals(known)):
+            if not is_convex(Q, self.backend):
+                raise ValueError("Q is not positive semidefinite, so the problem is not convex")
+            self.memory.convex = Q
+
+    def _search(self) -> Status:
+        referee = self.referee
+        ending = self._first_attempt()
+        if ending is Ending.PUBLISHED_TEST_MET:
+            return self._verdict() or Status.OPTIMAL_INACCURATE
+        if referee.ray is not None or referee.error > INACCURATE:
+            self._diagnose()
+        if self.settings.algorithm != "paper":
+            for tactic in RETRIES:
+                if self._may_go_on() and referee.ray is None:
+                    self._attempt(referee).run(tactic)
+        if verdict := self._verdict():
+            return verdict
+        if len(self.journal.history) >= self.settings.max_iter:
+            return Status.ITERATION_LIMIT
+        is_near = referee.error <= INACCURATE and self.settings.algorithm != "paper"
+        return Status.OPTIMAL_INACCURATE if is_near else Status.NUMERICAL_ERROR
+
+    def _first_attempt(self) -> Ending:
+        memory, attempt = self.memory, self._attempt(self.referee)
+        if memory.core is not None and memory.core.backend == self.backend:
+            attempt.core = memory.core
+        previous, memory.solution, memory.core = memory.solution, None, None
+        if previous is not None and (len(previous.y), len(previous.x)) != (self.problem.m, self.problem.n):
+            previous = None
+        ending = attempt.run(FIRST, previous, memory.cold_iterations)
+        if memory.is_kept:
+            memory.core = attempt.core
+            if self.referee.score <= 1:
+                memory.solution = attempt.starting_point(self.referee.best_point())
+                history = self.journal.history
+                memory.cold_iterations = sum(h.phase == "main" for h in history) or memory.cold_iterations
+        return ending
+
+    def _diagnose(self) -> None:
+        """Divergence is not a proof. Solve problems whose solutions are."""
+        referee = self.referee
+        if self._may_go_on():
+            self._attempt(FeasibilityJudge(referee)).run(Tactic("feasibility"))
+        if self._may_go_on() and referee.is_feasible:
+            self._attempt(RayJudge(referee)).run(Tactic("ray"))
+
+    def _attempt(self, judge: Judge) -> Attempt:
+        return Attempt(self.settings, self.backend, self.journal, judge)
+
+    def _may_go_on(self) -> bool:
+        return self._verdict() is None and len(self.journal.history) < self.settings.max_iter
+
+    def _verdict(self) -> Status | None:
+        referee = self.referee
+        if referee.certificate is not None:
+            return Status.INFEASIBLE
+        if referee.ray is not None and referee.is_feasible:
+            return Status.UNBOUNDED
+        return Status.OPTIMAL if referee.score <= 1 else None

@@ -1,0 +1,121 @@
+"""The direct interface: `solve` for one problem, and `Solver` for a sequence of related ones."""
+
+import math
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+
+from .forms._problem import Problem
+from .inputs import read_problem
+from .journal import Journal
+from .linalg.clock import Clock
+from .printing import PrintingJournal
+from .result import Result, Status
+from .search import Memory, Search
+from .settings import Settings, parse_settings
+from .verify.referee import Referee
+
+ARGUMENTS = ("c", "Q", "A", "row_lower", "row_upper", "lower", "upper")
+
+
+def solve(
+    c: Any,
+    Q: Any = None,
+    A: Any = None,
+    row_lower: Any = None,
+    row_upper: Any = None,
+    lower: Any = None,
+    upper: Any = None,
+    **settings: Any,
+) -> Result:
+    """Minimize c'x + x'Qx/2 subject to row_lower <= Ax <= row_upper and lower <= x <= upper.
+
+    Q is the whole symmetric matrix. A side may be a scalar. One that is left out is infinite, and so is
+    one of magnitude 1e20 or more. The settings are `tol`, `tol_abs`, `max_iter`, `time_limit`, `verbose`,
+    `regularization`, `algorithm`, `linear_solver`, `presolve` and `threads`.
+    """
+    chosen = parse_settings(settings)
+    journal, memory = _new_journal(chosen), Memory(Clock(chosen.time_limit), is_kept=False)
+    problem = read_problem(c, Q, A, row_lower, row_upper, lower, upper, copy=False)
+    return _solve(problem, chosen, journal, memory)
+
+
+class Solver:
+    """A problem that can be changed and solved again. It takes the arguments of `solve`, and copies them.
+
+    While the pattern holds, it keeps its ordering, its analysis and its buffers. Use each solver from one
+    thread at a time.
+    """
+
+    def __init__(
+        self,
+        c: Any,
+        Q: Any = None,
+        A: Any = None,
+        row_lower: Any = None,
+        row_upper: Any = None,
+        lower: Any = None,
+        upper: Any = None,
+        **settings: Any,
+    ) -> None:
+        self._settings = parse_settings(settings)
+        self._memory = Memory(Clock(), is_kept=True)
+        self._read(dict(zip(ARGUMENTS, (c, Q, A, row_lower, row_upper, lower, upper), strict=True)))
+
+    def update(self, **changes: Any) -> None:
+        """Replace any of the arguments or settings, by name. After an error, nothing has changed."""
+        data = {name: changes.pop(name) for name in ARGUMENTS if name in changes}
+        settings = parse_settings(asdict(self._settings) | changes) if changes else self._settings
+        if data:
+            self._read(self._data | data)
+        self._settings = settings
+
+    def solve(self, warm_start: bool = True) -> Result:
+        """Solve, starting near the last solution if there is one.
+
+        With `warm_start=False`, the result is exactly that of `ndreg.solve`.
+        """
+        self._memory.clock.restart(self._settings.time_limit)
+        if not warm_start:
+            self._memory.solution = None
+        return _solve(self._problem, self._settings, _new_journal(self._settings), self._memory)
+
+    def _read(self, data: dict[str, Any]) -> None:
+        self._problem = problem = read_problem(**data, copy=True)
+        # None and a scalar fit any size, so they stay as they are. Arrays are replaced by their copies.
+        self._data = {
+            name: value if value is None or np.isscalar(value) else _own_copy(problem, name)
+            for name, value in data.items()
+        }
+
+
+def _own_copy(problem: Problem, name: str) -> Any:
+    part = getattr(problem, name)
+    return part if name in ("Q", "A") else np.asarray(part)
+
+
+def _new_journal(settings: Settings) -> Journal:
+    return PrintingJournal() if settings.verbose else Journal()
+
+
+def _solve(problem: Problem, settings: Settings, journal: Journal, memory: Memory) -> Result:
+    journal.open(problem)
+    search = Search(problem, settings, journal, memory)
+    status = search.run()
+    x, y, z, (objective, primal, dual, gap) = _answer(status, search.referee)
+    journal.lap("iterations")
+    history = tuple(journal.history)
+    result = Result(status, x, y, z, objective, len(history), primal, dual, gap, journal.times, history)
+    journal.close(result)
+    return result
+
+
+def _answer(status: Status, referee: Referee) -> tuple[Any, Any, Any, tuple[float, ...]]:
+    m, n, unmeasured = referee.problem.m, referee.problem.n, (math.nan,) * 3
+    if status is Status.INFEASIBLE:
+        y, z = referee.certificate or (np.zeros(m), np.zeros(n))
+        return np.full(n, np.nan), y, z, (math.inf, *unmeasured)
+    if status is Status.UNBOUNDED:
+        return referee.ray, np.full(m, np.nan), np.full(n, np.nan), (-math.inf, *unmeasured)
+    return *referee.best_point().arrays(), referee.figures

@@ -1,0 +1,97 @@
+"""The errors of a point in the optimality conditions, each row and column against its own size."""
+
+cimport cython
+from libc.math cimport INFINITY, fabs, isfinite
+
+from ..forms._problem cimport Point, Problem
+from ..linalg._vectors cimport Index, clear, clipped, larger, largest, reals, smaller
+
+
+@cython.final
+cdef class Checker:
+    """Measures points of one problem.
+
+    A size is a unit plus the magnitudes of the terms. The unit is 1, or the largest coefficient of the row
+    or of the objective if that is smaller, so that tiny data is not passed for being tiny.
+    """
+
+    cdef Problem p
+    cdef double[::1] row_unit, activity, row_size
+    cdef readonly double cost_unit
+    cdef readonly double objective, primal, dual, gap, absolute
+
+    def __init__(self, Problem p):
+        cdef Index i, e
+        self.p, self.row_unit, self.activity, self.row_size = p, reals(p.m), reals(p.m), reals(p.m)
+        with nogil:
+            for e in range(p.A.start[p.n]):
+                i = p.A.index[e]
+                self.row_unit[i] = larger(self.row_unit[i], fabs(p.A.value[e]))
+            for i in range(p.m):
+                self.row_unit[i] = unit(self.row_unit[i])
+            self.cost_unit = unit(larger(largest(p.c), largest(p.Q.value[:p.Q.start[p.n]])))
+
+    def measure(self, Point point):
+        """Tidy the point in place, then set the errors. Return the largest of the relative ones."""
+        with nogil:
+            self.measure_point(self.p, point)
+        if not isfinite(self.primal + self.dual + self.gap + self.objective):
+            return INFINITY
+        return max(self.primal, self.dual, self.gap)
+
+    cdef void measure_point(self, Problem p, Point point) noexcept nogil:
+        cdef Index i, j, e
+        cdef double x, z, term, Qx, wanted, size, miss
+        cdef long double slope = 0, curvature = 0, support = 0
+        self.primal = self.dual = self.absolute = 0
+        clear(self.activity)
+        clear(self.row_size)
+        for j in range(p.n):
+            point.x[j] = clipped(point.x[j], p.lower[j], p.upper[j])
+        for i in range(p.m):
+            point.y[i] = admissible(point.y[i], p.row_lower[i], p.row_upper[i])
+            support += side_term(point.y[i], p.row_lower[i], p.row_upper[i])
+        for j in range(p.n):
+            x, Qx, wanted, size = point.x[j], 0, 0, self.cost_unit + fabs(p.c[j])
+            for e in range(p.Q.start[j], p.Q.start[j + 1]):
+                term = p.Q.value[e] * point.x[p.Q.index[e]]
+                Qx += term
+                size += fabs(term)
+            for e in range(p.A.start[j], p.A.start[j + 1]):
+                i = p.A.index[e]
+                term = p.A.value[e] * point.y[i]
+                wanted += term
+                size += fabs(term)
+                self.activity[i] += p.A.value[e] * x
+                self.row_size[i] += fabs(p.A.value[e] * x)
+            wanted = Qx + p.c[j] - wanted
+            z = admissible(point.z[j], p.lower[j], p.upper[j])
+            if fabs(wanted - z) < fabs(z):  # A multiplier that stands above the residual can absorb it.
+                z = wanted
+            point.z[j], miss = z, fabs(wanted - z)
+            self.dual = larger(self.dual, miss / (size + fabs(z)))
+            self.absolute = larger(self.absolute, miss)
+            slope += <long double> p.c[j] * x
+            curvature += <long double> Qx * x
+            support += side_term(z, p.lower[j], p.upper[j])
+        for i in range(p.m):
+            miss = fabs(self.activity[i] - clipped(self.activity[i], p.row_lower[i], p.row_upper[i]))
+            self.primal = larger(self.primal, miss / (self.row_unit[i] + self.row_size[i]))
+            self.absolute = larger(self.absolute, miss)
+        self.objective = slope + curvature / 2
+        miss = fabs(<double> (slope + curvature - support))
+        self.gap = miss / (self.cost_unit + larger(fabs(self.objective), fabs(support - curvature / 2)))
+        self.absolute = larger(self.absolute, miss)
+
+
+cdef inline double unit(double largest_entry) noexcept nogil:
+    return smaller(largest_entry, 1) if largest_entry > 0 else 1
+
+
+cdef inline double admissible(double multiplier, double lower, double upper) noexcept nogil:
+    """0 for a multiplier that pushes on a side that is not there."""
+    return 0 if (multiplier > 0 and lower == -INFINITY) or (multiplier < 0 and upper == INFINITY) else multiplier
+
+
+cdef inline long double side_term(double multiplier, double lower, double upper) noexcept nogil:
+    return 0 if multiplier == 0 else <long double> multiplier * (lower if multiplier > 0 else upper)

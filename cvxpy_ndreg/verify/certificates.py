@@ -1,0 +1,101 @@
+"""Checks of a Farkas certificate and of a ray.
+
+Both are proofs about a cone, so no length is natural to them and each test is homogeneous: a miss is
+compared with the terms that should have cancelled in it. A proof that passes is exact for a matrix whose
+entries each differ from the given ones by at most a fraction `tol`.
+"""
+
+from collections.abc import Iterator
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..forms._problem import Problem
+
+Vector = NDArray[np.float64]
+
+# The gain that a proof shows must exceed this fraction of its terms, far above their rounding error.
+SIGNIFICANT = 1e-11
+# An interior point leaves noise where a proof has zeros. These are the cut-offs at which it is removed.
+NOISE_LEVELS = (0.0, 1e-12, 1e-9, 1e-7, 1e-5)
+
+
+def admissible(v: Vector, lower: Vector, upper: Vector) -> Vector:
+    """The multipliers without those that push on a side that is not there."""
+    return np.where(v > 0, v * np.isfinite(lower), v * np.isfinite(upper))
+
+
+def receding(v: Vector, lower: Vector, upper: Vector) -> Vector:
+    """The direction without the moves that a side would stop."""
+    return np.where(v > 0, v * np.isinf(upper), v * np.isinf(lower))
+
+
+def side_terms(v: Vector, lower: Vector, upper: Vector) -> Vector:
+    return v * np.where(v > 0, lower, np.where(v < 0, upper, 0.0))
+
+
+def denoised(v: Vector, weight: Vector) -> Iterator[Vector]:
+    """Ever sparser versions of v, each of norm 1."""
+    size, last = abs(v) * weight, 0
+    if not (np.isfinite(size).all() and size.any()):
+        return
+    for level in NOISE_LEVELS:
+        significant = size > level * size.max()
+        if (count := np.count_nonzero(significant)) != last:
+            last, kept = count, v * significant
+            yield kept / abs(kept).max()
+
+
+class ProofChecker:
+    def __init__(self, problem: Problem, tol: float) -> None:
+        self.tol = min(tol, 1e-8)
+        self.A, self.Q, self.c = problem.A.to_scipy(), problem.Q.to_scipy(), np.asarray(problem.c)
+        self.rows = np.asarray(problem.row_lower), np.asarray(problem.row_upper)
+        self.bounds = np.asarray(problem.lower), np.asarray(problem.upper)
+        self.A_size, self.Q_size = abs(self.A), abs(self.Q)
+
+    @cached_property
+    def _transposes(self) -> tuple[Any, Any]:
+        return self.A.T, self.A_size.T
+
+    @cached_property
+    def _weights(self) -> tuple[Vector, Vector]:
+        """The sizes of the rows, and of the columns once the rows have size 1."""
+        rows = self.A_size @ np.ones(self.A.shape[1])
+        rows[rows == 0] = 1
+        columns = self._transposes[1] @ (1 / rows)
+        columns[columns == 0] = 1
+        return rows, columns
+
+    def certificate(self, candidate: Vector) -> tuple[Vector, Vector] | None:
+        """y and z with A'y + z = 0 whose sides sum to a positive margin, if the candidate yields them."""
+        transpose, transpose_size = self._transposes
+        for y in denoised(admissible(candidate, *self.rows), self._weights[0]):
+            wanted, size = -(transpose @ y), transpose_size @ abs(y)
+            z = admissible(wanted, *self.bounds)
+            miss = abs(wanted - z)
+            terms = np.concatenate([side_terms(y, *self.rows), side_terms(z, *self.bounds)])
+            margin = terms.sum()
+            if (
+                margin > SIGNIFICANT * abs(terms).sum()
+                and np.all(miss <= self.tol * size)
+                and miss.max(initial=0) <= 100 * self.tol * margin
+            ):
+                return y, z
+        return None
+
+    def ray(self, candidate: Vector) -> Vector | None:
+        """A direction d with c'd < 0 and Qd = 0 that no side stops, if the candidate yields one."""
+        for d in denoised(receding(candidate, *self.bounds), self._weights[1]):
+            descent, activity = -(self.c @ d), self.A @ d
+            miss, curvature = abs(activity - receding(activity, *self.rows)), abs(self.Q @ d)
+            if (
+                descent > SIGNIFICANT * (abs(self.c) @ abs(d))
+                and np.all(miss <= self.tol * (self.A_size @ abs(d)))
+                and np.all(curvature <= self.tol * (self.Q_size @ abs(d)))
+                and max(miss.max(initial=0), curvature.max()) <= 100 * self.tol * descent
+            ):
+                return d
+        return None

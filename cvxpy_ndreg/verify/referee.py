@@ -1,0 +1,61 @@
+"""Hears every piece of evidence about one problem, and keeps what holds."""
+
+import math
+from functools import cached_property
+
+import numpy as np
+
+from ..forms._problem import Point, Problem, zero_point
+from ._optimality import Checker
+from .certificates import ProofChecker, Vector
+
+
+class Referee:
+    """`score` is the best point's error in multiples of the tolerances, so at most 1 means optimal."""
+
+    def __init__(self, problem: Problem, tol: float, tol_abs: float | None) -> None:
+        self.problem, self.tol, self.tol_abs = problem, tol, tol_abs
+        self.checker = Checker(problem)
+        self.cost_unit = self.checker.cost_unit
+        self.best: Point | None = None
+        self.score = self.error = math.inf
+        self.figures = (math.nan,) * 4  # The best point's objective, two residuals and gap.
+        self.certificate: tuple[Vector, Vector] | None = None
+        self.ray: Vector | None = None
+        self.is_feasible = False  # Set only by a point that was sought for its feasibility alone.
+
+    @cached_property
+    def proofs(self) -> ProofChecker:
+        return ProofChecker(self.problem, self.tol)
+
+    def hear_solution(self, point: Point) -> bool:
+        """Tell whether the point is optimal."""
+        checker = self.checker
+        error = checker.measure(point)
+        score = error / self.tol
+        if self.tol_abs is not None and error < math.inf:
+            score = max(score, checker.absolute / self.tol_abs)
+        if score < self.score:
+            self.best, self.score, self.error = point, score, error
+            self.figures = checker.objective, checker.primal, checker.dual, checker.gap
+        return score <= 1
+
+    def hear_feasible_point(self, point: Point) -> bool:
+        self.is_feasible = self.checker.measure(point) < math.inf and self.checker.primal <= self.tol
+        return self.is_feasible
+
+    def hear_certificate(self, point: Point) -> bool:
+        self.certificate = self.proofs.certificate(np.asarray(point.y))
+        return self.certificate is not None
+
+    def hear_ray(self, point: Point) -> bool:
+        self.ray = self.proofs.ray(np.asarray(point.x))
+        return self.ray is not None
+
+    def best_point(self) -> Point:
+        """The best point heard, or else the origin moved within the bounds."""
+        if self.best is None:
+            origin = zero_point(self.problem.m, self.problem.n)
+            self.hear_solution(origin)
+            self.best = origin
+        return self.best
