@@ -1,12 +1,15 @@
 """An interior point solver for linear and convex quadratic programs. Importing registers it with CVXPY."""
 
 from .adapter.conic import NDREG
+from .adapter.explain import explain
 from .adapter.registry import register as _register
+from .batch import solve_many
+from .conflicts import Explanation
 from .files import read
 from .result import Result, Status
 from .solver import Solver, solve
 
 __version__ = "0.1.0"
-__all__ = ["NDREG", "Result", "Solver", "Status", "read", "solve"]
+__all__ = ["NDREG", "Explanation", "Result", "Solver", "Status", "explain", "read", "solve", "solve_many"]
 
 _register(NDREG())

@@ -1,0 +1,107 @@
+"""`explain`, and its report in the terms of a CVXPY problem."""
+
+from collections import defaultdict
+from typing import Any
+
+import cvxpy as cp
+
+from ..conflicts.arrays import RELATIONS, course, explain_arrays, explain_model
+from ..conflicts.diagnosis import diagnose
+from ..conflicts.layout import Table, listed, number, table
+from ..conflicts.oracle import Oracle
+from ..conflicts.report import Bound, Explanation, Index, Move
+from ..files import Model
+from ..settings import parse_settings
+from .tracing import Trace
+
+# A constant with more entries than this is shown by its shape.
+LARGEST_SHOWN = 6
+
+
+def explain(*args: Any, **kwargs: Any) -> Explanation:
+    """Say why a problem is infeasible or unbounded.
+
+        explain(problem, **settings)    # A CVXPY problem, or a Model from `read`.
+        explain(c, Q=None, A=None, row_lower=None, row_upper=None, lower=None, upper=None, **settings)
+
+    The problem need not have been solved, and is left as it was. The settings are those of `solve`, and
+    `time_limit` covers all the solves together.
+    """
+    if not args or not isinstance(args[0], cp.Problem | Model):
+        return explain_arrays(*args, **kwargs)
+    problem, *extra = args
+    if extra:
+        raise TypeError("explain takes only settings after a problem or a model, and takes them by name")
+    return explain_model(problem, kwargs) if isinstance(problem, Model) else _explain_problem(problem, kwargs)
+
+
+def _explain_problem(problem: cp.Problem, settings: dict[str, Any]) -> Explanation:
+    chosen = parse_settings(settings)
+    trace = Trace(problem)
+    oracle = Oracle(chosen)
+    found = diagnose(trace.system, oracle)
+    by_owner: dict[int, set[Any]] = defaultdict(set)
+    for row in found.rows:
+        by_owner[int(trace.system.owners[row])].add(trace.entry(row))
+    positions = sorted(by_owner)
+    entries = {trace.constraints[k]: sorted(by_owner[k]) for k in positions}
+    bounds = [Bound(*trace.variable(j), side, value) for j, side, value in found.bounds]
+    ray = [Move(*trace.variable(j), rate) for j, rate in found.moves if trace.is_users(j)]
+    listed_count = len(problem.constraints)
+
+    def describe(k: int) -> tuple[str, ...]:
+        constraint = trace.constraints[k]
+        place = f"constraints[{k}]" if k < listed_count else "within an expression"
+        name = getattr(constraint, "label", None) or place  # Labels came with CVXPY 1.8.
+        return name, _text(constraint), _where(entries[constraint], constraint.size)
+
+    tables = [
+        table("Constraints", positions, describe),
+        _grouped(
+            "Variable bounds",
+            [(b.variable, f"{RELATIONS[b.side]} {number(b.value)}", b.index) for b in bounds],
+        ),
+        _grouped("Variables that run away", [(move.variable, course(move.rate), move.index) for move in ray]),
+    ]
+    return Explanation(
+        found.status,
+        list(entries),
+        entries,
+        bounds,
+        ray,
+        found.irreducible,
+        found.minimal,
+        oracle.solves,
+        tables,
+    )
+
+
+def _grouped(title: str, facts: list[tuple[cp.Variable, str, Any]]) -> Table:
+    """One line for the entries of a variable of which the same is said."""
+    groups: dict[tuple[cp.Variable, str], list[Any]] = defaultdict(list)
+    for variable, statement, index in facts:
+        groups[variable, statement].append(index)
+
+    def describe(key: tuple[cp.Variable, str]) -> tuple[str, ...]:
+        variable, statement = key
+        name = getattr(variable, "label", None) or variable.name()
+        return name, statement, _where(sorted(groups[key]), variable.size)
+
+    return table(title, list(groups), describe)
+
+
+def _where(indices: list[Index], size: int) -> str:
+    if len(indices) == size:
+        return "" if size == 1 else f"at all {size:,} entries"
+    return "at " + listed(indices, lambda index: str([index] if isinstance(index, int) else list(index)))
+
+
+class _Outline(cp.Constant):  # type: ignore[misc]
+    def name(self) -> str:
+        return f"<{' x '.join(map(str, self.shape))} {'values' if self.ndim == 1 else 'array'}>"
+
+
+def _text(constraint: Any) -> str:
+    large = [constant for constant in constraint.constants() if constant.size > LARGEST_SHOWN]
+    outlines = {id(constant): _Outline(constant.value) for constant in large}
+    return str((constraint.tree_copy(outlines) if large else constraint).name())

@@ -1,0 +1,104 @@
+"""Explanations in terms of rows and columns, by index or by name."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+from ..inputs import read_problem
+from ..result import Result
+from ..settings import parse_settings
+from .diagnosis import diagnose
+from .layout import number, table
+from .oracle import Oracle
+from .report import Bound, Explanation, Move
+from .system import System
+
+MOST_TERMS = 5
+RELATIONS = {"lower": ">=", "upper": "<="}
+
+
+def explain_arrays(
+    c: Any,
+    Q: Any = None,
+    A: Any = None,
+    row_lower: Any = None,
+    row_upper: Any = None,
+    lower: Any = None,
+    upper: Any = None,
+    **settings: Any,
+) -> Explanation:
+    oracle = Oracle(parse_settings(settings))
+    system = System(read_problem(c, Q, A, row_lower, row_upper, lower, upper, copy=False))
+    return _explain(system, oracle, range(system.m), range(system.n))
+
+
+def explain_model(model: Any, settings: dict[str, Any], result: Result | None = None) -> Explanation:
+    """`model` is a `Model`, and `result` is that of its solve, if there has been one."""
+    oracle = Oracle(parse_settings(settings))
+    system = System(read_problem(**model.arrays(), copy=False))
+    return _explain(system, oracle, model.row_names, model.column_names, result)
+
+
+def course(rate: float) -> str:
+    return "-> +inf" if rate > 0 else "-> -inf"
+
+
+def _explain(
+    system: System,
+    oracle: Oracle,
+    row_keys: Sequence[int | str],
+    column_keys: Sequence[int | str],
+    result: Result | None = None,
+) -> Explanation:
+    found = diagnose(system, oracle, result)
+    bounds = [Bound(column_keys[j], (), side, value) for j, side, value in found.bounds]
+    ray = [Move(column_keys[j], (), rate) for j, rate in found.moves]
+    tables = [
+        table("Rows", found.rows, lambda i: (_row_name(row_keys[i]), _row_text(system, i, column_keys))),
+        table(
+            "Bounds", bounds, lambda b: (_column_name(b.variable), f"{RELATIONS[b.side]} {number(b.value)}")
+        ),
+        table("Variables that run away", ray, lambda move: (_column_name(move.variable), course(move.rate))),
+    ]
+    return Explanation(
+        found.status,
+        constraints=[row_keys[i] for i in found.rows],
+        entries={},
+        bounds=bounds,
+        ray=ray,
+        irreducible=found.irreducible,
+        minimal=found.minimal,
+        solves=oracle.solves,
+        _tables=tables,
+        rows=found.rows,
+        columns=sorted({part[0] for part in [*found.bounds, *found.moves]}),
+    )
+
+
+def _row_name(key: int | str) -> str:
+    return key if isinstance(key, str) else f"row {key}"
+
+
+def _column_name(key: int | str) -> str:
+    return key if isinstance(key, str) else f"x[{key}]"
+
+
+def _row_text(system: System, i: int, column_keys: Sequence[int | str]) -> str:
+    row = system.A[[i]]
+    terms = [
+        ("- " if a < 0 else "+ ") + ("" if abs(a) == 1 else f"{abs(a):g} ") + _column_name(column_keys[j])
+        for j, a in zip(row.indices[:MOST_TERMS].tolist(), row.data, strict=False)
+    ]
+    terms += [f"+ ({row.nnz - MOST_TERMS:,} more)"] * (row.nnz > MOST_TERMS)
+    activity, lower, upper = (
+        " ".join(terms).removeprefix("+ ") or "0",
+        system.row_lower[i],
+        system.row_upper[i],
+    )
+    if lower == upper:
+        return f"{activity} = {number(upper)}"
+    if lower == -math.inf:
+        return f"{activity} <= {number(upper)}"
+    if upper == math.inf:
+        return f"{activity} >= {number(lower)}"
+    return f"{number(lower)} <= {activity} <= {number(upper)}"

@@ -1,0 +1,72 @@
+"""A report as text and as HTML, of bounded length whatever its size."""
+
+from collections.abc import Callable, Sequence
+from html import escape
+from typing import NamedTuple, TypeVar
+
+Item = TypeVar("Item")
+
+MOST_LINES = 20
+MOST_LISTED = 8
+WIDEST_CELL = 100
+
+
+class Table(NamedTuple):
+    title: str
+    lines: list[tuple[str, ...]]
+    omitted: int
+
+
+def table(title: str, items: Sequence[Item], describe: Callable[[Item], tuple[str, ...]]) -> Table:
+    """Only the items that will be shown are described."""
+    lines = [tuple(map(_cell, describe(item))) for item in items[:MOST_LINES]]
+    return Table(title, lines, len(items) - len(lines))
+
+
+def listed(items: Sequence[Item], describe: Callable[[Item], str]) -> str:
+    shown = ", ".join(map(describe, items[:MOST_LISTED]))
+    return shown if len(items) <= MOST_LISTED else f"{shown} and {len(items) - MOST_LISTED:,} more"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}" + ("" if count == 1 else "s")
+
+
+def number(value: float) -> str:
+    """Long enough to tell apart two sides that barely conflict."""
+    return f"{value + 0.0:.10g}"
+
+
+def printable(text: str) -> str:
+    """On one line, and with no characters that a terminal would act on."""
+    return "".join(char if char.isprintable() else ascii(char)[1:-1] for char in " ".join(text.split()))
+
+
+def as_text(summary: str, tables: Sequence[Table], advice: str) -> str:
+    paragraphs = [summary]
+    for title, lines, omitted in tables:
+        widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+        body = ["  ".join(map(str.ljust, line, widths)).rstrip() for line in lines]
+        body += [f"... and {omitted:,} more"] * bool(omitted)
+        paragraphs.append("\n  ".join([f"{title}:", *body]))
+    return "\n\n".join(filter(None, [*paragraphs, advice]))
+
+
+def as_html(summary: str, tables: Sequence[Table], advice: str) -> str:
+    # Notebooks align cells to the right, and read a pair of dollar signs outside <code> as a formula.
+    left = 'style="text-align: left"'
+    parts = [f"<p><strong>{escape(summary)}</strong></p>"]
+    for title, lines, omitted in tables:
+        span = f'colspan="{len(lines[0])}" {left}'
+        rows = [f"<th {span}>{escape(title)}</th>"]
+        rows += ["".join(f"<td {left}><code>{escape(cell)}</code></td>" for cell in line) for line in lines]
+        rows += [f"<td {span}>... and {omitted:,} more</td>"] * bool(omitted)
+        parts.append("<table>" + "".join(f"<tr>{row}</tr>" for row in rows) + "</table>")
+    parts += [f"<p>{escape(advice)}</p>"] * bool(advice)
+    return "<div>" + "\n".join(parts) + "</div>"
+
+
+def _cell(text: str) -> str:
+    """Both ends of a long text are kept, since a constraint ends with its side."""
+    text, half = printable(text), (WIDEST_CELL - 5) // 2
+    return text if len(text) <= WIDEST_CELL else f"{text[:half]} ... {text[-half:]}"
