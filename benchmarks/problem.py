@@ -1,0 +1,105 @@
+"""A problem in the form that all solvers are given, and its files."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import scipy.sparse as sp
+from numpy.typing import NDArray
+
+import cvxpy_ndreg as ndreg
+
+Vector = NDArray[np.float64]
+SIDES = ("row_lower", "row_upper", "lower", "upper")
+CSC_PARTS = ("data", "indices", "indptr")
+INFINITE_SIDE = 1e20
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """Minimize c'x + x'Qx/2 + offset subject to row_lower <= Ax <= row_upper and lower <= x <= upper."""
+
+    c: Vector
+    Q: sp.csc_matrix
+    A: sp.csc_matrix
+    row_lower: Vector
+    row_upper: Vector
+    lower: Vector
+    upper: Vector
+    offset: float = 0.0
+    known: float | str | None = None
+    """The optimal objective, or "infeasible" or "unbounded", if there is a record of it."""
+
+    @classmethod
+    def of(cls, arrays: dict[str, Any], offset: float = 0.0, known: float | str | None = None) -> "Problem":
+        """Fill in whatever the arguments of `ndreg.solve` leave out."""
+        c = np.array(arrays["c"], dtype=float)
+        Q, A = _matrix(arrays.get("Q"), (c.size, c.size)), _matrix(arrays.get("A"), (0, c.size))
+        row_lower, row_upper = _sides(arrays.get("row_lower"), arrays.get("row_upper"), A.shape[0])
+        lower, upper = _sides(arrays.get("lower"), arrays.get("upper"), c.size)
+        return cls(c, Q, A, row_lower, row_upper, lower, upper, offset, known)
+
+    def arrays(self) -> dict[str, Any]:
+        """The arguments of `ndreg.solve`."""
+        sides = {name: getattr(self, name) for name in SIDES}
+        return {"c": self.c, "Q": self.Q if self.Q.nnz else None, "A": self.A, **sides}
+
+    def stacked(self) -> tuple[sp.csr_matrix, Vector, Vector]:
+        """[A; I] and its two sides, for solvers that take a bound as one more row."""
+        rows = sp.vstack([self.A, sp.identity(self.c.size)], format="csr")
+        return rows, np.append(self.row_lower, self.lower), np.append(self.row_upper, self.upper)
+
+    @property
+    def nonzeros(self) -> int:
+        return int(self.A.nnz + self.Q.nnz)
+
+    @property
+    def nbytes(self) -> int:
+        return sum(array.nbytes for array in self._flattened().values())
+
+    def save(self, path: Path) -> None:
+        np.savez(path, offset=self.offset, **self._flattened())
+
+    def _flattened(self) -> dict[str, Any]:
+        vectors = {name: getattr(self, name) for name in ("c", *SIDES)}
+        matrices = {"Q": self.Q, "A": self.A}
+        return vectors | {f"{k}_{part}": getattr(M, part) for k, M in matrices.items() for part in CSC_PARTS}
+
+
+def load(path: Path, known: float | str | None = None) -> Problem:
+    """Read an .npz file, or any file that `ndreg.read` takes. `known` has the file's own sense.
+
+    An .npz file states a minimization with m rows and n columns in these arrays:
+
+        c, lower, upper                 n entries each; an absent side is ±inf
+        row_lower, row_upper            m entries each
+        A_data, A_indices, A_indptr     A, m × n, in compressed columns
+        Q_data, Q_indices, Q_indptr     the whole symmetric Q, n × n, likewise; no entries for an LP
+        offset                          a scalar, the objective's constant
+    """
+    if path.suffix != ".npz":
+        model = ndreg.read(path)
+        sense = -1 if model.maximize else 1
+        known = sense * known if isinstance(known, int | float) else known
+        return Problem.of(model.arrays(), sense * model.offset, known)
+    with np.load(path) as file:
+        arrays = {name: file[name] for name in ("c", *SIDES)}
+        m, n = arrays["row_lower"].size, arrays["c"].size
+        for name, rows in (("Q", n), ("A", m)):
+            arrays[name] = sp.csc_matrix(tuple(file[f"{name}_{part}"] for part in CSC_PARTS), (rows, n))
+        return Problem.of(arrays, float(file["offset"]), known)
+
+
+def _matrix(given: Any, absent_shape: tuple[int, int]) -> sp.csc_matrix:
+    matrix = sp.csc_matrix(absent_shape if given is None else given, dtype=float)
+    return matrix if matrix.has_sorted_indices else matrix.sorted_indices()
+
+
+def _sides(lower: Any, upper: Any, size: int) -> tuple[Vector, Vector]:
+    def side(given: Any, absent: float) -> Vector:
+        vector = np.full(size, absent if given is None else given, dtype=float)
+        vector[abs(vector) >= INFINITE_SIDE] = absent
+        return vector
+
+    return side(lower, -np.inf), side(upper, np.inf)

@@ -1,0 +1,244 @@
+"""The solvers under comparison, behind one interface.
+
+Building a contender puts the data in its solver's format, and is not timed. `solve` is timed, and starts
+from nothing. `answer` translates its outcome to our conventions, and is not timed either.
+"""
+
+import ast
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from functools import partial
+from importlib import import_module
+from importlib.util import find_spec
+from typing import Any, NamedTuple
+
+import cvxpy as cp
+import numpy as np
+import scipy.sparse as sp
+
+import cvxpy_ndreg as ndreg
+from cvxpy_ndreg.settings import parse_settings
+
+from .check import Answer
+from .options import UsageError
+from .problem import Problem, Vector
+
+Options = dict[str, Any]
+
+
+class Contender(ABC):
+    @abstractmethod
+    def solve(self) -> Any: ...
+
+    @abstractmethod
+    def answer(self, outcome: Any) -> Answer: ...
+
+
+def answer_of(result: ndreg.Result) -> Answer:
+    return Answer(str(result.status), result.iterations, result.x, result.y, result.z)
+
+
+class Ndreg(Contender):
+    def __init__(self, problem: Problem, options: Options) -> None:
+        self.arguments = problem.arrays() | options
+
+    def solve(self) -> ndreg.Result:
+        return ndreg.solve(**self.arguments)
+
+    def answer(self, outcome: ndreg.Result) -> Answer:
+        return answer_of(outcome)
+
+
+class Piqp(Contender):
+    def __init__(self, problem: Problem, options: Options) -> None:
+        self.piqp, self.options = import_module("piqp"), options
+        self.is_equality = equal = problem.row_lower == problem.row_upper
+        self.data = {
+            "P": sp.triu(problem.Q).tocsc(),
+            "c": problem.c,
+            "A": problem.A[equal].sorted_indices(),
+            "b": problem.row_upper[equal],
+            "G": problem.A[~equal].sorted_indices(),
+            "h_l": problem.row_lower[~equal],
+            "h_u": problem.row_upper[~equal],
+            "x_l": problem.lower,
+            "x_u": problem.upper,
+        }
+
+    def solve(self) -> Any:
+        solver = self.piqp.SparseSolver()
+        _assign(solver.settings, self.options)
+        solver.setup(**self.data)
+        solver.solve()
+        return solver
+
+    def answer(self, outcome: Any) -> Answer:
+        found = outcome.result
+        status = _status(
+            found.info.status.name, "PIQP_SOLVED", "PIQP_PRIMAL_INFEASIBLE", "PIQP_DUAL_INFEASIBLE"
+        )
+        y = np.zeros(self.is_equality.size)
+        y[self.is_equality] -= found.y
+        y[~self.is_equality] += found.z_l - found.z_u
+        return Answer(status, found.info.iter, np.array(found.x), y, found.z_bl - found.z_bu)
+
+
+class ConeForm:
+    """All rows and bounds as Gx + s = h, where s is zero in the first `equalities` rows and then s >= 0."""
+
+    def __init__(self, problem: Problem) -> None:
+        rows, lower, upper = problem.stacked()
+        ranged, identity = lower != upper, sp.identity(lower.size, format="csr")
+        capped, floored = ranged & (upper < np.inf), ranged & (lower > -np.inf)
+        self.selection = sp.vstack([identity[~ranged], identity[capped], -identity[floored]], format="csr")
+        self.G = (self.selection @ rows).tocsc()
+        self.h = np.concatenate([upper[~ranged], upper[capped], -lower[floored]])
+        self.equalities, self.m = int(np.count_nonzero(~ranged)), problem.A.shape[0]
+
+    def multipliers(self, cone_duals: Vector) -> tuple[Vector, Vector]:
+        both = -(self.selection.T @ cone_duals)
+        return both[: self.m], both[self.m :]
+
+
+class Clarabel(Contender):
+    def __init__(self, problem: Problem, options: Options) -> None:
+        self.clarabel = clarabel = import_module("clarabel")
+        self.form = form = ConeForm(problem)
+        cones = [
+            clarabel.ZeroConeT(form.equalities),
+            clarabel.NonnegativeConeT(form.h.size - form.equalities),
+        ]
+        settings = clarabel.DefaultSettings()
+        _assign(settings, {"verbose": False} | options)
+        self.arguments = sp.triu(problem.Q).tocsc(), problem.c, form.G, form.h, cones, settings
+
+    def solve(self) -> Any:
+        return self.clarabel.DefaultSolver(*self.arguments).solve()
+
+    def answer(self, outcome: Any) -> Answer:
+        status = _status(str(outcome.status), "Solved", "PrimalInfeasible", "DualInfeasible")
+        y, z = self.form.multipliers(np.array(outcome.z))
+        return Answer(status, outcome.iterations, np.array(outcome.x), y, z)
+
+
+class Highs(Contender):
+    """It is not asked for certificates, which would cost it another solve."""
+
+    def __init__(self, problem: Problem, options: Options, **presets: str) -> None:
+        self.highspy = import_module("highspy")
+        self.options = {"output_flag": False, **presets, **options}
+        self.model = self.highspy.HighsModel()
+        lp = self.model.lp_
+        lp.num_row_, lp.num_col_ = problem.A.shape
+        _assign(lp, {"col_cost_": problem.c, "col_lower_": problem.lower, "col_upper_": problem.upper})
+        _assign(lp, {"row_lower_": problem.row_lower, "row_upper_": problem.row_upper})
+        self._fill(lp.a_matrix_, problem.A)
+        if problem.Q.nnz:
+            self.model.hessian_.dim_ = problem.c.size
+            self._fill(self.model.hessian_, sp.tril(problem.Q).tocsc())
+
+    @staticmethod
+    def _fill(target: Any, matrix: sp.csc_matrix) -> None:
+        _assign(target, {"start_": matrix.indptr, "index_": matrix.indices, "value_": matrix.data})
+
+    def solve(self) -> Any:
+        solver = self.highspy.Highs()
+        for name, value in self.options.items():
+            if solver.setOptionValue(name, value).name != "kOk":
+                raise ValueError(f"HiGHS does not accept {name}={value}")
+        solver.passModel(self.model)
+        solver.run()
+        return solver
+
+    def answer(self, outcome: Any) -> Answer:
+        status = _status(outcome.getModelStatus().name, "kOptimal", "kInfeasible", "kUnbounded")
+        info, point = outcome.getInfo(), outcome.getSolution()
+        iterations = max(0, *(getattr(info, f"{kind}_iteration_count") for kind in ("simplex", "ipm", "qp")))
+        if status != "optimal":
+            return Answer(status, iterations)
+        return Answer(status, iterations, *map(np.array, (point.col_value, point.row_dual, point.col_dual)))
+
+
+class ThroughCvxpy(Contender):
+    """The time includes stating the problem in CVXPY, with bounds as constraints, and compiling it."""
+
+    def __init__(self, problem: Problem, options: Options, solver: str) -> None:
+        self.problem, self.options, self.form = problem, {"solver": solver} | options, ConeForm(problem)
+        G, h, split = self.form.G, self.form.h, self.form.equalities
+        self.equalities, self.inequalities = (G[:split], h[:split]), (G[split:], h[split:])
+
+    def solve(self) -> Any:
+        (E, e), (G, h), Q = self.equalities, self.inequalities, self.problem.Q
+        x = cp.Variable(self.problem.c.size)
+        objective = self.problem.c @ x
+        if Q.nnz:
+            objective += 0.5 * cp.quad_form(x, cp.psd_wrap(Q))
+        constraints = ([E @ x == e] if e.size else []) + ([G @ x <= h] if h.size else [])
+        model = cp.Problem(cp.Minimize(objective), constraints)
+        model.solve(**self.options)
+        return model
+
+    def answer(self, outcome: Any) -> Answer:
+        status, iterations = outcome.status, outcome.solver_stats.num_iters or 0
+        duals = [constraint.dual_value for constraint in outcome.constraints]
+        if any(dual is None for dual in duals):
+            return Answer(status, iterations)
+        y, z = self.form.multipliers(np.hstack([np.empty(0), *duals]))
+        return Answer(status, iterations, outcome.variables()[0].value, y, z)
+
+
+class Entry(NamedTuple):
+    build: Callable[[Problem, Options], Contender]
+    module: str
+
+
+SOLVERS = {
+    "ndreg": Entry(Ndreg, "cvxpy_ndreg"),
+    "piqp": Entry(Piqp, "piqp"),
+    "clarabel": Entry(Clarabel, "clarabel"),
+    "highs": Entry(Highs, "highspy"),
+    "hipo": Entry(partial(Highs, solver="hipo", run_crossover="off"), "highspy_extras"),
+    "cvxpy-ndreg": Entry(partial(ThroughCvxpy, solver="NDREG"), "cvxpy_ndreg"),
+    "cvxpy-piqp": Entry(partial(ThroughCvxpy, solver="PIQP"), "piqp"),
+    "cvxpy-clarabel": Entry(partial(ThroughCvxpy, solver="CLARABEL"), "clarabel"),
+    "cvxpy-highs": Entry(partial(ThroughCvxpy, solver="HIGHS"), "highspy"),
+}
+
+
+def is_installed(module: str) -> bool:
+    return find_spec(module) is not None
+
+
+def parse_solver(label: str) -> tuple[Entry, Options]:
+    """Read a label such as "piqp" or "ndreg:regularization=uniform,tol=1e-6"."""
+    name, _, settings = label.partition(":")
+    if name not in SOLVERS:
+        raise UsageError(f"unknown solver {name!r}. The solvers are {', '.join(SOLVERS)}")
+    if not is_installed(SOLVERS[name].module):
+        raise UsageError(f"{name} needs {SOLVERS[name].module}: install this package's `bench` extra")
+    options = dict(_option(text) for text in settings.split(",") if text)
+    if name == "ndreg":
+        try:
+            parse_settings(options)
+        except (TypeError, ValueError) as error:
+            raise UsageError(str(error)) from None
+    return SOLVERS[name], options
+
+
+def _option(text: str) -> tuple[str, Any]:
+    name, equals, value = text.partition("=")
+    if not equals:
+        raise UsageError(f"a solver's option is written name=value, not {text!r}")
+    try:
+        return name, ast.literal_eval(value)
+    except (SyntaxError, ValueError):
+        return name, value
+
+
+def _assign(target: object, attributes: Options) -> None:
+    for name, value in attributes.items():
+        setattr(target, name, value)
+
+
+def _status(theirs: str, optimal: str, infeasible: str, unbounded: str) -> str:
+    return {optimal: "optimal", infeasible: "infeasible", unbounded: "unbounded"}.get(theirs, theirs)

@@ -1,0 +1,50 @@
+import numpy as np
+import pytest
+
+from benchmarks.commands.compare import time_solver
+from benchmarks.models import MODELS, generate
+from benchmarks.problem import Problem
+from benchmarks.solvers import SOLVERS, is_installed
+
+# An equality, both sides of a range and both kinds of bound are active, so every sign is exercised.
+EVERY_SIDE = {
+    "c": [1, 9, -9, 9, -9],
+    "Q": np.eye(5) + 0.1,
+    "A": [[1, 0.1, 0, 0, 0], [0, 1, 0.1, 0, 0], [0, 0, 1, 0.1, 0]],
+    "row_lower": [2, -1, -1],
+    "row_upper": [2, 1, 1],
+    "lower": [-np.inf, -np.inf, -np.inf, -1, -1],
+    "upper": [np.inf, np.inf, np.inf, 1, 1],
+}
+
+
+def require(name):
+    if not is_installed(SOLVERS[name].module):
+        pytest.skip(f"{name} is not installed")
+
+
+@pytest.mark.parametrize("name", SOLVERS)
+@pytest.mark.parametrize("Q", [None, EVERY_SIDE["Q"]], ids=["LP", "QP"])
+def test_each_solvers_multipliers_arrive_in_our_convention(name, Q):
+    require(name)
+    assert time_solver(name, 1e-5, Problem.of(EVERY_SIDE | {"Q": Q}))["verdict"] == "solved"
+
+
+@pytest.mark.parametrize("name", ["ndreg", "clarabel", "cvxpy-ndreg"])
+def test_a_certificate_arrives_in_our_convention(name):
+    require(name)
+    row = time_solver(name, 1e-6, Problem.of(EVERY_SIDE | {"lower": -1, "upper": 1}))
+    assert (row["status"], row["verdict"]) == ("infeasible", "solved")
+
+
+def test_settings_in_a_label_reach_the_solver():
+    row = time_solver("ndreg:max_iter=1,regularization=uniform", 1e-6, generate("svm", 0.05))
+    assert (row["status"], row["iterations"]) == ("iteration_limit", 1)
+
+
+@pytest.mark.parametrize("name", MODELS)
+def test_a_model_has_an_optimum_and_nonzeros_in_proportion_to_its_size(name):
+    small, large = generate(name, 0.04), generate(name, 0.12)
+    assert large.nonzeros / small.nonzeros == pytest.approx(3, rel=0.1)
+    row = time_solver("ndreg", 1e-6, small)
+    assert (row["status"], row["verdict"]) == ("optimal", "solved")
