@@ -71,7 +71,7 @@ def _explain(
         solves=oracle.solves,
         _tables=tables,
         rows=found.rows,
-        columns=sorted({part[0] for part in [*found.bounds, *found.moves]}),
+        columns=sorted({j for j, _, _ in found.bounds} | {j for j, _ in found.moves}),
     )
 
 

@@ -11,7 +11,7 @@ import numpy as np
 from ..result import Status
 from .oracle import Oracle
 from .sparsest import sparsest_weights
-from .system import Indices, Mask, System, Vector
+from .system import Indices, System, Vector
 from .uniqueness import indispensable
 
 # The label of a condition that is not up for removal.

@@ -40,4 +40,5 @@ def sparsest_weights(system: System, conditions: Mask, eased: Mask, oracle: Orac
         lower=np.r_[np.where(is_eased[m : m + n], -np.inf, part.lower), 0],
         upper=np.r_[np.where(is_eased[m + n :], np.inf, part.upper), np.inf],
     )
-    return np.bincount(origin[rows], np.nan_to_num(abs(result.y * t_column)), len(conditions))
+    shares = np.nan_to_num(abs(result.y * t_column))
+    return np.bincount(origin[rows], shares, len(conditions)).astype(float)
