@@ -51,7 +51,12 @@ class Model:
 
         Everything else in the result, the multipliers included, belongs to the minimization of `arrays()`.
         """
-        result = solve(**self.arrays(), **settings)
+        try:
+            result = solve(**self.arrays(), **settings)
+        except ValueError as error:
+            if self.maximize and "not convex" in str(error):  # That speaks of -Q, which is not in the file.
+                raise ValueError("the objective is not concave, so maximizing it is not convex") from None
+            raise
         objective = -result.objective if self.maximize else result.objective
         return replace(result, objective=objective + self.offset)
 

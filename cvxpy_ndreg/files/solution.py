@@ -1,0 +1,30 @@
+"""Writing a solution by name, as CSV."""
+
+import csv
+import math
+from pathlib import Path
+
+from ..result import Result
+from .model import Model
+
+
+def write_solution(path: Path, model: Model, result: Result) -> None:
+    """`result` is from `model.solve`. Without a point, the file has just the status.
+
+    A multiplier is the rate at which the objective, in the model's own sense, grows with the active side.
+    """
+    lines: list[tuple[object, ...]] = [
+        ("kind", "name", "value", "multiplier"),
+        ("status", result.status, "", ""),
+    ]
+    if math.isfinite(result.objective):
+        sign = -1 if model.maximize else 1
+        lines.append(("objective", model.name, result.objective, ""))
+        for kind, names, values, multipliers in (
+            ("column", model.column_names, result.x, result.z),
+            ("row", model.row_names, model.A @ result.x, result.y),
+        ):
+            entries = zip(names, (values + 0.0).tolist(), (sign * multipliers + 0.0).tolist(), strict=True)
+            lines += [(kind, *entry) for entry in entries]
+    with path.open("w", encoding="utf-8", errors="backslashreplace", newline="") as file:
+        csv.writer(file, lineterminator="\n").writerows(lines)
