@@ -36,7 +36,7 @@ def solve_many(
     if isinstance(problems, Mapping | str) or not isinstance(problems, Iterable):
         raise TypeError(f"problems must be a list or other iterable of problems, not {_kind(problems)}")
     # A generator may yield the same mapping again, with new entries.
-    batch = [dict(problem) if isinstance(problem, Mapping) else problem for problem in problems]
+    batch: list[Problem] = [dict(each) if isinstance(each, Mapping) else each for each in problems]
     if not batch:
         return []
     if executor is not None:
