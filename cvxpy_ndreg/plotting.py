@@ -41,7 +41,7 @@ def plot_history(result: Result) -> Figure:
     _draw_residuals(panels[0], phases)
     _draw_count(panels[1], phases, "partition_size", "columns in N", color="C4", marker=".")
     _draw_count(panels[2], phases, "factor_nnz", "factor nonzeros", color="C0", marker=".")
-    _draw_count(panels[2].twinx(), phases, "factor_flops", "factor flops", color="C1", linestyle="--")
+    _draw_count(panels[2].twinx(), phases, "factor_flops", "factor flops", color="C1", marker="x", ls="--")
     _mark_phases(panels, phases)
 
     count = len(result.history)

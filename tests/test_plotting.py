@@ -98,6 +98,9 @@ def test_a_notebook_shows_the_figure_once(monkeypatch):
         "display(result.plot())",
     ]
     notebook = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(source) for source in sources])
-    nbclient.NotebookClient(notebook, kernel_name="python3", timeout=120).execute()
+    client = nbclient.NotebookClient(notebook, kernel_name="python3", timeout=120)
+    # With no installed kernels to choose from, "python3" is this interpreter.
+    client.create_kernel_manager().kernel_spec_manager.kernel_dirs = []
+    client.execute()
     pictures = [sum("image/png" in out.get("data", {}) for out in cell.outputs) for cell in notebook.cells]
     assert pictures == [0, 1, 1, 1, 1, 1]
