@@ -1,5 +1,6 @@
 """One pass down through presolve, scaling and the standard form to the method, and back up."""
 
+import math
 from typing import NamedTuple, Protocol
 
 from .forms._problem import Point, Problem, zero_point
@@ -8,10 +9,13 @@ from .forms._standard import StandardForm
 from .ipm.core import Core
 from .ipm.loop import Method, run
 from .ipm.mehrotra import Mehrotra
-from .ipm.regularization import Regularization
-from .ipm.termination import Ending, Termination
+from .ipm.paper import BOX, Paper
+from .ipm.paper_regularization import PaperRegularization
+from .ipm.regularization import REGULARIZATIONS, Regularization
+from .ipm.termination import Ending, Goal, PaperTermination, Termination
 from .journal import Journal
 from .linalg.analysis import LONGEST_ELIMINATED, Backend
+from .linalg.clock import TimeIsUp
 from .presolve import Presolved
 from .settings import Settings
 
@@ -34,6 +38,7 @@ class Tactic(NamedTuple):
     presolve: bool = True
     balancing: int = 2
     longest: int = LONGEST_ELIMINATED
+    is_published: bool = False
 
 
 class Attempt:
@@ -50,35 +55,50 @@ class Attempt:
         reduced = self.presolved.problem
         self.journal.lap("presolve")
         if self.presolved.conflict is not None and self.judge.hear_certificate(self.presolved.conflict):
-            return Ending.PROVED
+            return Ending.DISPROVED
         if reduced.n + reduced.m == 0:
             is_solved = self.judge.hear_solution(self.presolved.undo(zero_point(0, 0)))
-            return Ending.PROVED if is_solved else Ending.STALLED
+            return Ending.SOLVED if is_solved else Ending.STALLED
+        core = self._set_up(reduced, tactic)
+        if tactic.is_published:
+            return self._iterate(core, Paper(core), tactic, self.settings.max_iter)
+        if previous is not None:
+            method = Mehrotra(core, self.form.apply(self.presolved.restrict(previous)))
+            ending = self._iterate(core, method, tactic._replace(phase="warm"), patience)
+            if ending in (Ending.SOLVED, Ending.DISPROVED):
+                return ending
+        return self._iterate(core, Mehrotra(core), tactic, self.settings.max_iter)
+
+    def _set_up(self, reduced: Problem, tactic: Tactic) -> Core:
         self.backend.clock.check()
-        self.form = StandardForm(reduced, Scaling(reduced, tactic.balancing, 2))
+        scaling = Scaling(reduced, tactic.balancing, 2)
+        self.form = StandardForm(reduced, scaling, BOX if tactic.is_published else math.inf)
         if self.core is None or not self.core.reload(self.form):
             self.core = None  # Frees the old factor before the new one is made.
             self.core = Core(self.form, self.backend, tactic.longest)
         self.journal.lap("analysis")
-        core = self.core
-        if previous is not None:
-            start = self.form.apply(self.presolved.restrict(previous))
-            if self._iterate(core, Mehrotra(core, start), "warm", patience) is Ending.PROVED:
-                return Ending.PROVED
-        return self._iterate(core, Mehrotra(core), tactic.phase, self.settings.max_iter)
+        return self.core
 
-    def _iterate(self, core: Core, method: Method, phase: str, budget: int) -> Ending:
+    def _iterate(self, core: Core, method: Method, tactic: Tactic, iterations: int) -> Ending:
         settings, journal = self.settings, self.journal
-        budget = min(budget, settings.max_iter - len(journal.history))
-        termination = Termination(core, self, settings.tol, self.judge.cost_unit, budget, phase, journal.add)
-        journal.begin(phase, core)
-        ending = None
+        iterations = min(iterations, settings.max_iter - len(journal.history))
+        goal = Goal(tactic.phase, settings.tol, self.judge.cost_unit, iterations)
+        regularization: Regularization
+        termination: Termination
+        if tactic.is_published:
+            regularization = PaperRegularization(core, settings.regularization, settings.tol)
+            termination = PaperTermination(core, self, goal, journal.add)
+        else:
+            regularization = REGULARIZATIONS[settings.regularization](core)
+            termination = Termination(core, self, goal, journal.add)
+        journal.begin(tactic.phase, core)
         try:
-            ending = run(core, method, Regularization(core, settings.regularization, settings.tol), termination)
-        finally:
-            if ending is not Ending.PROVED:
-                termination.submit_best()
-            journal.lap("iterations")
+            ending = run(core, method, regularization, termination)
+        except TimeIsUp:
+            termination.offer_best()
+            raise
+        termination.finish(ending)
+        journal.lap("iterations")
         return ending
 
     def starting_point(self, solution: Point) -> Point:

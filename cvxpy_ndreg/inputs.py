@@ -87,7 +87,7 @@ def _real_array(name: str, value: Any) -> NDArray[np.float64]:
         array = np.asarray(value.toarray() if sp.issparse(value) else value)
         if array.dtype.kind in "biufO":
             return array.astype(np.float64)
-    except (TypeError, ValueError) as error:
+    except (TypeError, ValueError, OverflowError) as error:
         raise TypeError(f"{name} is not an array of real numbers: {error}") from None
     kind = "complex" if array.dtype.kind == "c" else f"of type {array.dtype}"
     raise TypeError(f"{name} must be real, but is {kind}")

@@ -18,7 +18,7 @@ from .result import Status
 from .settings import Settings
 from .verify.referee import Referee
 
-FIRST = Tactic()
+FIRST = {"mehrotra": Tactic(), "paper": Tactic(is_published=True)}
 RETRIES = (
     Tactic("retry", presolve=False, balancing=0, longest=1),
     Tactic("retry", presolve=True, balancing=6, longest=1),
@@ -92,7 +92,7 @@ class Search:
         previous, memory.solution, memory.core = memory.solution, None, None
         if previous is not None and (len(previous.y), len(previous.x)) != (self.problem.m, self.problem.n):
             previous = None
-        ending = attempt.run(FIRST, previous, memory.cold_iterations)
+        ending = attempt.run(FIRST[self.settings.algorithm], previous, memory.cold_iterations)
         if memory.is_kept:
             memory.core = attempt.core
             if self.referee.score <= 1:

@@ -7,8 +7,11 @@ nonnegative in the rest. Its multipliers satisfy Px + c + A'λ = 0, so λ = -y.
 import math
 from typing import Any
 
+import cvxpy
 import cvxpy.settings as keys
 import numpy as np
+from cvxpy.constraints import SOC, NonNeg, Zero
+from cvxpy.error import SolverError
 from cvxpy.reductions.solution import Solution
 from cvxpy.reductions.solvers import utilities
 from cvxpy.reductions.solvers.conic_solvers.conic_solver import ConicSolver
@@ -28,6 +31,9 @@ STATUSES = {
 }
 # CVXPY acts on these options itself, and passes them on all the same.
 CVXPY_OPTIONS = ("use_quad_obj",)
+
+# CVXPY 1.7 offers a quadratic objective only to a solver that claims second-order cones.
+SQUARES_COUNT_AS_CONES = cvxpy.__version__.startswith("1.7.")
 
 CITATION = """@article{pougkakiotis2019dynamic,
   title   = {Dynamic Non-Diagonal Regularization in Interior Point Methods
@@ -59,6 +65,7 @@ class NDREG(ConicSolver):  # type: ignore[misc]
     """Pass `solver="NDREG"` or `solver=NDREG()` to `Problem.solve`, with any settings beside it."""
 
     BOUNDED_VARIABLES = True
+    SUPPORTED_CONSTRAINTS = [Zero, NonNeg, SOC] if SQUARES_COUNT_AS_CONES else [Zero, NonNeg]
 
     def name(self) -> str:
         return "NDREG"
@@ -81,6 +88,8 @@ class NDREG(ConicSolver):  # type: ignore[misc]
 
     def apply(self, problem: Any) -> tuple[dict[str, Any], dict[str, Any]]:
         data, inverse_data = super().apply(problem)
+        if data[self.DIMS].soc:
+            raise SolverError("The solver NDREG cannot solve this problem: it has second-order cones.")
         compiled = data[keys.PARAM_PROB]
         data[keys.LOWER_BOUNDS], data[keys.UPPER_BOUNDS] = compiled.lower_bounds, compiled.upper_bounds
         return data, inverse_data

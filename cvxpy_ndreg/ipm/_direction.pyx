@@ -38,7 +38,7 @@ cdef class Stepper:
     cdef readonly Iterate point
     cdef readonly Refinement newton
     cdef readonly Direction direction, trial
-    cdef readonly double dx_size, dy_size
+    cdef public double dx_size, dy_size
     cdef double[::1] aim, rhs
 
     def __init__(self, Iterate point, Refinement newton):

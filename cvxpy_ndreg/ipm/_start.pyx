@@ -13,13 +13,13 @@ from ._iterate cimport Iterate
 cdef double DISTANT = 1e3
 
 
-def write_weights(StandardForm form, double[::1] diagonal, double bounded_weight, double free_weight):
+def write_weights(StandardForm form, double[::1] diagonal, double free_weight):
     """The diagonal of the least-squares problems that give the start."""
     cdef Index j, k
     for j in range(form.n):
         diagonal[j] = form.q[j] + free_weight
     for k in range(form.bounds):
-        diagonal[form.bounded[k]] = form.q[form.bounded[k]] + bounded_weight
+        diagonal[form.bounded[k]] = form.q[form.bounded[k]] + 1
 
 
 def least_squares(Iterate w, NewtonSystem system, double[::1] scratch):
@@ -35,7 +35,7 @@ def least_squares(Iterate w, NewtonSystem system, double[::1] scratch):
         clear(rhs)
         for k in range(form.bounds):
             j = form.bounded[k]
-            rhs[j] -= direction_of(form, k) * larger(form.side[k], 0) * (system.diagonal[j] - form.q[j])
+            rhs[j] -= direction_of(form, k) * larger(form.side[k], 0)
         assign(rhs[n:], form.b)
         system.approximate(rhs, w.xy)
         clear(rhs)

@@ -27,6 +27,13 @@ class Core:
         self.analysis = analysis
         self.system.use(analysis.assembly, analysis.factorization)
 
+    def restore(self) -> None:
+        """Forget what an earlier run left behind."""
+        if self.analysis is not self.whole:
+            self.use(self.whole)
+        self.system.keep_all()
+        self.stepper.dx_size = self.stepper.dy_size = self.newton.spent = 0
+
     def reload(self, form: StandardForm) -> bool:
         """Take new data, if its matrices have the analysed patterns."""
         old = self.form

@@ -17,12 +17,14 @@ class Method(Protocol):
 
 def run(core: Core, method: Method, regularization: Regularization, termination: Termination) -> Ending:
     method.start()
-    core.point.measure()
+    termination.measure()
     while (ending := termination.check()) is None:
         if not regularization.factorize():
             return Ending.STALLED
         primal_step, dual_step = method.find_step()
+        if regularization.backs_off():
+            continue
         core.stepper.advance(primal_step, dual_step)
-        core.point.measure()
+        termination.measure()
         termination.record(primal_step, dual_step, regularization)
     return ending

@@ -35,7 +35,7 @@ class Mehrotra:
 
     def _recentre(self, target: float) -> None:
         stepper, analysis = self.core.stepper, self.core.analysis
-        ratio = analysis.factor_seconds / analysis.solve_seconds
+        ratio = analysis.factor_seconds / (analysis.solve_seconds * (1 + self.core.newton.steps))
         for _ in range(min(1 + int(ratio / 3), 5)):
             primal, dual = min(stepper.direction.primal_room, 1.0), min(stepper.direction.dual_room, 1.0)
             if min(primal, dual) > 0.9:

@@ -7,99 +7,145 @@ who has the user's data.
 import math
 from collections.abc import Callable
 from enum import Enum, auto
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 from ..forms._problem import Point
 from ..result import Iteration
 from ._iterate import as_point
 from .core import Core
+from .paper import meets_published_test
+from .polish import needs_polish, polish
 from .regularization import Regularization
+
+# The scaled errors only approximate the user's, so a point is offered once they are within this factor.
+NEARLY = 100
+# The method has stalled after this many iterations in which nothing fell to this share of its lowest.
+PATIENCE = 12
+PROGRESS = 0.8
+# A sign of infeasibility or unboundedness is followed up once it outweighs its error by this factor.
+HINT = 1e3
 
 
 class Ending(Enum):
-    PROVED = auto()
+    SOLVED = auto()
+    DISPROVED = auto()  # By a certificate or a ray.
     STALLED = auto()
     OUT_OF_ITERATIONS = auto()
     PUBLISHED_TEST_MET = auto()
 
 
 class Evidence(Protocol):
-    """Each method takes a point of the standard form, and tells whether it settles the problem."""
+    """Each method takes a point of the standard form, and tells whether it ends the run."""
 
     def is_solution(self, point: Point) -> bool: ...
     def is_certificate(self, point: Point) -> bool: ...
     def is_ray(self, point: Point) -> bool: ...
 
 
+class Goal(NamedTuple):
+    phase: str
+    tol: float
+    cost_unit: float
+    """The objective, in the user's units, under which the gap is taken as absolute."""
+    iterations: int
+
+
 class Termination:
-    def __init__(
-        self, core: Core, evidence: Evidence, tol: float, gap_unit: float, budget: int, phase: str,
-        report: Callable[[Iteration], None],
-    ) -> None:
-        self.core, self.evidence, self.tol, self.budget = core, evidence, tol, budget
-        self.phase, self.report = phase, report
-        self.gap_unit = min(gap_unit / core.form.objective_unit, 1.0)
+    def __init__(self, core: Core, evidence: Evidence, goal: Goal, report: Callable[[Iteration], None]) -> None:
+        self.core, self.evidence, self.goal, self.report = core, evidence, goal, report
+        self.cost_unit = min(goal.cost_unit / core.form.objective_unit, 1.0)
         self.best_merit = math.inf
-        self.lows = [math.inf] * 3
+        self.low_primal = self.low_dual = self.low_mu = math.inf
         self.idle = self.steps = 0
 
-    def errors(self) -> tuple[float, float, float]:
+    def measure(self) -> None:
         w = self.core.point
-        gap = max(abs(w.objective - w.dual_objective), w.complementarity)
-        return (
-            w.primal_residual / (1 + w.x_size),
-            w.dual_residual / (1 + w.y_size),
-            gap / (self.gap_unit + abs(w.objective)),
-        )
+        w.measure()
+        size = self.cost_unit + abs(w.objective)
+        self.primal, self.dual = w.primal_residual / (1 + w.x_size), w.dual_residual / (1 + w.y_size)
+        self.complementarity = w.complementarity / size
+        self.gap = max(abs(w.objective - w.dual_objective) / size, self.complementarity)
 
     def record(self, primal_step: float, dual_step: float, regularization: Regularization) -> None:
         w, analysis = self.core.point, self.core.analysis
         self.steps += 1
-        self.report(
-            Iteration(
-                self.phase, w.objective * w.form.objective_unit, *self.errors(), w.mu, primal_step, dual_step,
-                regularization.threshold, regularization.size, analysis.nnz, analysis.flops,
-            )
-        )
+        progress = w.objective * w.form.objective_unit, self.primal, self.dual, self.gap, w.mu
+        factor = regularization.threshold, regularization.size, analysis.nnz, analysis.flops
+        self.report(Iteration(self.goal.phase, *progress, primal_step, dual_step, *factor))
 
     def check(self) -> Ending | None:
-        w = self.core.point
-        primal, dual, gap = self.errors()
-        if not math.isfinite(primal + dual + gap):
+        if not math.isfinite(self.primal + self.dual + self.gap):
             return Ending.STALLED
-        merit = max(primal, dual, gap)
-        slack = w.complementarity / (self.gap_unit + abs(w.objective))
-        if slack <= self.tol and merit <= 100 * self.tol and self.evidence.is_solution(w.point()):
-            return Ending.PROVED
+        merit = max(self.primal, self.dual, self.gap)
+        if ending := self.converged(merit):
+            return ending
         if merit < self.best_merit:
             self.best_merit = merit
-            self.core.best.copy_from(w)
-        if self.steps and self._finds_proof():
-            return Ending.PROVED
-        if self.steps >= self.budget:
+            self.core.best.copy_from(self.core.point)
+        if self.steps and self.finds_proof():
+            return Ending.DISPROVED
+        if self.steps >= self.goal.iterations:
             return Ending.OUT_OF_ITERATIONS
-        self.idle += 1
-        for k, (value, relative) in enumerate(((w.primal_residual, primal), (w.dual_residual, dual), (w.mu, slack))):
-            if value < 0.8 * self.lows[k] and relative > 1e-6 * self.tol:
-                self.lows[k], self.idle = value, 0
-        if self.idle >= 12 or (w.form.bounds and not w.mu > 1e-100):
-            return Ending.STALLED
-        return None
+        self.core.backend.clock.check()
+        return Ending.STALLED if self.has_stalled() else None
 
-    def _finds_proof(self) -> bool:
-        w, direction = self.core.point, self.core.stepper.direction
-        if w.support > 1e3 * w.imbalance and w.support > 10 * w.imbalance * w.x_size:
-            if self.evidence.is_certificate(w.point()):
-                return True
-            if self.evidence.is_certificate(as_point(w.form, direction.dxy, direction.dz)):
-                return True
-        if w.x_size > 1e5 and -w.slope > 1e3 * (1 + w.y_size) and w.objective < w.dual_objective - 0.5 * abs(w.slope):
-            if self.evidence.is_ray(w.point()):
-                return True
-            if self.evidence.is_ray(as_point(w.form, direction.dxy, direction.dz)):
-                return True
+    def converged(self, merit: float) -> Ending | None:
+        tol = self.goal.tol
+        is_near = self.complementarity <= tol and merit <= NEARLY * tol
+        return Ending.SOLVED if is_near and self.evidence.is_solution(self.core.point.point()) else None
+
+    def has_stalled(self) -> bool:
+        """Falling further below the rounding level is no progress."""
+        w = self.core.point
+        self.idle += 1
+        if w.primal_residual < PROGRESS * self.low_primal and self.primal > 1e-15:
+            self.low_primal, self.idle = w.primal_residual, 0
+        if w.dual_residual < PROGRESS * self.low_dual and self.dual > 1e-15:
+            self.low_dual, self.idle = w.dual_residual, 0
+        if w.mu < PROGRESS * self.low_mu and self.complementarity > 1e-17:
+            self.low_mu, self.idle = w.mu, 0
+        return self.idle >= (PATIENCE if self.complementarity > 1e-17 else PATIENCE // 3)
+
+    def finds_proof(self) -> bool:
+        """Diverging iterates, and more cleanly their directions, point along a certificate or a ray."""
+        w = self.core.point
+        if w.support > w.imbalance * max(HINT, 10 * w.x_size):
+            is_proof = self.evidence.is_certificate
+        elif -w.slope > HINT * (1 + w.y_size) and w.dual_objective - w.objective > -w.slope / 2:
+            is_proof = self.evidence.is_ray
+        else:
+            return False
+        direction = self.core.stepper.direction
+        return is_proof(as_point(w.form, direction.dxy, direction.dz)) or is_proof(w.point())
+
+    def offer_best(self) -> bool:
+        return self.best_merit < math.inf and self.evidence.is_solution(self.core.best.point())
+
+    def finish(self, ending: Ending) -> None:
+        """Make the most of the last iterate, or of the best."""
+        core = self.core
+        if ending is Ending.SOLVED:
+            if needs_polish(core, self.goal.tol):
+                polish(core, self.evidence.is_solution)
+        elif ending is not Ending.DISPROVED and not self.offer_best() and self.best_merit < 1e-5:
+            if ending is Ending.STALLED:
+                core.point.copy_from(core.best)
+                core.point.measure()
+                polish(core, self.evidence.is_solution)
+
+
+class PaperTermination(Termination):
+    """The published test decides when to stop. It does not decide the status."""
+
+    def converged(self, merit: float) -> Ending | None:
+        if not meets_published_test(self.core, self.goal.tol):
+            return None
+        self.evidence.is_solution(self.core.point.point())
+        return Ending.PUBLISHED_TEST_MET
+
+    def has_stalled(self) -> bool:
         return False
 
-    def submit_best(self) -> None:
-        if self.best_merit < math.inf:
-            self.evidence.is_solution(self.core.best.point())
+    def finish(self, ending: Ending) -> None:
+        if ending in (Ending.STALLED, Ending.OUT_OF_ITERATIONS):
+            self.offer_best()

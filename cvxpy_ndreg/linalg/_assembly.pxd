@@ -8,7 +8,7 @@ from ._vectors cimport Index
 cdef class Assembly:
     cdef readonly Matrix K
     cdef readonly double[::1] sign
-    cdef readonly int[::1] role, kept, kept_pivot, row_pivot
+    cdef readonly int[::1] role, kept, kept_pivot, row_pivot, leads
     cdef int[::1] clique_row, row_start, row_entry, row_column, cursor
     cdef double[::1] clique_value, work
 

@@ -15,6 +15,7 @@ from ._vectors cimport Index, ints, reals
 @cython.final
 cdef class Assembly:
     """Column kept[k] of A is pivot kept_pivot[k] of K, and row i of A is pivot row_pivot[i].
+    `leads` marks the pivots of the rows that come before one of their kept columns.
 
     The eliminated columns are copied to clique_row and clique_value, at their places in A but sorted by
     pivot. Each pivot lists its entries there that have others below them.
@@ -33,7 +34,7 @@ cdef class Assembly:
             elif role[j] == ELIMINATED and length(A, j) > 1:
                 linking += length(A, j)
         self.clique_row, self.clique_value = ints(entries(A) * (linking > 0)), reals(entries(A) * (linking > 0))
-        self.row_start, self.cursor = ints(size + 1), ints(size)
+        self.row_start, self.cursor, self.leads = ints(size + 1), ints(size), ints(size)
         self.row_entry, self.row_column = ints(linking), ints(linking)
 
     def load(self, Matrix A, Matrix Q, Matrix border):
@@ -60,6 +61,7 @@ cdef class Assembly:
                 if r > c:
                     self.work[r] = border.value[p]
                 else:
+                    self.leads[r] = True
                     while self.K.index[self.cursor[r]] != c:
                         self.cursor[r] += 1
                     self.K.value[self.cursor[r]] = border.value[p]

@@ -10,9 +10,10 @@ from ._vectors cimport Index
 cdef class NewtonSystem:
     cdef readonly Matrix A, Q
     cdef readonly Index m, n
-    cdef readonly double[::1] diagonal, column_shift, row_shift
+    cdef readonly double[::1] diagonal, column_shift, spread
     cdef readonly int[::1] dropped, explicit
     cdef readonly double rho, delta
+    cdef public double inflation, least_pivot
     cdef readonly Assembly assembly
     cdef Factorization factorization
     cdef double[::1] theta, nodes, row_work, column_work

@@ -6,22 +6,27 @@ The *true* system, for a vector v = (Δx, Δy) of length n + m, is
         [   A                    δI ]
 
 where Q has no diagonal of its own. The *sparsified* system adds R_p to the first block and R_d to the
-second. Their diagonals are `column_shift` and `row_shift`. Their other entries are never formed: they are
-whatever cancels the fill within those two blocks from pivoting on the dropped columns, N.
+second. Off their diagonals they are never formed: they are whatever cancels the fill within those two
+blocks from pivoting on the dropped columns, N. R_p's diagonal is `column_shift`. R_d's is zero, unless
+`spread` holds ‖a_j‖₁, which raises the diagonal of A_N θ A_N' to |A_N| θ |A_N|' e.
+
+Two guards against rounding touch the factor alone. Its diagonal grows by the fraction `inflation`, and a
+row that is pivoted before one of its kept columns has a pivot of at least `least_pivot`.
 """
 
 cimport cython
+from libc.math cimport fabs
 
 from ._assembly cimport Assembly
 from ._factorization cimport Factorization
 from ._graph cimport KEPT
 from ._sparse cimport Matrix, add_column, column_dot, entries, length, tail
-from ._vectors cimport Index, ints, reals
+from ._vectors cimport Index, clear, ints, larger, reals
 
 
 @cython.final
 cdef class NewtonSystem:
-    """Write `diagonal`, `dropped` and the shifts, then `factor`.
+    """Write `diagonal`, `dropped`, `column_shift` and `spread`, then `factor`.
 
     Every column that the present assembly leaves out must be marked as dropped, and no kept one may be.
     """
@@ -30,7 +35,7 @@ cdef class NewtonSystem:
         self.A, self.Q, self.m, self.n = A, Q, A.rows, A.columns
         self.diagonal, self.theta, self.dropped = reals(self.n), reals(self.n), ints(self.n)
         self.column_shift, self.column_work = reals(self.n), reals(self.n if entries(Q) else 0)
-        self.row_shift, self.row_work = reals(self.m), reals(self.m)
+        self.spread, self.row_work = reals(self.n), reals(self.m)
 
     def replace_values(self, Matrix A, Matrix Q):
         """Take matrices with the same patterns. Assemblies must be loaded again."""
@@ -50,6 +55,12 @@ cdef class NewtonSystem:
                     loose += 1
         self.explicit, self.loose = self.explicit[:count], self.loose[:loose]
 
+    def keep_all(self):
+        """Empty N."""
+        self.dropped[:] = 0
+        if entries(self.Q):
+            clear(self.column_shift)
+
     def factor(self, double rho, double delta):
         """Factor the sparsified system. Return the number of pivots repaired, or -1 for a breakdown."""
         self.rho, self.delta = rho, delta
@@ -59,25 +70,29 @@ cdef class NewtonSystem:
 
     cdef void assemble(self, Matrix A, Matrix Q, Assembly assembly) noexcept nogil:
         cdef Index i, j, k, p
-        cdef double weight
+        cdef double weight, size, spread
         for i in range(self.m):
-            self.row_work[i] = self.delta + self.row_shift[i]
+            self.row_work[i] = self.delta
         for j in range(self.n):
             if assembly.role[j] == KEPT:
                 self.theta[j] = 0
                 continue
             weight = self.theta[j] = 1 / (self.diagonal[j] + self.rho + self.column_shift[j])
+            spread = self.spread[j] * self.dropped[j]
             for p in range(A.start[j], A.start[j + 1]):
-                self.row_work[A.index[p]] += weight * A.value[p] * A.value[p]
+                size = fabs(A.value[p])
+                self.row_work[A.index[p]] += weight * size * larger(size, spread)
         for i in range(self.m):
-            assembly.K.value[assembly.K.start[assembly.row_pivot[i]]] = self.row_work[i]
+            k = assembly.row_pivot[i]
+            weight = self.row_work[i] * (1 + self.inflation)
+            assembly.K.value[assembly.K.start[k]] = max(weight, self.least_pivot) if assembly.leads[k] else weight
         for k in range(assembly.kept.shape[0]):
             j = assembly.kept[k]
             weight = self.diagonal[j] + self.rho + self.column_shift[j]
             if self.loose.shape[0]:
                 for p in range(Q.start[j], Q.start[j + 1]):
                     weight -= self.theta[Q.index[p]] * Q.value[p] * Q.value[p]
-            assembly.K.value[assembly.K.start[assembly.kept_pivot[k]]] = -weight
+            assembly.K.value[assembly.K.start[assembly.kept_pivot[k]]] = -weight * (1 + self.inflation)
         assembly.add_cliques(A, self.theta, self.dropped)
 
     def solve(self, const double[::1] rhs, double[::1] out):

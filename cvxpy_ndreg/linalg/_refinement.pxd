@@ -8,7 +8,7 @@ from ._vectors cimport Index
 cdef class Refinement:
     cdef readonly NewtonSystem system
     cdef public double row_tolerance, column_tolerance
-    cdef public Index budget
+    cdef public Index budget, spent
     cdef readonly Index steps
     cdef readonly double first_error, error
     cdef Index size

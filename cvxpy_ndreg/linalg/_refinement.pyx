@@ -21,7 +21,7 @@ cdef class Refinement:
     """Errors are residuals in multiples of the tolerances, so 1 is good enough.
 
     After a solve, `first_error` is that of the sparsified system's answer, `error` that of the answer
-    given, and `steps` the extra solves that were spent, at most `budget`.
+    given, and `steps` the extra solves that were spent, at most `budget`. `spent` adds those up.
     """
 
     def __init__(self, NewtonSystem system, clock):
@@ -91,6 +91,7 @@ cdef class Refinement:
         self.system.multiply(self.directions[k * total:(k + 1) * total], self.basis[(k + 1) * size:])
         self.weigh(self.basis[(k + 1) * size:])
         self.steps += 1
+        self.spent += 1
         if total > LARGE:
             with gil:
                 self.clock.check()

@@ -95,7 +95,7 @@ def dissected(plan: Plan, saving: float, clock: Clock) -> Plan:
     nodes, nnz = plan.graph.columns, plan.symbolic.nnz
     fill_seconds = plan.factor_seconds * (1 - (plan.graph.nnz / 2 + nodes) / max(nnz, 1))
     # No ordering can be expected to rescue a factor that is many times too large.
-    if saving * fill_seconds < dissection_seconds(plan.graph) or not fits(nnz / 4):
+    if saving * fill_seconds <= dissection_seconds(plan.graph) or not fits(nnz / 4):
         return plan
     order = nested_dissection(plan.graph, clock)
     if order is None:
@@ -116,7 +116,7 @@ def analyse(
     rival_cost = ordering_seconds(A.rows + A.columns, 2 * A.nnz + Q.nnz)
     if longest > 2 and plan.products and backend.name != "cholmod" and avoidable > rival_cost:
         rival = make_plan(A, Q, A, 2, None, backend.clock)
-        if rival.seconds < 0.8 * plan.seconds:
+        if rival.seconds < 0.6 * plan.seconds:
             plan, longest = rival, 2
         del rival
     analysis = Analysis(dissected(plan, DISSECTION_SAVING * factorizations, backend.clock), longest, A, backend)

@@ -1,0 +1,72 @@
+"""The published method, from the paper's section 4.2: its start, its steps and its stopping test."""
+
+import numpy as np
+
+from ..linalg._newton import NewtonSystem
+from ..linalg._sparse import zero_matrix
+from ..linalg.analysis import analyse
+from ._start import least_squares, shift_inside
+from .core import Core
+
+FIRST_SIGMA, SIGMA_MIN, SIGMA_MAX = 0.5, 0.05, 0.95
+TAU = 0.995
+BOX = 100.0
+# Where the paper is silent: a box grows tenfold once its variable has covered this share of it.
+CROWDED = 0.9
+# AA' may be singular, and Mehrotra's shifts are zero when the least-squares point is complementary.
+START_SHIFT = 1e-10
+LEAST_MARGIN = 1e-2
+
+
+class Paper:
+    def __init__(self, core: Core) -> None:
+        self.core, form = core, core.form
+        is_free = np.zeros(form.n, bool)
+        is_free[: form.structurals] = np.isinf(form.problem.lower) & np.isinf(form.problem.upper)
+        self.boxes = np.flatnonzero(is_free[np.asarray(form.bounded)])
+        self.sigma = FIRST_SIGMA
+
+    def start(self) -> None:
+        """x = A'(AA')⁻¹b, y = (AA')⁻¹A(c + Qx) and z = c + Qx - A'y, shifted to be positive."""
+        core, form = self.core, self.core.form
+        no_Q = zero_matrix(form.n, form.n)
+        analysis = core.whole if form.Q.nnz == 0 else analyse(form.A, no_Q, core.backend, factorizations=1)
+        system = NewtonSystem(form.A, no_Q)
+        system.use(analysis.assembly, analysis.factorization)
+        np.asarray(system.diagonal)[:], system.inflation = 1, 2e-15
+        system.factor(0.0, START_SHIFT)
+        least_squares(core.point, system, core.stepper.direction.dxy)
+        shift_inside(core.point, LEAST_MARGIN)
+
+    def find_step(self) -> tuple[float, float]:
+        stepper = self.core.stepper
+        stepper.toward(self.sigma * self.core.point.mu, False)
+        primal = TAU * min(stepper.direction.primal_room, 1.0)
+        dual = TAU * min(stepper.direction.dual_room, 1.0)
+        self.sigma = min(max((1 - primal) ** 5, (1 - dual) ** 5, SIGMA_MIN), SIGMA_MAX)
+        if self.boxes.size:
+            self.grow_boxes(primal)
+        return primal, dual
+
+    def grow_boxes(self, primal_step: float) -> None:
+        """Move out each side of a box that this step presses on. That costs primal feasibility."""
+        side, w, direction = np.asarray(self.core.form.side), self.core.point, self.core.stepper.direction
+        slack = np.asarray(w.s)[self.boxes] + primal_step * np.asarray(direction.ds)[self.boxes]
+        side[self.boxes[slack < (1 - CROWDED) * -side[self.boxes]]] *= 10
+
+
+def meets_published_test(core: Core, tol: float) -> bool:
+    """‖c - A'y + Qx - z‖ <= tol (‖c‖ + 1), ‖b - Ax‖ <= tol (‖b‖ + 1) and μ <= tol."""
+    w, form, norm = core.point, core.form, np.linalg.norm
+    if w.mu * form.objective_unit > tol:
+        return False
+    residual, scaling, n = np.asarray(w.residual), form.scaling, form.structurals
+    # The paper's standard form has rows for the bounds, and the slacks are in their rows' units.
+    row_unit = 1 / np.asarray(scaling.row)
+    slack_rows = np.asarray(form.A.index)[np.asarray(form.A.start)[n:-1]]
+    column_unit = np.r_[scaling.column, row_unit[slack_rows]]
+    bound_unit = column_unit[np.asarray(form.bounded)]
+    primal = np.r_[residual[form.n :] * row_unit, w.bound_residual * bound_unit] * scaling.primal
+    b = np.r_[form.b * row_unit, form.side * bound_unit] * scaling.primal
+    dual = residual[: form.n] / column_unit * scaling.dual
+    return bool(norm(primal) <= tol * (norm(b) + 1) and norm(dual) <= tol * (norm(form.problem.c) + 1))

@@ -1,0 +1,115 @@
+"""The regularization as the paper defines it, in its section 2.4.
+
+Norms of products are the bounds ‖|A| |A|' e‖∞, for which the paper's Gershgorin arguments hold.
+"""
+
+from typing import Any
+
+import numpy as np
+import scipy.sparse as sp
+from numpy.typing import NDArray
+
+from ..linalg._sparse import compressed
+from ..linalg.analysis import Analysis, make_plan
+from .core import Core
+from .regularization import NO_SHIFT, RETRIES
+
+Mask = NDArray[np.bool_]
+
+SMALLEST_EPSILON = 1e-13
+POWER_ITERATIONS = 10
+
+
+def gram_norm(magnitudes: Any, columns: Any) -> float:
+    """‖|M_J| |M_J|' e‖∞ for the chosen columns J, given |M|."""
+    return float(np.max(magnitudes @ (magnitudes.sum(axis=0) * columns), initial=0))
+
+
+def squared_spectral_norm(A: Any) -> float:
+    """‖A‖₂², by the power method."""
+    v, norm = np.random.default_rng(0).normal(size=A.shape[0]), 0.0
+    for _ in range(POWER_ITERATIONS):
+        v = A @ (A.T @ (v / (np.linalg.norm(v) or 1)))
+        norm = float(np.linalg.norm(v))
+    return norm
+
+
+class PaperRegularization:
+    """`kind` is "nondiagonal", or one of the paper's two comparisons: "uniform" and "none"."""
+
+    def __init__(self, core: Core, kind: str, tol: float) -> None:
+        self.core, self.kind, form = core, kind, core.form
+        core.restore()
+        core.system.inflation, core.system.least_pivot, core.newton.budget = 2e-15, 0.0, 0
+        self.A, self.off_Q, self.q = form.A.to_scipy(), form.Q.to_scipy(), np.asarray(form.q)
+        self.abs_A, self.abs_off_Q = abs(self.A), abs(self.off_Q)
+        self.abs_Q = self.abs_off_Q + sp.diags_array(self.q)
+        self.norm = max(gram_norm(self.abs_A, 1), gram_norm(self.abs_Q, 1))
+        self.epsilon = max(0.1 * tol / (squared_spectral_norm(self.A) or 1), SMALLEST_EPSILON)
+        self.threshold, self.size, self.mu = 1.0, 0, None
+        self.analysed: Mask = np.zeros(form.n, bool)
+
+    def factorize(self) -> bool:
+        core, mu = self.core, self.core.point.mu
+        core.point.write_barrier(core.system.diagonal)
+        self.lower_threshold(mu)
+        for _ in range(RETRIES + 1):
+            if core.system.factor(*self.regularize()) >= 0:
+                return True
+            self.threshold *= 10
+        return False
+
+    def backs_off(self) -> bool:
+        return False
+
+    def lower_threshold(self, mu: float) -> None:
+        """reg_thr starts at 1 and falls as μ does, down to ε."""
+        if self.mu is not None:
+            rate = min(mu / self.mu, 1) if self.mu else 0.0
+            self.threshold = max(self.threshold * rate, self.epsilon)
+        self.mu = mu
+
+    def regularize(self) -> tuple[float, float]:
+        """Set N and R_p's diagonal in the system. Return the uniform parts of R_p and R_d."""
+        system, is_linear = self.core.system, self.core.form.is_linear
+        theta_inverse = np.asarray(system.diagonal) - self.q
+        N = self.partition(theta_inverse)
+        self.size = int(np.count_nonzero(N))
+        np.asarray(system.dropped)[:], np.asarray(system.column_shift)[:] = N, 0
+        if not self.size:
+            self.analyse(N, None)
+            uniform = 0.0 if self.kind == "none" else self.threshold
+            return NO_SHIFT if is_linear else uniform + NO_SHIFT, uniform
+        delta_pN = float(np.max((self.abs_Q @ N)[N]))  # ‖Q_N‖∞
+        Q_bar_inverse = N / (theta_inverse + self.q + delta_pN + ~N)
+        delta_d = Q_bar_inverse.max() * gram_norm(self.abs_A, N)
+        if not is_linear:
+            delta_pB = Q_bar_inverse.max() * gram_norm(sp.diags_array(1.0 * ~N) @ self.abs_off_Q, N)
+            np.asarray(system.column_shift)[:] = np.where(N, delta_pN, max(delta_pB, self.epsilon))
+        self.analyse(N, Q_bar_inverse)
+        return NO_SHIFT, max(delta_d, self.epsilon)
+
+    def partition(self, theta_inverse: NDArray[np.float64]) -> Mask:
+        """N: the columns with Θ_jj max(‖AA'‖∞, ‖QQ'‖∞) <= reg_thr."""
+        is_small = (theta_inverse > 0) & (self.norm <= self.threshold * theta_inverse)
+        return is_small & (self.kind == "nondiagonal")
+
+    def analyse(self, N: Mask, Q_bar_inverse: NDArray[np.float64] | None) -> None:
+        """Order the partially reduced system afresh. Its border is A_B - A_N Q̄_N⁻¹ Q_BN'."""
+        core, form = self.core, self.core.form
+        is_coupled = form.Q.nnz > 0 and Q_bar_inverse is not None
+        if not is_coupled and np.array_equal(N, self.analysed):
+            return
+        self.analysed = N
+        if Q_bar_inverse is None:
+            core.use(core.whole)
+            return
+        border = form.A
+        if is_coupled:
+            reduced = sp.csc_array(self.A - self.A @ sp.diags_array(Q_bar_inverse) @ self.off_Q)
+            parts = reduced.indptr.astype(np.intc), reduced.indices.astype(np.intc), reduced.data
+            border = compressed(form.m, *parts, False)
+        plan = make_plan(form.A, form.Q, border, core.whole.longest, N.astype(np.intc).data, core.backend.clock)
+        analysis = Analysis(plan, core.whole.longest, form.A, core.backend)
+        analysis.assembly.load(form.A, form.Q, border)
+        core.use(analysis)
