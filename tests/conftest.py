@@ -1,6 +1,7 @@
 """Hypothesis draws the same few examples on every run. HYPOTHESIS_PROFILE=thorough draws many new ones."""
 
 import os
+from importlib.util import find_spec
 
 import pytest
 from hypothesis import HealthCheck, settings
@@ -17,3 +18,16 @@ settings.register_profile(
 )
 settings.register_profile("thorough", settings.get_profile("quick"), max_examples=2000, derandomize=False)
 settings.load_profile(os.environ.get("HYPOTHESIS_PROFILE", "quick"))
+
+
+@pytest.fixture
+def cholmod():
+    """Skip without scikit-sparse, or fail if NDREG_REQUIRE_CHOLMOD=1."""
+    if find_spec("sksparse") is None:
+        give_up = pytest.fail if os.environ.get("NDREG_REQUIRE_CHOLMOD") == "1" else pytest.skip
+        give_up("scikit-sparse is not installed")
+
+
+@pytest.fixture(params=[True, False], ids=["presolve", "no presolve"])
+def presolve(request):
+    return request.param

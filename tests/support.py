@@ -5,6 +5,7 @@ A problem is a dictionary of the arguments of `ndreg.solve`, so `ndreg.solve(**p
 
 import numpy as np
 import scipy.sparse as sp
+from cvxpy_ndreg.linalg._sparse import compressed
 from scipy.optimize import Bounds, LinearConstraint, milp
 
 INF = np.inf
@@ -248,6 +249,19 @@ def grid_laplacian(*shape):
         path = sp.diags_array([-1.0, 2.0, -1.0], offsets=[-1, 0, 1], shape=(size, size))
         total = sp.kronsum(total, path, format="csc")
     return sp.csc_array(total)
+
+
+def kernel_matrix(matrix):
+    """A dense or SciPy matrix as the kernels hold it."""
+    M = sp.csc_array(matrix, dtype=float)
+    return compressed(M.shape[0], M.indptr.astype(np.intc), M.indices.astype(np.intc), M.data, True)
+
+
+def loopless_graph(matrix):
+    """The symmetric graph of a square matrix's entries off the diagonal."""
+    M = abs(sp.csc_array(matrix, dtype=float))
+    upper = sp.triu(M + M.T, 1)
+    return kernel_matrix(upper + upper.T)
 
 
 def highs_status(p):

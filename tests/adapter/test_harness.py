@@ -1,0 +1,62 @@
+"""CVXPY's own tests of a solver."""
+
+import cvxpy as cp
+import pytest
+from cvxpy.tests import solver_test_helpers as helpers
+from cvxpy.tests import test_qp_solvers as qp_tests
+
+import cvxpy_ndreg as ndreg
+
+pytestmark = pytest.mark.parametrize("solver", ["NDREG", ndreg.NDREG()], ids=["name", "instance"])
+
+QUADRATIC_MODELS = (
+    "quad_over_lin power power_matrix square_affine quad_form affine_problem maximize_problem abs "
+    "quad_form_coeff quad_form_bound regression_1 regression_2 rep_quad_form control sparse_system "
+    "smooth_ridge huber_small huber equivalent_forms_1 equivalent_forms_2 equivalent_forms_3"
+)
+
+
+def since_1_9(owner, name):
+    """A part of the harness that an earlier CVXPY may lack."""
+    if not hasattr(owner, name) and cp.__version__.startswith(("1.7.", "1.8.")):
+        pytest.skip(f"CVXPY {cp.__version__} has no {name}")
+    return getattr(owner, name)
+
+
+@pytest.mark.parametrize("case", [*range(7), "bound_attr"])
+def test_standard_lps(solver, case):
+    getattr(helpers.StandardTestLPs, f"test_lp_{case}")(solver)
+
+
+def test_standard_qp(solver):
+    helpers.StandardTestQPs.test_qp_0(solver)
+
+
+def test_standard_qp_with_parameters(solver):
+    since_1_9(helpers.StandardTestQPs, "test_qp_parameter_update")(solver)
+
+
+def test_standard_qp_with_bounds(solver):
+    """The harness's own method reads a key that only a QpSolver's data has, so these are its steps."""
+    case = since_1_9(helpers, "qp_bound_attr")()
+    data, _, _ = case.prob.get_problem_data(solver)
+    assert data["lower_bounds"] is not None and data["upper_bounds"] is not None
+    assert data["dims"].nonneg == 0
+    case.solve(solver)
+    case.verify_objective(places=4)
+    case.verify_primal_values(places=4)
+
+
+@pytest.mark.parametrize("case", ["ineq", "eq"])
+def test_standard_infeasible_lps(solver, case):
+    getattr(since_1_9(helpers, "StandardTestInfeasibleProblems"), f"test_lp_{case}_constraints")(solver)
+
+
+@pytest.mark.parametrize("model", QUADRATIC_MODELS.split())
+def test_quadratic_models(solver, model):
+    # CVXPY 1.7 has the same models in its class for QP solvers.
+    case = (getattr(qp_tests, "TestConicQuadObj", None) or qp_tests.TestQp)()
+    case.setUp()
+    if model == "huber":  # Its expected values are those of the random stream that this model leaves.
+        case.smooth_ridge(solver)
+    getattr(case, model)(solver)

@@ -1,0 +1,145 @@
+import subprocess
+
+import numpy as np
+import pytest
+import scipy.sparse as sp
+from cvxpy_ndreg.linalg._amd import minimum_degree
+from cvxpy_ndreg.linalg._symbolic import Symbolic
+from hypothesis import given
+from hypothesis import strategies as st
+from support import grid_laplacian, loopless_graph
+
+from cvxpy_ndreg.linalg import dissection
+from cvxpy_ndreg.linalg.clock import Clock, TimeIsUp
+
+
+@st.composite
+def patterns(draw):
+    """Random graphs, some with every node doubled or tripled, as minimum degree merges such twins."""
+    rng, n = np.random.default_rng(draw(st.integers(0, 2**32 - 1))), draw(st.integers(0, 40))
+    pattern = (rng.random((n, n)) < draw(st.sampled_from([0, 0.02, 0.06, 0.2, 1]))) + np.eye(n)
+    return np.kron(pattern, np.ones([draw(st.integers(1, 3))] * 2))
+
+
+def factor_pattern(graph, order):
+    """The lower triangle that dense elimination in this order fills."""
+    filled = graph.to_dense()[order][:, order] + np.eye(len(order)) != 0
+    for k in range(len(order)):
+        filled[k:, k:] |= np.outer(filled[k:, k], filled[k:, k])
+    return np.tril(filled)
+
+
+def fill(graph, order):
+    return Symbolic(graph, np.asarray(order, np.intc)).nnz - graph.nnz // 2 - graph.columns
+
+
+@given(patterns())
+def test_minimum_degree_gives_a_permutation(pattern):
+    assert sorted(minimum_degree(loopless_graph(pattern), Clock())) == list(range(len(pattern)))
+
+
+def test_minimum_degree_leaves_a_tree_without_fill():
+    rng, children = np.random.default_rng(0), np.arange(1, 2000)
+    graph = loopless_graph(
+        sp.coo_array((np.ones(1999), (children, rng.integers(children))), shape=(2000, 2000))
+    )
+    assert fill(graph, minimum_degree(graph, Clock())) == 0
+
+
+@pytest.mark.parametrize("shape", [(60, 60), (13, 13, 13)], ids=str)
+def test_minimum_degree_fills_about_as_much_as_superlus(shape):
+    M = grid_laplacian(*shape)
+    graph, options = loopless_graph(M), {"SymmetricMode": True}
+    peer = np.argsort(sp.linalg.splu(M, "MMD_AT_PLUS_A", diag_pivot_thresh=0, options=options).perm_c)
+    assert (
+        fill(graph, minimum_degree(graph, Clock()))
+        <= 1.3 * fill(graph, peer)
+        < fill(graph, range(M.shape[0]))
+    )
+
+
+def test_dense_rows_come_last():
+    M, dense = sp.lil_array(grid_laplacian(40, 40)), [0, 77, 900]
+    M[dense] = 1
+    order = list(minimum_degree(loopless_graph(M), Clock()))
+    assert sorted(order[-3:]) == dense and sorted(order) == list(range(1600))
+
+
+def test_minimum_degree_looks_at_the_clock():
+    with pytest.raises(TimeIsUp):
+        minimum_degree(loopless_graph(grid_laplacian(30, 30)), Clock(0))
+
+
+@given(patterns(), st.integers(0, 2**32 - 1))
+def test_the_symbolic_analysis_matches_a_dense_elimination(pattern, seed):
+    graph, n = loopless_graph(pattern), len(pattern)
+    given_order = np.random.default_rng(seed).permutation(n).astype(np.intc)
+    symbolic = Symbolic(graph, given_order)
+    order = np.asarray(symbolic.order)
+    L = factor_pattern(graph, order)
+    counts = L.sum(axis=0)
+    assert np.asarray(symbolic.position)[order].tolist() == list(range(n))
+    assert list(symbolic.count) == counts.tolist()
+    assert list(symbolic.parent) == [[*np.flatnonzero(column), -1][1] for column in L.T]
+    assert (symbolic.nnz, symbolic.flops) == (factor_pattern(graph, given_order).sum(), counts @ counts)
+    lower = symbolic.lower_pattern(graph).to_scipy()
+    lower.data[:] = 1
+    np.testing.assert_array_equal(
+        lower.toarray(), np.tril(graph.to_dense()[order][:, order] + np.eye(n)) != 0
+    )
+
+
+def test_a_count_beyond_32_bits_is_exact():
+    n = 70_000
+    star = sp.coo_array((np.ones(n), (np.zeros(n, int), np.arange(n))))
+    star.resize((n, n))
+    assert Symbolic(loopless_graph(star), np.arange(n, dtype=np.intc)).nnz == n * (n + 1) // 2 > 2**31
+
+
+class TestNestedDissection:
+    GRAPH = loopless_graph(grid_laplacian(18, 18, 18))
+
+    @pytest.fixture
+    def workers(self, monkeypatch):
+        """Send every graph to a process of its own, and collect those processes."""
+        started, start = [], subprocess.Popen
+
+        def collected(*arguments, **options):
+            started.append(start(*arguments, **options))
+            return started[-1]
+
+        monkeypatch.setattr(dissection, "LONGEST_UNINTERRUPTED", -1)
+        monkeypatch.setattr(subprocess, "Popen", collected)
+        return started
+
+    def test_it_beats_minimum_degree_on_a_cubic_grid(self):
+        order = dissection.nested_dissection(self.GRAPH, Clock())
+        assert sorted(order) == list(range(18**3))
+        assert fill(self.GRAPH, order) < fill(self.GRAPH, minimum_degree(self.GRAPH, Clock()))
+
+    @pytest.mark.parametrize(
+        "pattern",
+        [np.eye(1), np.eye(5), np.kron(np.eye(3), np.ones((4, 4)))],
+        ids=["one node", "no edges", "cliques"],
+    )
+    def test_it_orders_a_graph_in_pieces(self, pattern):
+        assert sorted(dissection.nested_dissection(loopless_graph(pattern), Clock())) == list(
+            range(len(pattern))
+        )
+
+    def test_its_own_process_gives_the_same_order(self, request):
+        in_process = dissection.nested_dissection(self.GRAPH, Clock())
+        workers = request.getfixturevalue("workers")
+        np.testing.assert_array_equal(dissection.nested_dissection(self.GRAPH, Clock()), in_process)
+        assert len(workers) == 1
+
+    def test_the_time_limit_ends_its_process(self, workers, monkeypatch):
+        monkeypatch.setattr(dissection, "WORKER", "import time; time.sleep(30)")
+        with pytest.raises(TimeIsUp):
+            dissection.nested_dissection(self.GRAPH, Clock(0))
+        assert workers[0].returncode < 0
+
+    def test_a_process_that_fails_gives_no_order(self, workers, monkeypatch):
+        monkeypatch.setattr(dissection, "WORKER", "raise MemoryError")
+        assert dissection.nested_dissection(self.GRAPH, Clock()) is None
+        assert workers[0].returncode == 1
