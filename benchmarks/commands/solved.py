@@ -25,7 +25,7 @@ from ..timing import checked_row
 # Counts of nonzeros, and of flops in one factorization. Together they mark out about a second of solving.
 ALWAYS_QUICK_NONZEROS = 30_000
 NEVER_QUICK_NONZEROS = 300_000
-QUICK_FLOPS = 1e9
+QUICK_FLOPS = 3e8
 
 
 def add_arguments(parser: ArgumentParser) -> None:

@@ -33,6 +33,8 @@ def test_each_solvers_multipliers_arrive_in_our_convention(name, Q):
 @pytest.mark.parametrize("name", ["ndreg", "clarabel", "cvxpy-ndreg"])
 def test_a_certificate_arrives_in_our_convention(name):
     require(name)
+    if name.startswith("cvxpy"):
+        pytest.importorskip("cvxpy", minversion="1.9")  # 1.7 discards the duals of an infeasible problem.
     row = time_solver(name, 1e-6, Problem.of(EVERY_SIDE | {"lower": -1, "upper": 1}))
     assert (row["status"], row["verdict"]) == ("infeasible", "solved")
 
