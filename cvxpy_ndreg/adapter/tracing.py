@@ -36,7 +36,12 @@ class Trace:
         # A new problem has a cache of its own. CVXPY gives no data for one without variables.
         objective = problem.objective if self.variables else cp.Minimize(0 * cp.Variable())
         twin = cp.Problem(objective, problem.constraints)
-        data, chain, _ = twin.get_problem_data(_BoundsAsRows(), ignore_dpp=True)
+        try:
+            data, chain, _ = twin.get_problem_data(_BoundsAsRows(), ignore_dpp=True)
+        except cp.SolverError as error:
+            raise cp.SolverError(
+                "explain needs a continuous LP or QP, and this problem is neither"
+            ) from error
         owners, self._row_offsets = self._trace_rows(data[keys.PARAM_PROB])
         self._holders, self._column_offsets = self._trace_columns(data[keys.PARAM_PROB], chain)
         self.system = self._with_native_bounds(solver_arguments(data), owners)

@@ -9,6 +9,7 @@ from ..result import Result, Status
 from .oracle import Oracle
 from .rays import essential_ray
 from .shrinking import FIRM, Conflict
+from .suspects import localized
 from .system import NOBODY, Mask, System
 
 Side = Literal["lower", "upper"]
@@ -41,7 +42,8 @@ def diagnose(system: System, oracle: Oracle, result: Result | None = None) -> Di
         return Diagnosis(result.status)
 
     m, n, owners = system.m, system.n, system.owners
-    conflict = Conflict(system, oracle, system.weights(np.arange(m), result.y, np.arange(n), result.z))
+    weights = system.weights(np.arange(m), result.y, np.arange(n), result.z)
+    conflict = Conflict(system, oracle, localized(system, weights, oracle))
     is_owned, firm_bounds = owners != NOBODY, np.full(2 * n, FIRM)
     # Coarse to fine. A member that is needed stays so when the others lose some of their conditions.
     minimal = irreducible = conflict.shrink(np.r_[np.where(is_owned, owners, FIRM), firm_bounds])

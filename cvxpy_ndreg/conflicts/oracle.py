@@ -5,9 +5,12 @@ import time
 from dataclasses import asdict
 from typing import Any
 
-from ..result import Result
+import numpy as np
+
+from ..result import Result, Status
 from ..settings import Settings
 from ..solver import solve
+from .system import Subsystem, System, Vector
 
 
 class Oracle:
@@ -23,3 +26,10 @@ class Oracle:
         self.solves += 1
         left = None if self._deadline == math.inf else max(self._deadline - time.monotonic(), 0)
         return solve(**asdict(self.settings) | {"verbose": False, "time_limit": left} | arguments)
+
+    def test(self, system: System, part: Subsystem) -> tuple[Status, Vector]:
+        """Is the part feasible? If it is not, the vector has the weights of a certificate."""
+        if not part.rows.size:
+            return Status.OPTIMAL, np.zeros(system.m + 2 * system.n)
+        result = self.solve(c=np.zeros(len(part.columns)), **part.arguments())
+        return result.status, system.weights(part.rows, result.y, part.columns, result.z)

@@ -84,14 +84,11 @@ class Conflict:
         rest = self.conditions & ~np.isin(self._labels, members)
         part = self.system.restricted(rest)
         self._budget -= OVERHEAD + part.A.nnz
-        if not part.rows.size:
-            return Status.OPTIMAL
-        result = self.oracle.solve(c=np.zeros(len(part.columns)), **part.arguments())
-        if result.status is Status.INFEASIBLE:
-            self.conditions = rest
-            self.weights = self.system.weights(part.rows, result.y, part.columns, result.z)
+        status, weights = self.oracle.test(self.system, part)
+        if status is Status.INFEASIBLE:
+            self.conditions, self.weights = rest, weights
             self._drop_unused()
-        return result.status
+        return status
 
     def _unproven(self, settled: set[int]) -> Indices:
         """The members still to be tried, lightest first."""

@@ -91,7 +91,7 @@ def test_a_small_conflict_among_many_rows_takes_few_solves(conflicts):
         total = data["A"][[rows[0]]] + data["A"][[rows[1]]]
         data = with_rows(data, total, data["row_upper"][rows].sum() + 1, inf)
     report = ndreg.explain(**data)
-    assert report.irreducible and report.solves < 150
+    assert report.irreducible and len(report.rows) < 10 and report.solves < 20
     assert not is_feasible(data, report.rows)
     assert all(is_feasible(data, rest) for rest in without_each(report.rows))
 
