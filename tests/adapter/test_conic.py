@@ -141,7 +141,10 @@ class TestStatuses:
         problem = solved(sense(cp.sum(x)), [A @ x == b, G @ x <= h], presolve=presolve)
         assert problem.status == "infeasible" and x.value is None
         assert problem.value == (INF if sense is cp.Minimize else -INF)
-        nu, lam = (constraint.dual_value for constraint in problem.constraints)
+        if IS_1_7:  # It clears the duals of an infeasible problem, so only the stats have them.
+            nu, lam = np.split(-result_of(problem).y, [2])
+        else:
+            nu, lam = (constraint.dual_value for constraint in problem.constraints)
         assert_allclose(A.T @ nu + G.T @ lam, 0, atol=1e-8)
         assert lam.min() >= 0 and b @ nu + h @ lam < -1e-3
 
@@ -336,12 +339,13 @@ CONSTRAINTS = {
 @given(
     seed=st.integers(0, 2**32 - 1),
     n=st.integers(1, 6),
-    attributes=st.sampled_from([{}, {"nonneg": True}, {"bounds": [-1, 2]}]),
+    lower=st.sampled_from([None, 0, -1]),
+    upper=st.sampled_from([None, 2]),
     costs=st.lists(st.sampled_from(list(COSTS)), min_size=1, max_size=3),
     constraints=st.lists(st.sampled_from(list(CONSTRAINTS)), max_size=3),
 )
-def test_random_models_agree_with_clarabel(seed, n, attributes, costs, constraints):
-    rng, x = np.random.default_rng(seed), cp.Variable(n, **attributes)
+def test_random_models_agree_with_clarabel(seed, n, lower, upper, costs, constraints):
+    rng, x = np.random.default_rng(seed), cp.Variable(n, bounds=[lower, upper])
 
     def affine():
         return rng.standard_normal((3, n)) @ x + rng.standard_normal(3)
