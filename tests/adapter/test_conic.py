@@ -5,7 +5,7 @@ import cvxpy as cp
 import numpy as np
 import pytest
 import scipy.sparse as sp
-from hypothesis import given
+from hypothesis import given, reject
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 from support import INF, check_identical, standard_form
@@ -362,9 +362,11 @@ def test_random_models_agree_with_clarabel(seed, n, lower, upper, costs, constra
 
     def clarabel(box):
         """Clarabel is unreliable on unbounded problems, so it is given a box."""
-        return cp.Problem(problem.objective, [*problem.constraints, x >= -box, x <= box]).solve(
-            solver="CLARABEL"
-        )
+        boxed = cp.Problem(problem.objective, [*problem.constraints, x >= -box, x <= box])
+        try:
+            return boxed.solve(solver="CLARABEL")
+        except cp.SolverError:
+            reject()
 
     if problem.status == "unbounded":
         assert clarabel(reach) < clarabel(reach / 10) - 1e-3
