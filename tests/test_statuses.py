@@ -9,6 +9,7 @@ from support import (
     INF,
     check,
     check_identical,
+    in_other_units,
     objective,
     planted_certificate,
     planted_optimum,
@@ -108,6 +109,23 @@ def test_a_huge_solution_is_found_and_not_taken_for_divergence(p, value, presolv
     result = ndreg.solve(**p, presolve=presolve)
     check(p, result)
     assert result.objective == pytest.approx(value, rel=1e-6)
+
+
+def test_optimal_is_not_claimed_far_from_the_optimum_in_extreme_units(presolve):
+    """Columns with tiny costs and huge values can each look settled while the objective is far off."""
+    p, x = planted_optimum(158, 0, 10, rank=4, density=0.417)
+    scaled, cost = in_other_units(p, 158, decades=8)
+    result = ndreg.solve(**scaled, presolve=presolve)
+    assert result.status not in ("infeasible", "unbounded")
+    assert result.status != "optimal" or result.objective == pytest.approx(cost * objective(p, x), abs=1e-6)
+
+
+@pytest.mark.parametrize("huge", [1e6, 1e13, 1e18])
+def test_a_ray_that_huge_bounds_stop_ends_at_an_optimum(huge, presolve):
+    for seed in range(10):
+        p = planted_ray(seed, 3, 5)
+        p |= {name: np.clip(p[name], -huge, huge) for name in ("lower", "upper")}
+        check(p, ndreg.solve(**p, presolve=presolve))
 
 
 @pytest.mark.parametrize("margin", [1e-2, 1e-4, 1e6])
