@@ -13,6 +13,7 @@ from .ipm.paper import BOX, Paper
 from .ipm.paper_regularization import PaperRegularization
 from .ipm.regularization import REGULARIZATIONS, Regularization
 from .ipm.termination import Ending, Goal, PaperTermination, Termination
+from .ipm.warm import WarmMehrotra
 from .journal import Journal
 from .linalg.analysis import LONGEST_ELIMINATED, Backend
 from .linalg.clock import TimeIsUp
@@ -38,6 +39,7 @@ class Tactic(NamedTuple):
     presolve: bool = True
     balancing: int = 2
     longest: int = LONGEST_ELIMINATED
+    by_largest: bool = False
     is_published: bool = False
 
 
@@ -62,16 +64,16 @@ class Attempt:
         core = self._set_up(reduced, tactic)
         if tactic.is_published:
             return self._iterate(core, Paper(core), tactic, self.settings.max_iter)
-        if previous is not None:
-            method = Mehrotra(core, self.form.apply(self.presolved.restrict(previous)))
-            ending = self._iterate(core, method, tactic._replace(phase="warm"), patience)
+        warm = previous and WarmMehrotra(core, self.form.apply(self.presolved.restrict(previous)))
+        if warm and warm.is_promising:
+            ending = self._iterate(core, warm, tactic._replace(phase="warm"), patience)
             if ending in (Ending.SOLVED, Ending.DISPROVED):
                 return ending
         return self._iterate(core, Mehrotra(core), tactic, self.settings.max_iter)
 
     def _set_up(self, reduced: Problem, tactic: Tactic) -> Core:
         self.backend.clock.check()
-        scaling = Scaling(reduced, tactic.balancing, 2)
+        scaling = Scaling(reduced, tactic.balancing, 2, tactic.by_largest)
         self.form = StandardForm(reduced, scaling, BOX if tactic.is_published else math.inf)
         if self.core is None or not self.core.reload(self.form):
             self.core = None  # Frees the old factor before the new one is made.
@@ -93,7 +95,7 @@ class Attempt:
             termination = Termination(core, self, goal, journal.add)
         journal.begin(tactic.phase, core)
         try:
-            ending = run(core, method, regularization, termination)
+            ending = run(method, regularization, termination)
         except TimeIsUp:
             termination.offer_best()
             raise

@@ -66,12 +66,18 @@ def read_quadratic(Q: Any, n: int, copy: bool) -> Matrix:
     return matrix if matrix.is_symmetric() else _symmetrized(matrix.to_scipy())
 
 
+def symmetric_part(Q: Any) -> Matrix:
+    """(Q + Q') / 2, for a caller to whom Q is only the form x'Qx."""
+    matrix = _matrix("Q", Q, copy=True)
+    return matrix if matrix.is_symmetric() else _matrix("Q", (Q + Q.T) / 2, copy=False)
+
+
 def _symmetrized(Q: Any) -> Matrix:
     scale, excess = np.sqrt(abs(Q.diagonal())), abs(Q - Q.T).tocoo()
     allowed = ASYMMETRY * scale[excess.row] * scale[excess.col] + 1e-14 * abs(Q).max()
     worst = np.argmax(excess.data / allowed)
     if excess.data[worst] <= allowed[worst]:
-        return _matrix("Q", (Q + Q.T) / 2, copy=False)
+        return symmetric_part(Q)
     if not sp.triu(Q, 1).nnz or not sp.tril(Q, -1).nnz:
         raise ValueError("Q is triangular, but must be the whole symmetric matrix: Q + Q.T - diag(Q)")
     i, j = excess.row[worst], excess.col[worst]

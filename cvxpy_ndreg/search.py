@@ -20,11 +20,14 @@ from .verify.referee import Referee
 
 FIRST = {"mehrotra": Tactic(), "paper": Tactic(is_published=True)}
 RETRIES = (
-    Tactic("retry", presolve=False, balancing=0, longest=1),
-    Tactic("retry", presolve=True, balancing=6, longest=1),
+    Tactic("retry", presolve=False, balancing=0),
+    Tactic("retry", balancing=6, by_largest=True),
+    Tactic("retry", balancing=6, longest=1),
 )
 # A point with errors under this is called inaccurate, rather than a failure.
 INACCURATE = 1e-5
+# A warm start is given up after this many more iterations than the last cold start took.
+WARM_GRACE = 3
 
 
 class Memory:
@@ -72,18 +75,26 @@ class Search:
         ending = self._first_attempt()
         if ending is Ending.PUBLISHED_TEST_MET:
             return self._verdict() or Status.OPTIMAL_INACCURATE
+        if self.settings.algorithm == "paper":
+            return self._failure_of_paper(ending)
         if referee.ray is not None or referee.error > INACCURATE:
             self._diagnose()
-        if self.settings.algorithm != "paper":
-            for tactic in RETRIES:
-                if self._may_go_on() and referee.ray is None:
-                    self._attempt(referee).run(tactic)
+        for tactic in RETRIES:
+            if self._may_go_on() and referee.ray is None:
+                self._attempt(referee).run(tactic)
         if verdict := self._verdict():
             return verdict
         if len(self.journal.history) >= self.settings.max_iter:
             return Status.ITERATION_LIMIT
-        is_near = referee.error <= INACCURATE and self.settings.algorithm != "paper"
-        return Status.OPTIMAL_INACCURATE if is_near else Status.NUMERICAL_ERROR
+        return Status.OPTIMAL_INACCURATE if referee.error <= INACCURATE else Status.NUMERICAL_ERROR
+
+    def _failure_of_paper(self, ending: Ending) -> Status:
+        """The published method has no second attempt, and has solved nothing until its own test is met."""
+        self._diagnose()
+        verdict = self._verdict()
+        if verdict is not None and (verdict is not Status.OPTIMAL or ending is Ending.SOLVED):
+            return verdict
+        return Status.ITERATION_LIMIT if ending is Ending.OUT_OF_ITERATIONS else Status.NUMERICAL_ERROR
 
     def _first_attempt(self) -> Ending:
         memory, attempt = self.memory, self._attempt(self.referee)
@@ -92,7 +103,11 @@ class Search:
         previous, memory.solution, memory.core = memory.solution, None, None
         if previous is not None and (len(previous.y), len(previous.x)) != (self.problem.m, self.problem.n):
             previous = None
-        ending = attempt.run(FIRST[self.settings.algorithm], previous, memory.cold_iterations)
+        patience = memory.cold_iterations + WARM_GRACE
+        # A warm start that fails must leave a cold one ample iterations, or it could change the status.
+        if self.settings.max_iter < 3 * patience:
+            previous = None
+        ending = attempt.run(FIRST[self.settings.algorithm], previous, patience)
         if memory.is_kept:
             memory.core = attempt.core
             if self.referee.score <= 1:

@@ -16,6 +16,7 @@ from cvxpy.reductions.solution import Solution
 from cvxpy.reductions.solvers import utilities
 from cvxpy.reductions.solvers.conic_solvers.conic_solver import ConicSolver
 
+from ..inputs import symmetric_part
 from ..result import Result, Status
 from ..settings import DEFAULTS
 from ..solver import Solver
@@ -52,7 +53,7 @@ def solver_arguments(data: dict[str, Any]) -> dict[str, Any]:
     row_lower[:equalities] = b[:equalities]
     return {
         "c": data[keys.C],
-        "Q": P,
+        "Q": None if P is None else symmetric_part(P),
         "A": data[keys.A],
         "row_lower": row_lower,
         "row_upper": b,

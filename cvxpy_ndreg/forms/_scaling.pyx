@@ -12,6 +12,7 @@ from libc.math cimport INFINITY, fabs, sqrt
 from libc.stdint cimport int64_t
 from libc.string cimport memcpy
 
+from ..linalg._sparse cimport Matrix, entries, length
 from ..linalg._vectors cimport Index, larger, reals, smaller
 from ._problem cimport Problem
 
@@ -21,9 +22,9 @@ cdef double NOISE = 1e-9
 
 @cython.final
 cdef class Scaling:
-    def __init__(self, Problem p, Index balancing, Index equilibrating):
+    def __init__(self, Problem p, Index balancing, Index equilibrating, bint by_largest):
         """Take the given numbers of geometric passes, which undo a modeller's units, and of Ruiz's."""
-        cdef double[::1] low = reals(p.m), high = reals(p.m), column_high = reals(p.n)
+        cdef double[::1] low = reals(p.m), high = reals(p.m), root = diagonal_roots(p.Q)
         cdef Index k
         self.row, self.column = reals(p.m), reals(p.n)
         with nogil:
@@ -31,13 +32,14 @@ cdef class Scaling:
             self.column[:] = 1
             for k in range(balancing):
                 self.balance(p, low, high)
+                self.respect_curvature(p, root)
             for k in range(equilibrating):
-                self.equilibrate(p, high, column_high)
+                self.equilibrate(p, high)
             for k in range(p.m):
                 self.row[k] = power_of_two(self.row[k])
             for k in range(p.n):
                 self.column[k] = power_of_two(self.column[k])
-            self.choose_units(p)
+            self.choose_units(p, by_largest)
 
     cdef void balance(self, Problem p, double[::1] low, double[::1] high) noexcept nogil:
         """Divide each row, then each column, by the geometric mean of its extreme entries."""
@@ -60,7 +62,19 @@ cdef class Scaling:
             if most > 0:
                 self.column[j] = 1 / middle(least, most)
 
-    cdef void equilibrate(self, Problem p, double[::1] high, double[::1] column_high) noexcept nogil:
+    cdef void respect_curvature(self, Problem p, const double[::1] root) noexcept nogil:
+        """A variable with curvature has a natural unit: the one that makes Q's diagonal level."""
+        cdef Index j
+        cdef Mean level = Mean(0, 0)
+        for j in range(root.shape[0]):
+            if length(p.A, j):
+                tally(&level, root[j] * self.column[j])
+        cdef double target = geometric(level)
+        for j in range(root.shape[0]):
+            if root[j] > 0:
+                self.column[j] = target / root[j]
+
+    cdef void equilibrate(self, Problem p, double[::1] high) noexcept nogil:
         """Divide each row and column by the square root of its largest entry."""
         cdef Index i, j, e
         cdef double size, most
@@ -77,8 +91,11 @@ cdef class Scaling:
             if high[i] > 0:
                 self.row[i] /= sqrt(high[i])
 
-    cdef void choose_units(self, Problem p) noexcept nogil:
-        """The geometric means of the sides, and of the terms of the gradient at a point of that size."""
+    cdef void choose_units(self, Problem p, bint by_largest) noexcept nogil:
+        """The geometric means of the sides, and of the terms of the gradient at a point of that size.
+
+        `by_largest` takes the largest side instead, which suits a solution that lies on a distant bound.
+        """
         cdef Index i, j, e
         cdef Mean sides = Mean(0, 0), bounds = Mean(0, 0), gradient = Mean(0, 0)
         cdef double curvature, size, top = 0
@@ -96,12 +113,29 @@ cdef class Scaling:
             if size > top:
                 tally(&bounds, size / self.column[j])
         self.primal = geometric(sides if sides.count else bounds)
+        if by_largest:
+            for i in range(p.m):
+                self.primal = larger(self.primal, farther(p.row_lower[i], p.row_upper[i]) * self.row[i])
+            for j in range(p.n):
+                self.primal = larger(self.primal, farther(p.lower[j], p.upper[j]) / self.column[j])
+            self.primal = power_of_two(self.primal)
         for j in range(p.n):
             curvature = 0
             for e in range(p.Q.start[j], p.Q.start[j + 1]):
                 curvature = larger(curvature, fabs(p.Q.value[e]) * self.column[p.Q.index[e]])
             tally(&gradient, larger(fabs(p.c[j]), curvature * self.primal) * self.column[j])
         self.dual = geometric(gradient)
+
+
+cdef double[::1] diagonal_roots(Matrix Q):
+    """sqrt(diag(Q)), or nothing for an LP."""
+    cdef double[::1] root = reals(Q.columns if entries(Q) else 0)
+    cdef Index j, e
+    for j in range(root.shape[0]):
+        for e in range(Q.start[j], Q.start[j + 1]):
+            if Q.index[e] == j:
+                root[j] = sqrt(larger(Q.value[e], 0))
+    return root
 
 
 cdef struct Mean:
@@ -116,6 +150,10 @@ cdef inline double middle(double least, double most) noexcept nogil:
 
 cdef inline double finite_part(double size) noexcept nogil:
     return size if size < INFINITY else 0
+
+
+cdef inline double farther(double lower, double upper) noexcept nogil:
+    return larger(finite_part(fabs(lower)), finite_part(fabs(upper)))
 
 
 cdef inline double nearer(double lower, double upper) noexcept nogil:

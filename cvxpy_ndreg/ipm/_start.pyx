@@ -6,7 +6,7 @@ from ..forms._problem cimport Point
 from ..forms._standard cimport StandardForm, direction_of
 from ..linalg._newton cimport NewtonSystem
 from ..linalg._sparse cimport column_dot, tail
-from ..linalg._vectors cimport Index, assign, clear, larger, largest
+from ..linalg._vectors cimport Index, assign, clear, inner, larger, largest, smaller
 from ._iterate cimport Iterate
 
 # A bound this many times further away than the size of x has no say in how far to shift the others.
@@ -77,14 +77,38 @@ def shift_inside(Iterate w, double least):
 
 
 def adopt(Iterate w, Point point):
-    """Take a point of the standard form as it is, with s and z perhaps on or past the boundary."""
+    """Take a point of the standard form, perhaps on the boundary. Return the typical positive s and z."""
     cdef StandardForm form = w.form
-    cdef Index k
+    cdef Index k, s_wins = 0, z_wins = 0
+    cdef double s_sum = 0, z_sum = 0, x_size = largest(point.x)
     assign(w.xy, point.x)
     assign(w.xy[form.n:], point.y)
     for k in range(form.bounds):
         w.s[k] = larger(direction_of(form, k) * point.x[form.bounded[k]] - form.side[k], 0)
         w.z[k] = larger(direction_of(form, k) * point.z[form.bounded[k]], 0)
+        if w.s[k] > w.z[k]:
+            s_sum += sqrt(smaller(w.s[k], x_size))
+            s_wins += 1
+        else:
+            z_sum += sqrt(w.z[k])
+            z_wins += 1
+    return (s_sum / max(s_wins, 1)) ** 2, (z_sum / max(z_wins, 1)) ** 2
+
+
+def displacement(Iterate w):
+    """How far the data has moved from under a measured point: the larger relative residual."""
+    cdef StandardForm form = w.form
+    cdef Index j, k, n = form.n
+    cdef double gradient = 0, crossed = 0, term
+    for j in range(n):
+        term = fabs(form.c[j]) + fabs(form.q[j] * w.xy[j])
+        gradient += term * term
+    for k in range(form.bounds):  # A bound that has left an active variable behind.
+        if w.z[k] > 1e-4:
+            crossed += smaller(w.s[k], w.z[k]) ** 2
+    cdef double primal = inner(w.residual[n:], w.residual[n:]) + inner(w.bound_residual, w.bound_residual)
+    return sqrt(larger((primal + crossed) / (inner(w.xy[:n], w.xy) + 1e-12),
+                       inner(w.residual[:n], w.residual) / (gradient + inner(w.z, w.z) + 1e-12)))
 
 
 def recentre(Iterate w, double s_scale, double z_scale):

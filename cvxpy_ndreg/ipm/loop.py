@@ -2,7 +2,6 @@
 
 from typing import Protocol
 
-from .core import Core
 from .regularization import Regularization
 from .termination import Ending, Termination
 
@@ -14,8 +13,11 @@ class Method(Protocol):
     def find_step(self) -> tuple[float, float]:
         """Solve for the direction with the present factor, and return its primal and dual step lengths."""
 
+    def advance(self, primal_step: float, dual_step: float) -> None:
+        """Move along the direction."""
 
-def run(core: Core, method: Method, regularization: Regularization, termination: Termination) -> Ending:
+
+def run(method: Method, regularization: Regularization, termination: Termination) -> Ending:
     method.start()
     termination.measure()
     while (ending := termination.check()) is None:
@@ -24,7 +26,7 @@ def run(core: Core, method: Method, regularization: Regularization, termination:
         primal_step, dual_step = method.find_step()
         if regularization.backs_off():
             continue
-        core.stepper.advance(primal_step, dual_step)
+        method.advance(primal_step, dual_step)
         termination.measure()
         termination.record(primal_step, dual_step, regularization)
     return ending

@@ -1,20 +1,18 @@
 """The default method: Mehrotra's predictor-corrector, with Gondzio's centrality correctors."""
 
-from ..forms._problem import Point
 from .core import Core
-from .start import cold_start, warm_start
+from .start import cold_start
 
 
 class Mehrotra:
-    def __init__(self, core: Core, previous: Point | None = None) -> None:
-        self.core, self.previous = core, previous
+    trusted_step = 0.05
+    least_correctors = 1
+
+    def __init__(self, core: Core) -> None:
+        self.core, self.needs_refining = core, False
 
     def start(self) -> None:
-        if self.previous is None:
-            cold_start(self.core)
-        else:
-            warm_start(self.core, self.previous)
-        self.needs_refining = False
+        cold_start(self.core)
 
     def find_step(self) -> tuple[float, float]:
         stepper, newton, mu = self.core.stepper, self.core.newton, self.core.point.mu
@@ -26,17 +24,20 @@ class Mehrotra:
         affine = stepper.direction
         primal, dual = min(affine.primal_room, 1.0), min(affine.dual_room, 1.0)
         sigma = min((stepper.mu_after(primal, dual) / mu) ** 3, 1.0)
-        weight = min(1.0, min(primal, dual) / 1e-9)
+        weight = min(1.0, min(primal, dual) / self.trusted_step)
         stepper.correct(sigma * mu, weight)
         self.needs_refining = newton.first_error > 1
         self._recentre(sigma * mu)
         primal, dual = stepper.guarded_steps(0.01, 0.9, 0.9999)
         return primal, dual
 
+    def advance(self, primal_step: float, dual_step: float) -> None:
+        self.core.stepper.advance(primal_step, dual_step)
+
     def _recentre(self, target: float) -> None:
         stepper, analysis = self.core.stepper, self.core.analysis
         ratio = analysis.factor_seconds / (analysis.solve_seconds * (1 + self.core.newton.steps))
-        for _ in range(min(1 + int(ratio / 3), 5)):
+        for _ in range(min(self.least_correctors + int(ratio / 3), 5)):
             primal, dual = min(stepper.direction.primal_room, 1.0), min(stepper.direction.dual_room, 1.0)
             if min(primal, dual) > 0.9:
                 return

@@ -44,15 +44,22 @@ class Paper:
         primal = TAU * min(stepper.direction.primal_room, 1.0)
         dual = TAU * min(stepper.direction.dual_room, 1.0)
         self.sigma = min(max((1 - primal) ** 5, (1 - dual) ** 5, SIGMA_MIN), SIGMA_MAX)
-        if self.boxes.size:
-            self.grow_boxes(primal)
         return primal, dual
 
-    def grow_boxes(self, primal_step: float) -> None:
-        """Move out each side of a box that this step presses on. That costs primal feasibility."""
-        side, w, direction = np.asarray(self.core.form.side), self.core.point, self.core.stepper.direction
-        slack = np.asarray(w.s)[self.boxes] + primal_step * np.asarray(direction.ds)[self.boxes]
-        side[self.boxes[slack < (1 - CROWDED) * -side[self.boxes]]] *= 10
+    def advance(self, primal_step: float, dual_step: float) -> None:
+        self.core.stepper.advance(primal_step, dual_step)
+        if self.boxes.size:
+            self.grow_boxes()
+
+    def grow_boxes(self) -> None:
+        """Move out each side of a box that its variable presses on. Its slack grows with it."""
+        form, boxes = self.core.form, self.boxes
+        side, columns = np.asarray(form.side), np.asarray(form.bounded)[boxes]
+        x = np.asarray(self.core.point.xy)[columns]
+        outward = np.where(boxes < form.lowers, -x, x)
+        grown = boxes[outward > CROWDED * -side[boxes]]
+        np.asarray(self.core.point.s)[grown] -= 9 * side[grown]
+        side[grown] *= 10
 
 
 def meets_published_test(core: Core, tol: float) -> bool:

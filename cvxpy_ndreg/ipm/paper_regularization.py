@@ -40,7 +40,7 @@ class PaperRegularization:
     def __init__(self, core: Core, kind: str, tol: float) -> None:
         self.core, self.kind, form = core, kind, core.form
         core.restore()
-        core.system.inflation, core.system.least_pivot, core.newton.budget = 2e-15, 0.0, 0
+        core.system.inflation, core.system.least_pivot, core.newton.budget = 0.0, 0.0, 0
         self.A, self.off_Q, self.q = form.A.to_scipy(), form.Q.to_scipy(), np.asarray(form.q)
         self.abs_A, self.abs_off_Q = abs(self.A), abs(self.off_Q)
         self.abs_Q = self.abs_off_Q + sp.diags_array(self.q)
@@ -79,15 +79,15 @@ class PaperRegularization:
         if not self.size:
             self.analyse(N, None)
             uniform = 0.0 if self.kind == "none" else self.threshold
-            return NO_SHIFT if is_linear else uniform + NO_SHIFT, uniform
+            return 1e-12 if is_linear else uniform + NO_SHIFT, uniform
         delta_pN = float(np.max((self.abs_Q @ N)[N]))  # ‖Q_N‖∞
         Q_bar_inverse = N / (theta_inverse + self.q + delta_pN + ~N)
         delta_d = Q_bar_inverse.max() * gram_norm(self.abs_A, N)
         if not is_linear:
             delta_pB = Q_bar_inverse.max() * gram_norm(sp.diags_array(1.0 * ~N) @ self.abs_off_Q, N)
-            np.asarray(system.column_shift)[:] = np.where(N, delta_pN, max(delta_pB, self.epsilon))
+            np.asarray(system.column_shift)[:] = np.where(N, delta_pN, max(delta_pB, SMALLEST_EPSILON))
         self.analyse(N, Q_bar_inverse)
-        return NO_SHIFT, max(delta_d, self.epsilon)
+        return 1e-12, max(delta_d, SMALLEST_EPSILON)
 
     def partition(self, theta_inverse: NDArray[np.float64]) -> Mask:
         """N: the columns with Θ_jj max(‖AA'‖∞, ‖QQ'‖∞) <= reg_thr."""

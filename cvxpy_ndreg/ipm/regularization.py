@@ -7,6 +7,8 @@ size of the last step. Every quantity is a ratio of the iterate's own, so the ru
 
 from typing import Protocol
 
+import numpy as np
+
 from ._partition import Partition
 from .core import Core
 from .thinning import Thinning
@@ -73,7 +75,7 @@ class NonDiagonal(Uniform):
         super().__init__(core)
         self.partition = Partition(core.system)
         self.thinning = Thinning(core, self.partition) if Thinning.can_pay(core) else None
-        self.boldness = 1.0
+        self.boldness = 30.0
 
     def prepare(self) -> tuple[float, float]:
         rho, delta = super().prepare()
@@ -91,8 +93,10 @@ class NonDiagonal(Uniform):
 
 class Unregularized(Uniform):
     def prepare(self) -> tuple[float, float]:
-        super().prepare()
-        self.threshold = 0.0
+        rho, _ = super().prepare()
+        # A free variable has no barrier, and could not be eliminated with nothing on its diagonal.
+        diagonal = np.asarray(self.core.system.diagonal)
+        diagonal[diagonal == 0], self.threshold = rho, 0.0
         return NO_SHIFT, 0.0
 
 

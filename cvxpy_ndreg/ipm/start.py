@@ -1,7 +1,6 @@
 """Where the default method begins."""
 
-from ..forms._problem import Point
-from ._start import adopt, least_squares, recentre, shift_inside, write_weights
+from ._start import least_squares, shift_inside, write_weights
 from .core import Core
 
 
@@ -12,10 +11,3 @@ def cold_start(core: Core) -> None:
     core.system.factor(0.0, 1e-8)
     least_squares(core.point, core.system, core.stepper.direction.dxy)
     shift_inside(core.point, 1e-2)
-
-
-def warm_start(core: Core, previous: Point) -> None:
-    point = core.point
-    adopt(point, previous)
-    point.measure()
-    recentre(point, max(point.primal_residual, 1e-4), max(point.dual_residual, 1e-4))

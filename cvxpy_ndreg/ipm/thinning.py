@@ -18,7 +18,7 @@ class Thinning:
     def can_pay(core: Core) -> bool:
         whole, form = core.whole, core.form
         overhead = 0.7 * whole.solve_seconds + ordering_seconds(form.m, 0) + 1e-3
-        return form.bounds > 6 * form.m and whole.factor_seconds > overhead
+        return form.bounds > 6 * form.m > 0 and whole.factor_seconds > overhead
 
     def __init__(self, core: Core, partition: Partition) -> None:
         self.core, self.partition = core, partition

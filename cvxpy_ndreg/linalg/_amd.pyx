@@ -2,8 +2,8 @@
 
 An eliminated node becomes an *element*, which stands for the clique on its *members*. A live node
 lists the elements that it belongs to, then its remaining neighbours. Nodes with equal lists merge into
-one of greater weight. Pivots are ranked by Rothberg and Eisenstat's approximate mean fill, which
-discounts the degree by the clique that the node has just joined.
+one of greater weight. In a large graph, pivots are ranked by Rothberg and Eisenstat's approximate mean
+fill, which discounts the degree by the clique that the node has just joined.
 """
 
 cimport cython
@@ -19,6 +19,8 @@ cdef enum:
 
 # A node with more than DENSE * sqrt(n) neighbours would make the search quadratic. It is ordered last.
 cdef double DENSE = 10
+# Ranking by fill saves about a fifth of the flops on graphs with more edges than this, and loses on others.
+cdef Index LARGE = 40000
 
 
 def minimum_degree(Matrix graph, clock):
@@ -36,6 +38,7 @@ def minimum_degree(Matrix graph, clock):
 @cython.final
 cdef class Quotient:
     cdef Index n, remaining, placed, pivots, lowest, used, stamp, work
+    cdef bint by_fill
     # Node i lists links[begin[i]:][:size[i]], of which the first elements[i] are elements.
     # Element e lists members[begin[e]:][:size[e]], and degree[e] is their total weight.
     cdef int[::1] links, members, size, elements, degree
@@ -50,7 +53,7 @@ cdef class Quotient:
     def __init__(self, Matrix graph):
         cdef Index i, p, count = 0, n = graph.columns
         cdef double crowd = max(16, DENSE * sqrt(n))
-        self.n, self.stamp = n, 2
+        self.n, self.stamp, self.by_fill = n, 2, entries(graph) > LARGE
         self.links, self.members = ints(entries(graph) + 1), ints(entries(graph) + 2 * n)
         self.size, self.elements, self.degree, self.weight = ints(n), ints(n), ints(n), ints(n)
         self.begin, self.mark = offsets(n), offsets(n)
@@ -246,7 +249,9 @@ cdef class Quotient:
             clique = self.degree[pivot] - weight
             degree = min(self.degree[i] + clique, self.remaining - weight)
             self.degree[i] = <int> degree
-            self.enlist(i, <Index> sqrt(max(degree * degree - clique * clique, 0) / weight))
+            if self.by_fill:
+                degree = sqrt(max(degree * degree - clique * clique, 0) / weight)
+            self.enlist(i, <Index> degree)
             self.members[end] = i
             end += 1
         self.size[pivot], self.used = end - self.begin[pivot], end

@@ -9,6 +9,8 @@ from ._vectors cimport Index, largest, reals
 cdef double ROUNDING = 5e-6
 # A diagonal entry may be off by this much of the largest entry, as after a cancellation.
 cdef double NOISE = 1e-13
+# It may also be off by as much as CVXPY lets an eigenvalue be, if the entries are not themselves small.
+cdef double ACCEPTED_BY_CVXPY = 1e-10
 
 
 def split_with_slack(Matrix Q):
@@ -18,7 +20,8 @@ def split_with_slack(Matrix Q):
     """
     cdef Index i, j, p, count = 0, n = Q.columns
     cdef double[::1] scale = reals(n), diagonal = reals(n)
-    cdef double own, plain_sum, scaled_sum, noise = NOISE * largest(Q.value[:entries(Q)])
+    cdef double own, plain_sum, scaled_sum, top = largest(Q.value[:entries(Q)])
+    cdef double noise = max(NOISE * top, ACCEPTED_BY_CVXPY * min(top, 1))
     cdef bint dominant = True, dominant_when_scaled = True
     for j in range(n):
         plain_sum = 0

@@ -1,35 +1,50 @@
 """The errors of a point in the optimality conditions, each row and column against its own size."""
 
 cimport cython
-from libc.math cimport INFINITY, fabs, isfinite
+from libc.math cimport INFINITY, fabs, isfinite, sqrt
 
 from ..forms._problem cimport Point, Problem
 from ..linalg._vectors cimport Index, clear, clipped, larger, largest, reals, smaller
+
+# The share of its terms by which a sum may be off through rounding alone.
+cdef double ROUNDING = 1e-14
 
 
 @cython.final
 cdef class Checker:
     """Measures points of one problem.
 
-    A size is a unit plus the magnitudes of the terms. The unit is 1, or the largest coefficient of the row
-    or of the objective if that is smaller, so that tiny data is not passed for being tiny.
+    A size is a unit plus the magnitudes of the terms. The unit is 1, or the largest coefficient of the row,
+    the column or the objective if that is smaller, so that tiny data is not passed for being tiny.
+
+    Residuals can cancel in the duality gap and hide an error in the objective. So `gap` is no less than
+    their *leverage*, the sum of |y_i| times each row's miss and |x_j| times each column's, beyond rounding.
     """
 
     cdef Problem p
-    cdef double[::1] row_unit, activity, row_size
+    cdef double[::1] row_unit, column_unit, activity, row_size
     cdef readonly double cost_unit
     cdef readonly double objective, primal, dual, gap, absolute
 
     def __init__(self, Problem p):
-        cdef Index i, e
+        cdef Index i, j, e
+        cdef double most
         self.p, self.row_unit, self.activity, self.row_size = p, reals(p.m), reals(p.m), reals(p.m)
+        self.column_unit = reals(p.n)
         with nogil:
-            for e in range(p.A.start[p.n]):
-                i = p.A.index[e]
-                self.row_unit[i] = larger(self.row_unit[i], fabs(p.A.value[e]))
+            self.cost_unit = unit(larger(largest(p.c), largest(p.Q.value[:p.Q.start[p.n]])))
+            for j in range(p.n):
+                most = 0
+                for e in range(p.Q.start[j], p.Q.start[j + 1]):
+                    most = larger(most, fabs(p.Q.value[e]))
+                most = larger(sqrt(most), fabs(p.c[j]))
+                for e in range(p.A.start[j], p.A.start[j + 1]):
+                    i = p.A.index[e]
+                    self.row_unit[i] = larger(self.row_unit[i], fabs(p.A.value[e]))
+                    most = larger(most, fabs(p.A.value[e]))
+                self.column_unit[j] = smaller(unit(most), self.cost_unit)
             for i in range(p.m):
                 self.row_unit[i] = unit(self.row_unit[i])
-            self.cost_unit = unit(larger(largest(p.c), largest(p.Q.value[:p.Q.start[p.n]])))
 
     def measure(self, Point point):
         """Tidy the point in place, then set the errors. Return the largest of the relative ones."""
@@ -41,7 +56,7 @@ cdef class Checker:
 
     cdef void measure_point(self, Problem p, Point point) noexcept nogil:
         cdef Index i, j, e
-        cdef double x, z, term, Qx, wanted, size, miss
+        cdef double x, z, term, Qx, wanted, size, miss, leverage = 0
         cdef long double slope = 0, curvature = 0, support = 0
         self.primal = self.dual = self.absolute = 0
         clear(self.activity)
@@ -52,7 +67,7 @@ cdef class Checker:
             point.y[i] = admissible(point.y[i], p.row_lower[i], p.row_upper[i])
             support += side_term(point.y[i], p.row_lower[i], p.row_upper[i])
         for j in range(p.n):
-            x, Qx, wanted, size = point.x[j], 0, 0, self.cost_unit + fabs(p.c[j])
+            x, Qx, wanted, size = point.x[j], 0, 0, self.column_unit[j] + fabs(p.c[j])
             for e in range(p.Q.start[j], p.Q.start[j + 1]):
                 term = p.Q.value[e] * point.x[p.Q.index[e]]
                 Qx += term
@@ -71,6 +86,7 @@ cdef class Checker:
             point.z[j], miss = z, fabs(wanted - z)
             self.dual = larger(self.dual, miss / (size + fabs(z)))
             self.absolute = larger(self.absolute, miss)
+            leverage += fabs(x) * larger(miss - ROUNDING * size, 0)
             slope += <long double> p.c[j] * x
             curvature += <long double> Qx * x
             support += side_term(z, p.lower[j], p.upper[j])
@@ -78,9 +94,11 @@ cdef class Checker:
             miss = fabs(self.activity[i] - clipped(self.activity[i], p.row_lower[i], p.row_upper[i]))
             self.primal = larger(self.primal, miss / (self.row_unit[i] + self.row_size[i]))
             self.absolute = larger(self.absolute, miss)
+            leverage += fabs(point.y[i]) * larger(miss - ROUNDING * self.row_size[i], 0)
         self.objective = slope + curvature / 2
         miss = fabs(<double> (slope + curvature - support))
-        self.gap = miss / (self.cost_unit + larger(fabs(self.objective), fabs(support - curvature / 2)))
+        size = self.cost_unit + larger(fabs(self.objective), fabs(support - curvature / 2))
+        self.gap = larger(leverage, miss) / size
         self.absolute = larger(self.absolute, miss)
 
 
