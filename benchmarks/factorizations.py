@@ -33,8 +33,7 @@ def time_ndreg(A: sp.csc_matrix, threads: int) -> Row:
     with serial_blas:
         # Eliminating every column, however long, gives the normal equations.
         plan = dissected(make_plan(matrix, no_Q, matrix, m, None, clock), saving=3.0, clock=clock)
-        analysis = Analysis(plan, m, matrix, Backend("builtin", threads, clock))
-        analysis.assembly.load(matrix, no_Q, matrix)
+        analysis = Analysis(plan, m, matrix, no_Q, matrix, Backend("builtin", threads, clock))
         system = NewtonSystem(matrix, no_Q)
         system.use(analysis.assembly, analysis.factorization)
         np.asarray(system.diagonal)[:] = np.random.default_rng(0).uniform(0.1, 10, n)

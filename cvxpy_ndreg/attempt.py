@@ -73,7 +73,7 @@ class Attempt:
 
     def _set_up(self, reduced: Problem, tactic: Tactic) -> Core:
         self.backend.clock.check()
-        scaling = Scaling(reduced, tactic.balancing, 2, tactic.by_largest)
+        scaling = Scaling(reduced, tactic.balancing, tactic.by_largest)
         self.form = StandardForm(reduced, scaling, BOX if tactic.is_published else math.inf)
         if self.core is None or not self.core.reload(self.form):
             self.core = None  # Frees the old factor before the new one is made.
@@ -85,6 +85,7 @@ class Attempt:
         settings, journal = self.settings, self.journal
         iterations = min(iterations, settings.max_iter - len(journal.history))
         goal = Goal(tactic.phase, settings.tol, self.judge.cost_unit, iterations)
+        core.restore()
         regularization: Regularization
         termination: Termination
         if tactic.is_published:

@@ -18,12 +18,13 @@ from ._problem cimport Problem
 
 # A side this small, beside both 1 and the largest side, is taken for a zero that was rounded.
 cdef double NOISE = 1e-9
+cdef Index RUIZ_PASSES = 2
 
 
 @cython.final
 cdef class Scaling:
-    def __init__(self, Problem p, Index balancing, Index equilibrating, bint by_largest):
-        """Take the given numbers of geometric passes, which undo a modeller's units, and of Ruiz's."""
+    def __init__(self, Problem p, Index balancing, bint by_largest):
+        """Take `balancing` geometric passes, which undo a modeller's units, and then Ruiz's."""
         cdef double[::1] low = reals(p.m), high = reals(p.m), root = diagonal_roots(p.Q)
         cdef Index k
         self.row, self.column = reals(p.m), reals(p.n)
@@ -33,7 +34,7 @@ cdef class Scaling:
             for k in range(balancing):
                 self.balance(p, low, high)
                 self.respect_curvature(p, root)
-            for k in range(equilibrating):
+            for k in range(RUIZ_PASSES):
                 self.equilibrate(p, high)
             for k in range(p.m):
                 self.row[k] = power_of_two(self.row[k])

@@ -18,14 +18,15 @@ from ._iterate cimport Iterate
 
 @cython.final
 cdef class Direction:
-    """`primal_room` and `dual_room` are the steps that reach the boundary, and may be infinite."""
-
     cdef readonly double[::1] dxy, ds, dz
-    cdef readonly double primal_room, dual_room
+    cdef double primal_room, dual_room  # The steps that reach the boundary, which may be infinite.
     cdef Index primal_blocker, dual_blocker
 
     def __init__(self, StandardForm form):
         self.dxy, self.ds, self.dz = reals(form.n + form.m), reals(form.bounds), reals(form.bounds)
+
+    def longest_steps(self):
+        return smaller(self.primal_room, 1), smaller(self.dual_room, 1)
 
 
 @cython.final
@@ -71,6 +72,7 @@ cdef class Stepper:
         cdef Direction d = self.direction
         cdef Index k
         cdef double product
+        primal_step, dual_step = smaller(primal_step, 1), smaller(dual_step, 1)
         with nogil:
             for k in range(w.s.shape[0]):
                 product = (w.s[k] + primal_step * d.ds[k]) * (w.z[k] + dual_step * d.dz[k])

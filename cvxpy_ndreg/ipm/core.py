@@ -31,7 +31,8 @@ class Core:
         """Forget what an earlier run left behind."""
         if self.analysis is not self.whole:
             self.use(self.whole)
-        self.system.keep_all()
+        self.system.clear_shifts()
+        self.system.is_guarded = True
         self.stepper.dx_size = self.stepper.dy_size = self.newton.spent = 0
 
     def reload(self, form: StandardForm) -> bool:

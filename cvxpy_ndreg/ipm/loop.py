@@ -28,5 +28,5 @@ def run(method: Method, regularization: Regularization, termination: Termination
             continue
         method.advance(primal_step, dual_step)
         termination.measure()
-        termination.record(primal_step, dual_step, regularization)
+        termination.record(primal_step, dual_step, regularization.threshold)
     return ending

@@ -1,52 +1,71 @@
 """The default method: Mehrotra's predictor-corrector, with Gondzio's centrality correctors."""
 
+from ._start import least_squares, shift_inside, write_weights
 from .core import Core
-from .start import cold_start
+
+# In the start's least-squares problems, a free variable weighs this much beside a bounded one.
+FREE_WEIGHT = 1e-4
+START_SHIFT = 1e-8
+# Mehrotra's shifts would be zero at a least-squares point that is complementary.
+LEAST_MARGIN = 1e-2
+
+# A step stops where its blocking product is this share of μ, and between these fractions of the way.
+BLOCKING_SHARE = 0.01
+LEAST_FRACTION, MOST_FRACTION = 0.9, 0.9999
+
+# A centrality corrector tries for steps longer by REACH, with products within SPREAD times the target.
+REACH = 0.3
+SPREAD = 10.0
+LONG_ENOUGH = 0.9
+# One more is allowed for every so many solves that a factorization costs.
+SOLVES_PER_CORRECTOR = 3
+MOST_CORRECTORS = 5
 
 
 class Mehrotra:
     trusted_step = 0.05
+    """After a predictor step shorter than this, its second-order term is scaled down."""
     least_correctors = 1
 
     def __init__(self, core: Core) -> None:
-        self.core, self.needs_refining = core, False
+        self.core = core
+        self.needs_refining = False  # The corrector is always checked. The others follow its example.
 
     def start(self) -> None:
-        cold_start(self.core)
+        core = self.core
+        write_weights(core.form, core.system.diagonal, FREE_WEIGHT)
+        core.system.factor(0.0, START_SHIFT)
+        least_squares(core.point, core.system, core.stepper.direction.dxy)
+        shift_inside(core.point, LEAST_MARGIN)
 
     def find_step(self) -> tuple[float, float]:
-        stepper, newton, mu = self.core.stepper, self.core.newton, self.core.point.mu
-        if not self.core.form.bounds:
+        stepper, mu = self.core.stepper, self.core.point.mu
+        if not mu > 0:  # With no bounds, this is plain Newton.
             stepper.toward(0.0, True)
-            return 1.0, 1.0
+            return stepper.guarded_steps(0.0, MOST_FRACTION, MOST_FRACTION)
 
         stepper.toward(0.0, self.needs_refining)
-        affine = stepper.direction
-        primal, dual = min(affine.primal_room, 1.0), min(affine.dual_room, 1.0)
-        sigma = min((stepper.mu_after(primal, dual) / mu) ** 3, 1.0)
-        weight = min(1.0, min(primal, dual) / self.trusted_step)
-        stepper.correct(sigma * mu, weight)
-        self.needs_refining = newton.first_error > 1
+        primal, dual = stepper.direction.longest_steps()
+        sigma = min(stepper.mu_after(primal, dual) / mu, 1.0) ** 3
+        stepper.correct(sigma * mu, min(primal, dual, self.trusted_step) / self.trusted_step)
+        self.needs_refining = self.core.newton.first_error > 1
         self._recentre(sigma * mu)
-        primal, dual = stepper.guarded_steps(0.01, 0.9, 0.9999)
-        return primal, dual
+        return stepper.guarded_steps(BLOCKING_SHARE, LEAST_FRACTION, MOST_FRACTION)
 
     def advance(self, primal_step: float, dual_step: float) -> None:
         self.core.stepper.advance(primal_step, dual_step)
 
     def _recentre(self, target: float) -> None:
         stepper, analysis = self.core.stepper, self.core.analysis
-        ratio = analysis.factor_seconds / (analysis.solve_seconds * (1 + self.core.newton.steps))
-        for _ in range(min(self.least_correctors + int(ratio / 3), 5)):
-            primal, dual = min(stepper.direction.primal_room, 1.0), min(stepper.direction.dual_room, 1.0)
-            if min(primal, dual) > 0.9:
+        solves_per_factor = analysis.factor_seconds / (analysis.solve_seconds * (1 + self.core.newton.steps))
+        correctors = min(self.least_correctors + int(solves_per_factor / SOLVES_PER_CORRECTOR), MOST_CORRECTORS)
+        for _ in range(correctors):
+            primal, dual = stepper.direction.longest_steps()
+            if primal > LONG_ENOUGH and dual > LONG_ENOUGH:
                 return
-            reach = 0.3
-            stepper.recentre(min(primal + reach, 1.0), min(dual + reach, 1.0), 0.1 * target, 10 * target, self.needs_refining)
-            trial = stepper.trial
-            gain = min(trial.primal_room, 1.0) + min(trial.dual_room, 1.0) - primal - dual
-            if not gain > 0:
-                return
-            stepper.accept_trial()
-            if gain < 0.1 * reach:
+            stepper.recentre(primal + REACH, dual + REACH, target / SPREAD, target * SPREAD, self.needs_refining)
+            gain = sum(stepper.trial.longest_steps()) - primal - dual
+            if gain > 0:
+                stepper.accept_trial()
+            if not gain > 0.1 * REACH:
                 return

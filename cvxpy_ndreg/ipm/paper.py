@@ -33,7 +33,7 @@ class Paper:
         analysis = core.whole if form.Q.nnz == 0 else analyse(form.A, no_Q, core.backend, factorizations=1)
         system = NewtonSystem(form.A, no_Q)
         system.use(analysis.assembly, analysis.factorization)
-        np.asarray(system.diagonal)[:], system.inflation = 1, 2e-15
+        np.asarray(system.diagonal)[:] = 1
         system.factor(0.0, START_SHIFT)
         least_squares(core.point, system, core.stepper.direction.dxy)
         shift_inside(core.point, LEAST_MARGIN)
@@ -41,8 +41,7 @@ class Paper:
     def find_step(self) -> tuple[float, float]:
         stepper = self.core.stepper
         stepper.toward(self.sigma * self.core.point.mu, False)
-        primal = TAU * min(stepper.direction.primal_room, 1.0)
-        dual = TAU * min(stepper.direction.dual_room, 1.0)
+        primal, dual = (TAU * step for step in stepper.direction.longest_steps())
         self.sigma = min(max((1 - primal) ** 5, (1 - dual) ** 5, SIGMA_MIN), SIGMA_MAX)
         return primal, dual
 

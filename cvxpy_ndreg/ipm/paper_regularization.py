@@ -18,6 +18,8 @@ Mask = NDArray[np.bool_]
 
 SMALLEST_EPSILON = 1e-13
 POWER_ITERATIONS = 10
+# The paper has no R_p for an LP. Without this much, a variable that drifts far swamps its rows.
+LEAST_RHO = 1e-12
 
 
 def gram_norm(magnitudes: Any, columns: Any) -> float:
@@ -39,14 +41,14 @@ class PaperRegularization:
 
     def __init__(self, core: Core, kind: str, tol: float) -> None:
         self.core, self.kind, form = core, kind, core.form
-        core.restore()
-        core.system.inflation, core.system.least_pivot, core.newton.budget = 0.0, 0.0, 0
+        core.system.is_guarded = False  # The guards rely on refinement, and the paper has none.
         self.A, self.off_Q, self.q = form.A.to_scipy(), form.Q.to_scipy(), np.asarray(form.q)
         self.abs_A, self.abs_off_Q = abs(self.A), abs(self.off_Q)
         self.abs_Q = self.abs_off_Q + sp.diags_array(self.q)
         self.norm = max(gram_norm(self.abs_A, 1), gram_norm(self.abs_Q, 1))
         self.epsilon = max(0.1 * tol / (squared_spectral_norm(self.A) or 1), SMALLEST_EPSILON)
-        self.threshold, self.size, self.mu = 1.0, 0, None
+        self.threshold = 1.0
+        self.mu: float | None = None
         self.analysed: Mask = np.zeros(form.n, bool)
 
     def factorize(self) -> bool:
@@ -74,12 +76,12 @@ class PaperRegularization:
         system, is_linear = self.core.system, self.core.form.is_linear
         theta_inverse = np.asarray(system.diagonal) - self.q
         N = self.partition(theta_inverse)
-        self.size = int(np.count_nonzero(N))
-        np.asarray(system.dropped)[:], np.asarray(system.column_shift)[:] = N, 0
-        if not self.size:
+        system.clear_shifts()
+        if not N.any():
             self.analyse(N, None)
-            uniform = 0.0 if self.kind == "none" else self.threshold
-            return 1e-12 if is_linear else uniform + NO_SHIFT, uniform
+            if self.kind == "none":
+                return NO_SHIFT, 0.0
+            return LEAST_RHO if is_linear else self.threshold, self.threshold
         delta_pN = float(np.max((self.abs_Q @ N)[N]))  # ‖Q_N‖∞
         Q_bar_inverse = N / (theta_inverse + self.q + delta_pN + ~N)
         delta_d = Q_bar_inverse.max() * gram_norm(self.abs_A, N)
@@ -87,7 +89,7 @@ class PaperRegularization:
             delta_pB = Q_bar_inverse.max() * gram_norm(sp.diags_array(1.0 * ~N) @ self.abs_off_Q, N)
             np.asarray(system.column_shift)[:] = np.where(N, delta_pN, max(delta_pB, SMALLEST_EPSILON))
         self.analyse(N, Q_bar_inverse)
-        return 1e-12, max(delta_d, SMALLEST_EPSILON)
+        return LEAST_RHO if is_linear else NO_SHIFT, max(delta_d, SMALLEST_EPSILON)
 
     def partition(self, theta_inverse: NDArray[np.float64]) -> Mask:
         """N: the columns with Θ_jj max(‖AA'‖∞, ‖QQ'‖∞) <= reg_thr."""
@@ -109,7 +111,5 @@ class PaperRegularization:
             reduced = sp.csc_array(self.A - self.A @ sp.diags_array(Q_bar_inverse) @ self.off_Q)
             parts = reduced.indptr.astype(np.intc), reduced.indices.astype(np.intc), reduced.data
             border = compressed(form.m, *parts, False)
-        plan = make_plan(form.A, form.Q, border, core.whole.longest, N.astype(np.intc).data, core.backend.clock)
-        analysis = Analysis(plan, core.whole.longest, form.A, core.backend)
-        analysis.assembly.load(form.A, form.Q, border)
-        core.use(analysis)
+        plan = make_plan(form.A, form.Q, border, core.whole.longest, N.astype(np.intc), core.backend.clock)
+        core.use(Analysis(plan, core.whole.longest, form.A, form.Q, border, core.backend))

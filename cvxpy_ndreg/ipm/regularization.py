@@ -1,15 +1,14 @@
 """The default method's regularization, set by the error that it causes in the step.
 
-A shift R_d leaves a primal residual R_d Δy after a full step, and R_p a dual residual R_p Δx. So the step's
-accuracy is fixed first, as a share of the residual that the path allows, and the shifts follow from the
-size of the last step. Every quantity is a ratio of the iterate's own, so the rule has no units.
+After a full step, R_d leaves a primal residual R_d Δy, and R_p a dual residual R_p Δx. So the accuracy
+that a step needs is settled first, from the residual that the path allows, and the shifts follow from
+the size of the last step. All of this is in the scaled problem, where the units of c and b are gone.
 """
 
 from typing import Protocol
 
 import numpy as np
 
-from ._partition import Partition
 from .core import Core
 from .thinning import Thinning
 
@@ -17,12 +16,26 @@ RETRIES = 6
 # Stands for zero, where a free variable would otherwise divide by it.
 NO_SHIFT = 1e-30
 
+# A step may leave this share of the residual that the path allows.
+ACCURACY = 0.1
+# The path allows the present residual, or one whose effect on the gap is LAG times μ, within these
+# fractions of the iterate's size.
+LAG = 30.0
+LEAST_ALLOWED, MOST_ALLOWED = 1e-15, 1e-5
+# A uniform shift may use this share of the step's tolerance. It is within the true system, so no
+# refinement removes its error.
+SHIFT_SHARE = 3e-4
+MOST_SHIFT, LEAST_DELTA, LEAST_RHO = 1e-8, 1e-18, 1e-13
+# A retry starts from at least this shift, since a smaller one is lost in rounding.
+RETRY_SHIFT = 1e-11
+# A dropped column may use this share of the tolerance, until the measured error says less.
+COLUMN_SHARE = 0.3
+REFINEMENT_STEPS = 8
+
 
 class Regularization(Protocol):
     threshold: float
     """reg_thr."""
-    size: int
-    """|N|."""
 
     def factorize(self) -> bool:
         """Regularize and factor the Newton system at the present iterate. False if that cannot be done."""
@@ -31,69 +44,74 @@ class Regularization(Protocol):
         """Whether the last direction was spoilt, and will be better after factorizing again."""
 
 
+def tolerance(residual: float, mu: float, size: float, other_size: float) -> float:
+    allowed = min(LAG * mu / other_size, MOST_ALLOWED * size)
+    return ACCURACY * max(residual, allowed, LEAST_ALLOWED * size)
+
+
 class Uniform:
     """R_p = ρI and R_d = δI."""
 
     def __init__(self, core: Core) -> None:
-        self.core = core
-        self.threshold, self.size = 0.0, 0
-        self.dx_size = self.dy_size = 0.0
-        core.restore()
-        core.system.inflation = 2e-15
-        core.system.least_pivot = 1e-10
+        self.core, self.threshold = core, 0.0
+        self.column_share = 0.0
 
     def factorize(self) -> bool:
-        core = self.core
-        core.point.write_barrier(core.system.diagonal)
-        rho, delta = self.prepare()
+        system = self.core.system
+        self.core.point.write_barrier(system.diagonal)
+        rho, delta = self.shifts()
         for _ in range(RETRIES + 1):
-            repaired = core.system.factor(rho, delta)
-            if repaired >= 0:
+            if system.factor(rho, delta, self.column_share * self.threshold) >= 0:
                 return True
-            rho, delta = 10 * max(rho, 1e-11), 10 * max(delta, 1e-11)
+            rho, delta = 10 * max(rho, RETRY_SHIFT), 10 * max(delta, RETRY_SHIFT)
         return False
 
     def backs_off(self) -> bool:
         return False
 
-    def prepare(self) -> tuple[float, float]:
+    def shifts(self) -> tuple[float, float]:
+        """Set the step's tolerances, and reg_thr: the shift that would use up the rows' tolerance."""
         w, newton, stepper = self.core.point, self.core.newton, self.core.stepper
         x_size, y_size = 1 + w.x_size, 1 + w.y_size
-        eta, k, fl, rel = 0.1, 1.0, 1e-15, 1e-6
-        row = eta * max(w.primal_residual, min(k * w.mu / y_size, rel * x_size), fl * x_size)
-        column = eta * max(w.dual_residual, min(k * w.mu / x_size, rel * y_size), fl * y_size)
-        newton.row_tolerance, newton.column_tolerance, newton.budget = row, column, 8
-        zeta = 0.01
-        self.threshold = zeta * row / (stepper.dy_size or y_size)
-        delta = min(max(self.threshold, 1e-18), 1e-8)
-        rho = min(max(zeta * column / (stepper.dx_size or x_size), 1e-13 * min(y_size / x_size, 1)), 1e-8)
-        return rho, delta
+        newton.row_tolerance = rows = tolerance(w.primal_residual, w.mu, x_size, y_size)
+        newton.column_tolerance = columns = tolerance(w.dual_residual, w.mu, y_size, x_size)
+        newton.budget = REFINEMENT_STEPS
+        self.threshold = rows / (stepper.dy_size or y_size)
+        rho = max(SHIFT_SHARE * columns / (stepper.dx_size or x_size), LEAST_RHO * min(y_size / x_size, 1))
+        delta = max(SHIFT_SHARE * self.threshold, LEAST_DELTA)
+        return min(rho, MOST_SHIFT), min(delta, MOST_SHIFT)
 
 
 class NonDiagonal(Uniform):
+    """The uniform shifts as a floor, and on top of them the row-wise R_p and R_d that drop N."""
+
     def __init__(self, core: Core) -> None:
         super().__init__(core)
-        self.partition = Partition(core.system)
-        self.thinning = Thinning(core, self.partition) if Thinning.can_pay(core) else None
-        self.boldness = 30.0
+        core.system.shift_by_rows()
+        self.column_share = COLUMN_SHARE
+        self.thinning = Thinning(core) if Thinning.can_pay(core) else None
 
-    def prepare(self) -> tuple[float, float]:
-        rho, delta = super().prepare()
-        if self.size and self.core.newton.first_error > 0.5 and self.core.analysis is self.core.whole:
-            self.boldness *= 0.1
+    def shifts(self) -> tuple[float, float]:
+        rho, delta = super().shifts()
         if self.thinning is not None:
             self.thinning.revise(rho)
-        self.partition.drop(self.boldness * self.threshold, rho)
-        self.size = self.partition.size
         return rho, delta
 
     def backs_off(self) -> bool:
-        return self.thinning is not None and self.thinning.backs_off()
+        newton = self.core.newton
+        if newton.first_error <= 1 or not self.core.system.dropped:
+            return False
+        if self.thinning is not None and self.thinning.is_thin:
+            return self.thinning.backs_off()
+        # Dropping within the pattern saves too little to be worth any refinement.
+        is_spoilt = newton.error > 1
+        self.column_share *= 0.0 if is_spoilt else 0.1
+        return is_spoilt
 
 
 class Unregularized(Uniform):
-    def prepare(self) -> tuple[float, float]:
-        rho, _ = super().prepare()
+    def shifts(self) -> tuple[float, float]:
+        rho, _ = super().shifts()
         # A free variable has no barrier, and could not be eliminated with nothing on its diagonal.
         diagonal = np.asarray(self.core.system.diagonal)
         diagonal[diagonal == 0], self.threshold = rho, 0.0

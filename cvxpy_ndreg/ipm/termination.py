@@ -15,7 +15,6 @@ from ._iterate import as_point
 from .core import Core
 from .paper import meets_published_test
 from .polish import needs_polish, polish
-from .regularization import Regularization
 
 # The scaled errors only approximate the user's, so a point is offered once they are within this factor.
 NEARLY = 100
@@ -24,6 +23,8 @@ PATIENCE = 12
 PROGRESS = 0.8
 # A sign of infeasibility or unboundedness is followed up once it outweighs its error by this factor.
 HINT = 1e3
+# A stalled point with errors under this probably shows the right active set.
+WORTH_POLISHING = 1e-5
 
 
 class Ending(Enum):
@@ -66,11 +67,11 @@ class Termination:
         self.complementarity = w.complementarity / size
         self.gap = max(abs(w.objective - w.dual_objective) / size, self.complementarity)
 
-    def record(self, primal_step: float, dual_step: float, regularization: Regularization) -> None:
+    def record(self, primal_step: float, dual_step: float, threshold: float) -> None:
         w, analysis = self.core.point, self.core.analysis
         self.steps += 1
         progress = w.objective * w.form.objective_unit, self.primal, self.dual, self.gap, w.mu
-        factor = regularization.threshold, regularization.size, analysis.nnz, analysis.flops
+        factor = threshold, self.core.system.dropped, analysis.nnz, analysis.flops
         self.report(Iteration(self.goal.phase, *progress, primal_step, dual_step, *factor))
 
     def check(self) -> Ending | None:
@@ -108,8 +109,9 @@ class Termination:
 
     def finds_proof(self) -> bool:
         """Diverging iterates, and more cleanly their directions, point along a certificate or a ray."""
-        w = self.core.point
-        if w.support > w.imbalance * max(HINT, 10 * w.x_size):
+        w, n = self.core.point, self.core.form.n
+        # Any feasible x has support <= imbalance ‖x‖₁, and weak duality holds unless there is a ray.
+        if w.support > w.imbalance * max(HINT, n * w.x_size):
             is_proof = self.evidence.is_certificate
         elif -w.slope > HINT * (1 + w.y_size) and w.dual_objective - w.objective > -w.slope / 2:
             is_proof = self.evidence.is_ray
@@ -127,8 +129,9 @@ class Termination:
         if ending is Ending.SOLVED:
             if needs_polish(core, self.goal.tol):
                 polish(core, self.evidence.is_solution)
-        elif ending is not Ending.DISPROVED and not self.offer_best() and self.best_merit < 1e-5:
-            if ending is Ending.STALLED:
+        elif ending is not Ending.DISPROVED:
+            is_solved = self.offer_best()
+            if ending is Ending.STALLED and not is_solved and self.best_merit < WORTH_POLISHING:
                 core.point.copy_from(core.best)
                 core.point.measure()
                 polish(core, self.evidence.is_solution)

@@ -1,82 +1,114 @@
-"""Leave N out of the factor's pattern, when that pays for a new analysis and for inexact solves.
+"""Leave N out of the factor's pattern, when that pays for new analyses and for inexact solves.
 
 The thin factor is a preconditioner for the true system. Its threshold is `boldness` times the weight at
 which one column would use up the step's tolerance. Boldness follows the measured error: it grows while the
-extra solves cost less than the factorization, and shrinks when they cost more.
+extra solves are cheap beside the factorization, and shrinks when they are not.
 """
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..linalg.analysis import Analysis, make_plan, ordering_seconds
-from ._partition import Partition
+from ..linalg.analysis import FLOP, Analysis, make_plan, ordering_seconds
+from ._partition import shift_columns, write_weights
 from .core import Core
+
+# Bounds for each row. A narrower problem has too few columns at bounds, and thinning loses on it.
+WIDE = 6
+# Predicted seconds of factorization that the decisions made here would cost by themselves.
+OVERHEAD = 1e-3
+# A step may leave this share of what the variables at their bounds add to a row.
+ROOM = 0.6
+FIRST_BOLDNESS, BOLDNESS_FACTOR = 10.0, 3.0
+# Time in extra solves, over time in the factorization, at which to be bolder or less bold.
+CHEAP, COSTLY = 1.5, 4.0
+# At most this many columns for each row stay in the pattern.
+MOST_PER_ROW = 16
+# Analyse again when a column left out weighs this many thresholds, or B has shrunk to this share.
+STALE, SHRUNK = 10.0, 0.8
+# A thin factorization must cost at most this share of the whole one.
+WORTHWHILE = 0.5
+# A direction with this many times its tolerance is thrown away. After so many of them, thinning stops.
+SPOILT, MOST_FAILURES = 3.0, 2
 
 
 class Thinning:
     @staticmethod
     def can_pay(core: Core) -> bool:
         whole, form = core.whole, core.form
-        overhead = 0.7 * whole.solve_seconds + ordering_seconds(form.m, 0) + 1e-3
-        return form.bounds > 6 * form.m > 0 and whole.factor_seconds > overhead
+        return (
+            form.bounds > WIDE * form.m > 0
+            and FLOP * whole.flops > whole.solve_seconds / 2 + ordering_seconds(form.m, 0) + OVERHEAD
+        )
 
-    def __init__(self, core: Core, partition: Partition) -> None:
-        self.core, self.partition = core, partition
-        self.boldness = 10.0
-        self.excluded: NDArray[np.bool_] | None = None
-        self.planned = core.form.n  # The size of B when an analysis was last considered.
-        self.failures = 0
+    def __init__(self, core: Core) -> None:
+        self.core, form = core, core.form
+        self.weight, self.left_out = np.empty(form.n), np.zeros(form.n, bool)
+        self.row_sum = float(np.mean(abs(form.A.to_scipy().sum(axis=1))))
+        self.boldness, self.most, self.failures = FIRST_BOLDNESS, MOST_PER_ROW * form.m, 0
+        self.planned = form.n  # The size of B when an analysis was last tried.
+
+    @property
+    def is_thin(self) -> bool:
+        return self.core.analysis is not self.core.whole
 
     def revise(self, rho: float) -> None:
         """Choose the analysis for this iteration, and the accuracy of its solves."""
-        core, newton = self.core, self.core.newton
+        core, w, newton = self.core, self.core.point, self.core.newton
         spent, newton.spent = newton.spent, 0
-        if self.failures >= 2:
+        if self.failures >= MOST_FAILURES:
             return
-        if self.excluded is not None:
-            self._adapt(spent * core.analysis.solve_seconds / core.analysis.factor_seconds)
-        tolerance = max(newton.row_tolerance, self._room())
-        threshold = self.boldness * tolerance / (core.stepper.dy_size or 1 + core.point.y_size)
-        weight = np.asarray(self.partition.weights(rho))
-        needed = weight > threshold / 2.0
-        is_stale = self.excluded is not None and np.any(self.excluded & (weight > 5 * threshold))
-        has_shrunk = np.count_nonzero(needed) < 0.7 * self.planned
-        if is_stale or (has_shrunk and core.analysis.factor_seconds > 0.5 * core.analysis.solve_seconds):
-            self.planned = int(np.count_nonzero(needed))
-            self._analyse(~needed & (weight > 0))
-        if self.excluded is not None:
+        if self.is_thin:
+            self._adapt(spent)
+        at_bound = w.mu / float(np.mean(w.z))  # The typical distance of a variable from the bound it nears.
+        tolerance = max(newton.row_tolerance, ROOM * self.row_sum * at_bound)
+        write_weights(core.system, rho, self.weight)
+        self._partition(self.boldness * tolerance / (core.stepper.dy_size or 1 + w.y_size))
+        if core.form.Q.nnz:
+            shift_columns(core.system, rho)
+        if self.is_thin:
             newton.row_tolerance = tolerance
-            newton.budget = 4 + int(0.5 * core.whole.factor_seconds / core.analysis.solve_seconds)
+            newton.budget += int(WORTHWHILE * core.whole.factor_seconds / core.analysis.solve_seconds)
 
     def backs_off(self) -> bool:
-        """After a solve that missed its tolerance, be less bold, and in the end give up."""
-        if self.excluded is None or self.core.newton.error <= 3:
+        """After a solve that missed its tolerance, go back to the whole pattern and be less bold."""
+        core = self.core
+        if core.newton.error <= SPOILT:
             return False
         self.failures += 1
-        self.boldness /= 30
-        self.excluded, self.planned = None, self.core.form.n
-        self.core.use(self.core.whole)
+        self.boldness /= BOLDNESS_FACTOR**3
+        self.most = self.planned = core.form.n
+        core.use(core.whole)
+        np.asarray(core.system.column_shift)[:] = 0
         return True
 
-    def _adapt(self, solves_over_factor: float) -> None:
-        analysis = self.core.analysis
-        if solves_over_factor > 2:
-            self.boldness /= 3
-        elif solves_over_factor < 0.7 and analysis.factor_seconds > analysis.solve_seconds:
-            self.boldness *= 3
+    def _adapt(self, extra_solves: int) -> None:
+        factor, solve = self.core.analysis.factor_seconds, self.core.analysis.solve_seconds
+        if extra_solves * solve > COSTLY * factor:
+            self.boldness /= BOLDNESS_FACTOR
+        elif extra_solves * solve < CHEAP * factor and factor > solve:
+            self.boldness *= BOLDNESS_FACTOR
 
-    def _room(self) -> float:
-        """The residual that the path allows: a share of what the variables at bounds, μ / z each, add to a row."""
-        w, form = self.core.point, self.core.form
-        return 0.3 * form.A.nnz / form.m * w.mu / float(np.mean(w.z))
+    def _partition(self, threshold: float) -> None:
+        """Analyse again if the pattern no longer suits B. While the result is too costly, keep less."""
+        core, weight, m = self.core, self.weight, self.core.form.m
+        while True:
+            heavy = weight[weight > threshold]
+            if heavy.size > self.most:
+                threshold = np.partition(heavy, -self.most - 1)[-self.most - 1]
+            count = min(heavy.size, self.most)
+            is_stale = self.is_thin and np.any(self.left_out & (weight > STALE * threshold))
+            can_gain = FLOP * core.analysis.flops > core.analysis.solve_seconds / 3
+            if not (is_stale or (can_gain and count < SHRUNK * self.planned)):
+                return
+            self.planned = count
+            self._analyse((weight <= threshold) & (weight > 0))
+            if self.is_thin or count <= m or self.failures:
+                return
+            self.most = max(m, count // 4)
 
-    def _analyse(self, excluded: NDArray[np.bool_]) -> None:
+    def _analyse(self, left_out: NDArray[np.bool_]) -> None:
         core, whole, A, Q = self.core, self.core.whole, self.core.form.A, self.core.form.Q
-        plan = make_plan(A, Q, A, whole.longest, excluded.astype(np.intc).data, core.backend.clock)
-        if plan.factor_seconds < 0.6 * whole.factor_seconds:
-            self.excluded, analysis = excluded, Analysis(plan, whole.longest, A, core.backend)
-            analysis.assembly.load(A, Q, A)
-            core.use(analysis)
-        elif self.excluded is not None:
-            self.excluded = None
-            core.use(whole)
+        plan = make_plan(A, Q, A, whole.longest, left_out.astype(np.intc), core.backend.clock)
+        is_worthwhile = plan.factor_seconds < WORTHWHILE * whole.factor_seconds
+        core.use(Analysis(plan, whole.longest, A, Q, A, core.backend) if is_worthwhile else whole)
+        self.left_out = left_out

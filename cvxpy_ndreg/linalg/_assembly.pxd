@@ -14,4 +14,4 @@ cdef class Assembly:
 
     cdef void load_kept(self, Matrix Q, Matrix border, int[::1] pivot_of, int[::1] column_at) noexcept nogil
     cdef void load_eliminated(self, Matrix A, int[::1] fill) noexcept nogil
-    cdef void add_cliques(self, Matrix A, const double[::1] theta, const int[::1] dropped) noexcept nogil
+    cdef void add_cliques(self, Matrix A, const double[::1] theta) noexcept nogil

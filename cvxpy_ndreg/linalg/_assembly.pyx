@@ -98,9 +98,9 @@ cdef class Assembly:
                 q += 1
             self.row_start[c + 1] = listed
 
-    cdef void add_cliques(self, Matrix A, const double[::1] theta, const int[::1] dropped) noexcept nogil:
-        """Set the block off(A_E θ_E A_E')."""
-        cdef Index c, q, j, p, r
+    cdef void add_cliques(self, Matrix A, const double[::1] theta) noexcept nogil:
+        """Set the block off(A_E θ_E A_E'). θ is zero for a column that is dropped."""
+        cdef Index c, q, j, p, r, first, end
         cdef double scaled
         cdef bint rows_only = self.kept.shape[0] == 0
         for c in range(self.K.columns):
@@ -108,10 +108,16 @@ cdef class Assembly:
                 continue
             for q in range(self.row_start[c], self.row_start[c + 1]):
                 j = self.row_column[q]
-                if not dropped[j]:
-                    scaled = theta[j] * self.clique_value[self.row_entry[q]]
-                    for p in range(self.row_entry[q] + 1, A.start[j + 1]):
-                        self.work[self.clique_row[p]] += scaled * self.clique_value[p]
+                if theta[j] != 0:
+                    first, end = self.row_entry[q] + 1, A.start[j + 1]
+                    scaled = theta[j] * self.clique_value[first - 1]
+                    if end - first >= 8 and self.clique_row[end - 1] - self.clique_row[first] == end - first - 1:
+                        r = self.clique_row[first] - first  # Consecutive rows: this loop is vectorized.
+                        for p in range(first, end):
+                            self.work[r + p] += scaled * self.clique_value[p]
+                    else:
+                        for p in range(first, end):
+                            self.work[self.clique_row[p]] += scaled * self.clique_value[p]
             for p in range(self.K.start[c] + 1, self.K.start[c + 1]):
                 r = self.K.index[p]
                 if rows_only or self.sign[r] > 0:

@@ -10,8 +10,7 @@ second. Off their diagonals they are never formed: they are whatever cancels the
 blocks from pivoting on the dropped columns, N. R_p's diagonal is `column_shift`. R_d's is zero, unless
 `spread` holds ‖a_j‖₁, which raises the diagonal of A_N θ A_N' to |A_N| θ |A_N|' e.
 
-Two guards against rounding touch the factor alone. Its diagonal grows by the fraction `inflation`, and a
-row that is pivoted before one of its kept columns has a pivot of at least `least_pivot`.
+Two guards against rounding touch the factor alone, so refinement removes their effect.
 """
 
 cimport cython
@@ -19,21 +18,27 @@ from libc.math cimport fabs
 
 from ._assembly cimport Assembly
 from ._factorization cimport Factorization
-from ._graph cimport KEPT
+from ._graph cimport DROPPED, KEPT
 from ._sparse cimport Matrix, add_column, column_dot, entries, length, tail
 from ._vectors cimport Index, clear, ints, larger, reals
+
+# A dependent row's pivot is rounding error of either sign. Inflating the diagonal outweighs that.
+cdef double INFLATION = 1 + 2e-15
+# A row that is pivoted before a kept column adds 1 / pivot to it, and must not swamp it.
+cdef double LEAST_LEADING_PIVOT = 1e-10
 
 
 @cython.final
 cdef class NewtonSystem:
-    """Write `diagonal`, `dropped`, `column_shift` and `spread`, then `factor`.
+    """Write `diagonal` and any shifts, then `factor`. `dropped` is then the size of N.
 
-    Every column that the present assembly leaves out must be marked as dropped, and no kept one may be.
+    N is the columns that the present assembly leaves out, and those of the eliminated ones whose weight
+    θ_j spread_j² is under the threshold given to `factor`.
     """
 
     def __init__(self, Matrix A, Matrix Q):
-        self.A, self.Q, self.m, self.n = A, Q, A.rows, A.columns
-        self.diagonal, self.theta, self.dropped = reals(self.n), reals(self.n), ints(self.n)
+        self.A, self.Q, self.m, self.n, self.is_guarded = A, Q, A.rows, A.columns, True
+        self.diagonal, self.theta, self.clique_theta = reals(self.n), reals(self.n), reals(self.n)
         self.column_shift, self.column_work = reals(self.n), reals(self.n if entries(Q) else 0)
         self.spread, self.row_work = reals(self.n), reals(self.m)
 
@@ -55,22 +60,32 @@ cdef class NewtonSystem:
                     loose += 1
         self.explicit, self.loose = self.explicit[:count], self.loose[:loose]
 
-    def keep_all(self):
-        """Empty N."""
-        self.dropped[:] = 0
+    def shift_by_rows(self):
+        """Set `spread` to ‖a_j‖₁, for each column that links two nodes."""
+        cdef Index j, p
+        with nogil:
+            for j in range(self.n):
+                self.spread[j] = 0
+                if length(self.A, j) + length(self.Q, j) > 1:
+                    for p in range(self.A.start[j], self.A.start[j + 1]):
+                        self.spread[j] += fabs(self.A.value[p])
+
+    def clear_shifts(self):
+        clear(self.spread)
         if entries(self.Q):
             clear(self.column_shift)
 
-    def factor(self, double rho, double delta):
+    def factor(self, double rho, double delta, double threshold=0):
         """Factor the sparsified system. Return the number of pivots repaired, or -1 for a breakdown."""
         self.rho, self.delta = rho, delta
         with nogil:
-            self.assemble(self.A, self.Q, self.assembly)
+            self.assemble(self.A, self.Q, self.assembly, threshold)
         return self.factorization.factor()
 
-    cdef void assemble(self, Matrix A, Matrix Q, Assembly assembly) noexcept nogil:
-        cdef Index i, j, k, p
+    cdef void assemble(self, Matrix A, Matrix Q, Assembly assembly, double threshold) noexcept nogil:
+        cdef Index i, j, k, p, is_dropped, dropped = 0
         cdef double weight, size, spread
+        cdef double inflation = INFLATION if self.is_guarded else 1, least = LEAST_LEADING_PIVOT * self.is_guarded
         for i in range(self.m):
             self.row_work[i] = self.delta
         for j in range(self.n):
@@ -78,22 +93,26 @@ cdef class NewtonSystem:
                 self.theta[j] = 0
                 continue
             weight = self.theta[j] = 1 / (self.diagonal[j] + self.rho + self.column_shift[j])
-            spread = self.spread[j] * self.dropped[j]
+            spread = self.spread[j]
+            is_dropped = (assembly.role[j] == DROPPED) | ((spread > 0) & (weight * spread * spread < threshold))
+            dropped += is_dropped
+            spread *= is_dropped
+            self.clique_theta[j] = weight * (1 - is_dropped)
             for p in range(A.start[j], A.start[j + 1]):
                 size = fabs(A.value[p])
                 self.row_work[A.index[p]] += weight * size * larger(size, spread)
         for i in range(self.m):
             k = assembly.row_pivot[i]
-            weight = self.row_work[i] * (1 + self.inflation)
-            assembly.K.value[assembly.K.start[k]] = max(weight, self.least_pivot) if assembly.leads[k] else weight
+            assembly.K.value[assembly.K.start[k]] = larger(least * assembly.leads[k], self.row_work[i] * inflation)
         for k in range(assembly.kept.shape[0]):
             j = assembly.kept[k]
             weight = self.diagonal[j] + self.rho + self.column_shift[j]
             if self.loose.shape[0]:
                 for p in range(Q.start[j], Q.start[j + 1]):
                     weight -= self.theta[Q.index[p]] * Q.value[p] * Q.value[p]
-            assembly.K.value[assembly.K.start[assembly.kept_pivot[k]]] = -weight * (1 + self.inflation)
-        assembly.add_cliques(A, self.theta, self.dropped)
+            assembly.K.value[assembly.K.start[assembly.kept_pivot[k]]] = -weight * inflation
+        assembly.add_cliques(A, self.clique_theta)
+        self.dropped = dropped
 
     def solve(self, const double[::1] rhs, double[::1] out):
         """Solve the sparsified system."""

@@ -62,6 +62,8 @@ cdef class ScalarLDL(Factorization):
                 first = self.cursor[k]
                 self.cursor[k] = first + 1
                 scaled = L.value[first] * self.pivot[k]
+                if scaled == 0:  # Dropped columns leave zeros within the pattern.
+                    continue
                 pivot -= scaled * L.value[first]
                 magnitude += fabs(scaled * L.value[first])
                 for p in range(first + 1, L.start[k + 1]):

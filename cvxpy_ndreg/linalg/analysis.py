@@ -21,10 +21,11 @@ from .memory import fits, require_room
 # A longer column is kept: the ordering can still eliminate it first, and then with the BLAS.
 LONGEST_ELIMINATED = 30
 # The supernodal path wins once the average entry of the factor takes part in this many flops.
-SUPERNODAL_FLOPS_PER_ENTRY = 24
+SUPERNODAL_FLOPS_PER_ENTRY = 30
 SUPERNODAL_FLOPS = 1e5
 # The share of a factorization's time that nested dissection is expected to save.
 DISSECTION_SAVING = 0.15
+NEARLY_DENSE = 0.35
 
 # Seconds for each unit of work. Only their ratios matter.
 FLOP = 3e-11
@@ -69,8 +70,9 @@ class Plan:
 class Analysis:
     """A plan carried out: the matrix to assemble, its factorization, and what they cost."""
 
-    def __init__(self, plan: Plan, longest: int, A: Matrix, backend: Backend) -> None:
+    def __init__(self, plan: Plan, longest: int, A: Matrix, Q: Matrix, border: Matrix, backend: Backend) -> None:
         self.assembly = Assembly(A, plan.graph, plan.role, plan.symbolic)
+        self.assembly.load(A, Q, border)
         self.factorization = backend.set_up(self.assembly.K, self.assembly.sign, plan.symbolic)
         self.nnz, self.flops, self.longest = plan.symbolic.nnz, plan.symbolic.flops, longest
         self.factor_seconds = plan.factor_seconds
@@ -94,8 +96,9 @@ def dissected(plan: Plan, saving: float, clock: Clock) -> Plan:
     """The plan with METIS's ordering, if that is worth finding and turns out better."""
     nodes, nnz = plan.graph.columns, plan.symbolic.nnz
     fill_seconds = plan.factor_seconds * (1 - (plan.graph.nnz / 2 + nodes) / max(nnz, 1))
-    # No ordering can be expected to rescue a factor that is many times too large.
-    if saving * fill_seconds <= dissection_seconds(plan.graph) or not fits(nnz / 4):
+    # A graph that fills this much has no good separators, and none rescues a factor many times too large.
+    is_hopeless = nnz > NEARLY_DENSE * nodes * nodes / 2 or not fits(nnz / 4)
+    if saving * fill_seconds <= dissection_seconds(plan.graph) or is_hopeless:
         return plan
     order = nested_dissection(plan.graph, clock)
     if order is None:
@@ -119,6 +122,5 @@ def analyse(
         if rival.seconds < 0.6 * plan.seconds:
             plan, longest = rival, 2
         del rival
-    analysis = Analysis(dissected(plan, DISSECTION_SAVING * factorizations, backend.clock), longest, A, backend)
-    analysis.assembly.load(A, Q, A)
-    return analysis
+    plan = dissected(plan, DISSECTION_SAVING * factorizations, backend.clock)
+    return Analysis(plan, longest, A, Q, A, backend)

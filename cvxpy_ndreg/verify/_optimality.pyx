@@ -24,7 +24,8 @@ cdef class Checker:
     cdef Problem p
     cdef double[::1] row_unit, column_unit, activity, row_size
     cdef readonly double cost_unit
-    cdef readonly double objective, primal, dual, gap, absolute
+    cdef readonly double objective, primal, dual, gap
+    cdef readonly double absolute, signed_gap  # Unscaled: the largest residual, and primal minus dual.
 
     def __init__(self, Problem p):
         cdef Index i, j, e
@@ -46,18 +47,22 @@ cdef class Checker:
             for i in range(p.m):
                 self.row_unit[i] = unit(self.row_unit[i])
 
-    def measure(self, Point point):
-        """Tidy the point in place, then set the errors. Return the largest of the relative ones."""
+    def measure(self, Point point, bint settle=True):
+        """Set the errors, and return the largest of the relative ones.
+
+        First x is moved within its bounds, and multipliers without a side are zeroed. If `settle` is set, a
+        z that stands above its column's residual absorbs it.
+        """
         with nogil:
-            self.measure_point(self.p, point)
+            self.measure_point(self.p, point, settle)
         if not isfinite(self.primal + self.dual + self.gap + self.objective):
             return INFINITY
         return max(self.primal, self.dual, self.gap)
 
-    cdef void measure_point(self, Problem p, Point point) noexcept nogil:
+    cdef void measure_point(self, Problem p, Point point, bint settle) noexcept nogil:
         cdef Index i, j, e
-        cdef double x, z, term, Qx, wanted, size, miss, leverage = 0
-        cdef long double slope = 0, curvature = 0, support = 0
+        cdef double x, z, term, wanted, size, miss, leverage = 0
+        cdef long double Qx, slope = 0, curvature = 0, support = 0
         self.primal = self.dual = self.absolute = 0
         clear(self.activity)
         clear(self.row_size)
@@ -69,9 +74,8 @@ cdef class Checker:
         for j in range(p.n):
             x, Qx, wanted, size = point.x[j], 0, 0, self.column_unit[j] + fabs(p.c[j])
             for e in range(p.Q.start[j], p.Q.start[j + 1]):
-                term = p.Q.value[e] * point.x[p.Q.index[e]]
-                Qx += term
-                size += fabs(term)
+                Qx += <long double> p.Q.value[e] * point.x[p.Q.index[e]]
+                size += fabs(p.Q.value[e] * point.x[p.Q.index[e]])
             for e in range(p.A.start[j], p.A.start[j + 1]):
                 i = p.A.index[e]
                 term = p.A.value[e] * point.y[i]
@@ -81,14 +85,14 @@ cdef class Checker:
                 self.row_size[i] += fabs(p.A.value[e] * x)
             wanted = Qx + p.c[j] - wanted
             z = admissible(point.z[j], p.lower[j], p.upper[j])
-            if fabs(wanted - z) < fabs(z):  # A multiplier that stands above the residual can absorb it.
+            if settle and fabs(wanted - z) < fabs(z):
                 z = wanted
             point.z[j], miss = z, fabs(wanted - z)
             self.dual = larger(self.dual, miss / (size + fabs(z)))
             self.absolute = larger(self.absolute, miss)
             leverage += fabs(x) * larger(miss - ROUNDING * size, 0)
             slope += <long double> p.c[j] * x
-            curvature += <long double> Qx * x
+            curvature += Qx * x
             support += side_term(z, p.lower[j], p.upper[j])
         for i in range(p.m):
             miss = fabs(self.activity[i] - clipped(self.activity[i], p.row_lower[i], p.row_upper[i]))
@@ -96,10 +100,9 @@ cdef class Checker:
             self.absolute = larger(self.absolute, miss)
             leverage += fabs(point.y[i]) * larger(miss - ROUNDING * self.row_size[i], 0)
         self.objective = slope + curvature / 2
-        miss = fabs(<double> (slope + curvature - support))
+        self.signed_gap = slope + curvature - support
         size = self.cost_unit + larger(fabs(self.objective), fabs(support - curvature / 2))
-        self.gap = larger(leverage, miss) / size
-        self.absolute = larger(self.absolute, miss)
+        self.gap = larger(leverage, fabs(self.signed_gap)) / size
 
 
 cdef inline double unit(double largest_entry) noexcept nogil:

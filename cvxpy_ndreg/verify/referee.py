@@ -8,6 +8,10 @@ import numpy as np
 from ..forms._problem import Point, Problem, zero_point
 from ._optimality import Checker
 from .certificates import ProofChecker, Vector
+from .rounding import close_gap
+
+# A relative gap under this is rounding error.
+ROUNDING_GAP = 2e-15
 
 
 class Referee:
@@ -34,7 +38,12 @@ class Referee:
         error = checker.measure(point)
         score = error / self.tol
         if self.tol_abs is not None and error < math.inf:
-            score = max(score, checker.absolute / self.tol_abs)
+            is_rounding = checker.gap < ROUNDING_GAP and checker.absolute <= self.tol_abs
+            if is_rounding and close_gap(self.problem, point, checker.signed_gap, self.tol_abs):
+                error = checker.measure(point, settle=False)
+            # Whoever checks the gap in floating point will add an error of their own.
+            gap = abs(checker.signed_gap) + min(ROUNDING_GAP * abs(checker.objective), 0.9 * self.tol_abs)
+            score = max(error / self.tol, max(checker.absolute, gap) / self.tol_abs)
         if score < self.score:
             self.best, self.score, self.error = point, score, error
             self.figures = checker.objective, checker.primal, checker.dual, checker.gap
