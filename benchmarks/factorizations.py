@@ -5,12 +5,12 @@ from importlib import import_module
 
 import numpy as np
 import scipy.sparse as sp
-from cvxpy_ndreg.linalg._newton import NewtonSystem
-from cvxpy_ndreg.linalg._sparse import zero_matrix
 from scipy.linalg import lapack
 from threadpoolctl import ThreadpoolController, threadpool_limits
 
 from cvxpy_ndreg.inputs import read_rows
+from cvxpy_ndreg.linalg._newton import NewtonSystem
+from cvxpy_ndreg.linalg._sparse import zero_matrix
 from cvxpy_ndreg.linalg.analysis import Analysis, Backend, dissected, make_plan
 from cvxpy_ndreg.linalg.clock import Clock
 from cvxpy_ndreg.linalg.threads import serial_blas

@@ -68,7 +68,9 @@ class FeasibilityJudge(AuxiliaryJudge):
         n, error = self.referee.problem.n, self.checker.measure(point)
         original = Point(point.x[:n], point.y, point.z[:n])
         referee = self.referee
-        return referee.hear_certificate(original) or referee.hear_feasible_point(original) or error < EXHAUSTED
+        return (
+            referee.hear_certificate(original) or referee.hear_feasible_point(original) or error < EXHAUSTED
+        )
 
 
 class RayJudge(AuxiliaryJudge):

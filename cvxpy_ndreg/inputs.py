@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from .forms._problem import Problem, costs, sides
 from .linalg._sparse import Matrix, compressed, from_dense, zero_matrix
+from .linalg._types import Reals
 
 # Q[i, j] and Q[j, i] may differ by this much of sqrt(Q[i, i] Q[j, j]), as single precision leaves them.
 ASYMMETRY = 1e-6
@@ -33,13 +34,13 @@ def read_problem(
     )
 
 
-def read_costs(c: Any) -> memoryview:
+def read_costs(c: Any) -> Reals:
     if c is None:
         raise TypeError("c is required, since it sets the number of variables: pass zeros for no linear term")
     return _vector("c", _real_array("c", c), costs)
 
 
-def read_sides(name: str, value: Any, size: int) -> memoryview:
+def read_sides(name: str, value: Any, size: int) -> Reals:
     if value is None:
         value = -math.inf if name.endswith("lower") else math.inf
     array = _real_array(name, value)
@@ -99,7 +100,7 @@ def _real_array(name: str, value: Any) -> NDArray[np.float64]:
     raise TypeError(f"{name} must be real, but is {kind}")
 
 
-def _vector(name: str, array: NDArray[np.float64], convert: Callable[[Any], memoryview]) -> memoryview:
+def _vector(name: str, array: NDArray[np.float64], convert: Callable[[Any], Reals]) -> Reals:
     if array.ndim > 2 or (array.ndim == 2 and 1 not in array.shape):
         raise ValueError(f"{name} must be a vector, but has shape {array.shape}")
     try:
@@ -129,7 +130,9 @@ def _sparse_matrix(name: str, value: Any, copy: bool) -> Matrix:
         value = sp.csc_array((_real_array(name, triplets.data), (triplets.row, triplets.col)), value.shape)
     rows, columns = value.shape
     if max(rows, columns, len(value.data)) >= 2**31 - 1:
-        raise ValueError(f"is {rows:,} x {columns:,} with {value.nnz:,} entries, too large for 32-bit indices")
+        raise ValueError(
+            f"is {rows:,} x {columns:,} with {value.nnz:,} entries, too large for 32-bit indices"
+        )
     start, index = np.ascontiguousarray(value.indptr, np.intc), np.ascontiguousarray(value.indices, np.intc)
     data = _real_array(name, value.data).ravel()
     if value.format == "csc":

@@ -25,7 +25,9 @@ HEADINGS = (
 class PrintingJournal(Journal):
     def open(self, problem: Problem) -> None:
         kind = "QP" if problem.Q.nnz else "LP"
-        entries = f"{problem.A.nnz:,} entries in A" + (f" and {problem.Q.nnz:,} in Q" if problem.Q.nnz else "")
+        entries = f"{problem.A.nnz:,} entries in A" + (
+            f" and {problem.Q.nnz:,} in Q" if problem.Q.nnz else ""
+        )
         print(f"NDREG: {kind} with {problem.n:,} variables, {problem.m:,} rows, {entries}")
         parts = {
             "matrix": np.asarray(problem.A.value)[: problem.A.nnz],

@@ -58,12 +58,16 @@ class Mehrotra:
     def _recentre(self, target: float) -> None:
         stepper, analysis = self.core.stepper, self.core.analysis
         solves_per_factor = analysis.factor_seconds / (analysis.solve_seconds * (1 + self.core.newton.steps))
-        correctors = min(self.least_correctors + int(solves_per_factor / SOLVES_PER_CORRECTOR), MOST_CORRECTORS)
+        correctors = min(
+            self.least_correctors + int(solves_per_factor / SOLVES_PER_CORRECTOR), MOST_CORRECTORS
+        )
         for _ in range(correctors):
             primal, dual = stepper.direction.longest_steps()
             if primal > LONG_ENOUGH and dual > LONG_ENOUGH:
                 return
-            stepper.recentre(primal + REACH, dual + REACH, target / SPREAD, target * SPREAD, self.needs_refining)
+            stepper.recentre(
+                primal + REACH, dual + REACH, target / SPREAD, target * SPREAD, self.needs_refining
+            )
             gain = sum(stepper.trial.longest_steps()) - primal - dual
             if gain > 0:
                 stepper.accept_trial()

@@ -52,7 +52,9 @@ class Goal(NamedTuple):
 
 
 class Termination:
-    def __init__(self, core: Core, evidence: Evidence, goal: Goal, report: Callable[[Iteration], None]) -> None:
+    def __init__(
+        self, core: Core, evidence: Evidence, goal: Goal, report: Callable[[Iteration], None]
+    ) -> None:
         self.core, self.evidence, self.goal, self.report = core, evidence, goal, report
         self.cost_unit = min(goal.cost_unit / core.form.objective_unit, 1.0)
         self.best_merit = math.inf

@@ -13,6 +13,7 @@ from ._scalar import ScalarLDL
 from ._sparse import Matrix
 from ._supernodal import SupernodalLDL
 from ._symbolic import Symbolic
+from ._types import Ints, Reals
 from .cholmod import CholmodLDL
 from .clock import Clock
 from .dissection import dissection_seconds, nested_dissection
@@ -46,7 +47,7 @@ class Backend(NamedTuple):
     threads: int
     clock: Clock
 
-    def set_up(self, K: Matrix, sign: memoryview, symbolic: Symbolic) -> Factorization:
+    def set_up(self, K: Matrix, sign: Reals, symbolic: Symbolic) -> Factorization:
         if self.name == "cholmod":
             require_room(symbolic.nnz, index_bits=32)
             return CholmodLDL(K, sign, symbolic.flops, self.threads)
@@ -60,7 +61,7 @@ class Backend(NamedTuple):
 class Plan:
     """A role for each column and an ordering of what is left, with the time that they imply."""
 
-    def __init__(self, role: memoryview, products: float, graph: Matrix, symbolic: Symbolic) -> None:
+    def __init__(self, role: Ints, products: float, graph: Matrix, symbolic: Symbolic) -> None:
         self.role, self.products, self.graph, self.symbolic = role, products, graph, symbolic
         self.factor_seconds = FLOP * symbolic.flops + FACTOR_ENTRY * symbolic.nnz + PRODUCT * products
         self.solve_seconds = SOLVE_ENTRY * symbolic.nnz + SOLVE_NODE * symbolic.size
@@ -70,7 +71,9 @@ class Plan:
 class Analysis:
     """A plan carried out: the matrix to assemble, its factorization, and what they cost."""
 
-    def __init__(self, plan: Plan, longest: int, A: Matrix, Q: Matrix, border: Matrix, backend: Backend) -> None:
+    def __init__(
+        self, plan: Plan, longest: int, A: Matrix, Q: Matrix, border: Matrix, backend: Backend
+    ) -> None:
         self.assembly = Assembly(A, plan.graph, plan.role, plan.symbolic)
         self.assembly.load(A, Q, border)
         self.factorization = backend.set_up(self.assembly.K, self.assembly.sign, plan.symbolic)
@@ -83,9 +86,7 @@ def ordering_seconds(nodes: int, edges: int) -> float:
     return ORDERING_CALL + ORDERING_NODE * nodes + ORDERING_EDGE * edges
 
 
-def make_plan(
-    A: Matrix, Q: Matrix, border: Matrix, longest: int, dropped: memoryview | None, clock: Clock
-) -> Plan:
+def make_plan(A: Matrix, Q: Matrix, border: Matrix, longest: int, dropped: Ints | None, clock: Clock) -> Plan:
     role, products = assign_roles(A, Q, longest, dropped)
     graph = newton_graph(A, Q, border, role)
     clock.check()

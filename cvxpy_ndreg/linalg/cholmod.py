@@ -15,6 +15,7 @@ import scipy.sparse as sp
 
 from ._factorization import Factorization
 from ._sparse import Matrix
+from ._types import Reals
 from .threads import blas_threads, loaded_blas
 
 INSTALL = (
@@ -45,7 +46,7 @@ _libraries = functools.cache(loaded_blas)
 
 
 class CholmodLDL(Factorization):
-    def __init__(self, K: Matrix, sign: memoryview, flops: float, threads: int) -> None:
+    def __init__(self, K: Matrix, sign: Reals, flops: float, threads: int) -> None:
         super().__init__(K, sign)
         self._cholmod = load_cholmod()
         self._threads = threads if flops > THREADED_FLOPS else 1
@@ -69,7 +70,7 @@ class CholmodLDL(Factorization):
         signed_pivots = self._factor.D() * np.asarray(self.sign)[self._factor.P()]
         return 0 if np.all((signed_pivots > 0) & np.isfinite(signed_pivots)) else -1
 
-    def solve(self, v: memoryview) -> None:
+    def solve(self, v: Reals) -> None:
         if self.K.columns:
             values = np.asarray(v)
             values[:] = self._factor.solve_A(values)

@@ -50,7 +50,9 @@ def _run_worker(message: bytes, clock: Clock) -> bytes:
         source.seek(0)
         try:
             command = [sys.executable, "-P", "-c", WORKER]
-            worker = subprocess.Popen(command, stdin=source, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL)
+            worker = subprocess.Popen(
+                command, stdin=source, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL
+            )
         except OSError:
             return b""
     with worker:

@@ -1,0 +1,32 @@
+import numpy as np
+from numpy.typing import NDArray
+
+from ..linalg._sparse import Matrix
+from ..linalg._types import Reals
+
+class Problem:
+    m: int
+    n: int
+    Q: Matrix
+    A: Matrix
+    c: Reals
+    row_lower: Reals
+    row_upper: Reals
+    lower: Reals
+    upper: Reals
+    offset: float
+    def __init__(
+        self, c: Reals, Q: Matrix, A: Matrix, row_lower: Reals, row_upper: Reals, lower: Reals, upper: Reals
+    ) -> None: ...
+    def crossing(self) -> tuple[bool, int] | None: ...
+
+class Point:
+    x: Reals
+    y: Reals
+    z: Reals
+    def __init__(self, x: Reals, y: Reals, z: Reals) -> None: ...
+    def arrays(self) -> tuple[NDArray[np.float64], NDArray[np.float64], NDArray[np.float64]]: ...
+
+def costs(source: Reals) -> Reals: ...
+def sides(source: Reals) -> Reals: ...
+def zero_point(m: int, n: int) -> Point: ...

@@ -1,0 +1,9 @@
+from ..linalg._types import Reals
+from ._problem import Problem
+
+class Scaling:
+    row: Reals
+    column: Reals
+    primal: float
+    dual: float
+    def __init__(self, p: Problem, balancing: int, by_largest: bool) -> None: ...

@@ -1,0 +1,26 @@
+from ..linalg._sparse import Matrix
+from ..linalg._types import Ints, Reals
+from ._problem import Point, Problem
+from ._scaling import Scaling
+
+class StandardForm:
+    m: int
+    n: int
+    structurals: int
+    lowers: int
+    bounds: int
+    A: Matrix
+    Q: Matrix
+    b: Reals
+    c: Reals
+    q: Reals
+    side: Reals
+    bounded: Ints
+    offset: float
+    objective_unit: float
+    is_linear: bool
+    problem: Problem
+    scaling: Scaling
+    def __init__(self, p: Problem, scaling: Scaling, box: float = ...) -> None: ...
+    def undo(self, scaled: Point) -> Point: ...
+    def apply(self, point: Point) -> Point: ...

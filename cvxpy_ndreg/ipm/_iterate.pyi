@@ -1,0 +1,29 @@
+from ..forms._problem import Point
+from ..forms._standard import StandardForm
+from ..linalg._types import Reals
+
+class Iterate:
+    form: StandardForm
+    xy: Reals
+    s: Reals
+    z: Reals
+    residual: Reals
+    bound_residual: Reals
+    mu: float
+    complementarity: float
+    objective: float
+    dual_objective: float
+    slope: float
+    support: float
+    primal_residual: float
+    dual_residual: float
+    x_size: float
+    y_size: float
+    imbalance: float
+    def __init__(self, form: StandardForm) -> None: ...
+    def measure(self) -> None: ...
+    def write_barrier(self, diagonal: Reals) -> None: ...
+    def copy_from(self, other: Iterate) -> None: ...
+    def point(self) -> Point: ...
+
+def as_point(form: StandardForm, xy: Reals, z: Reals) -> Point: ...

@@ -1,0 +1,9 @@
+from ._sparse import Matrix
+from ._types import Reals
+
+class Factorization:
+    K: Matrix
+    sign: Reals
+    def __init__(self, K: Matrix, sign: Reals) -> None: ...
+    def factor(self) -> int: ...
+    def solve(self, v: Reals) -> None: ...

@@ -1,0 +1,12 @@
+from enum import IntEnum
+
+from ._sparse import Matrix
+from ._types import Ints
+
+class Role(IntEnum):
+    KEPT = 0
+    ELIMINATED = 1
+    DROPPED = 2
+
+def assign_roles(A: Matrix, Q: Matrix, longest: int, dropped: Ints | None) -> tuple[Ints, float]: ...
+def newton_graph(A: Matrix, Q: Matrix, border: Matrix, role: Ints) -> Matrix: ...

@@ -1,0 +1,25 @@
+from ._assembly import Assembly
+from ._factorization import Factorization
+from ._sparse import Matrix
+from ._types import Reals
+
+class NewtonSystem:
+    A: Matrix
+    Q: Matrix
+    m: int
+    n: int
+    diagonal: Reals
+    column_shift: Reals
+    spread: Reals
+    rho: float
+    delta: float
+    dropped: int
+    is_guarded: bool
+    assembly: Assembly
+    def __init__(self, A: Matrix, Q: Matrix) -> None: ...
+    def replace_values(self, A: Matrix, Q: Matrix) -> None: ...
+    def use(self, assembly: Assembly, factorization: Factorization) -> None: ...
+    def shift_by_rows(self) -> None: ...
+    def clear_shifts(self) -> None: ...
+    def factor(self, rho: float, delta: float, threshold: float = 0) -> int: ...
+    def solve(self, rhs: Reals, out: Reals) -> None: ...

@@ -1,0 +1,15 @@
+from ._newton import NewtonSystem
+from ._types import Reals
+from .clock import Clock
+
+class Refinement:
+    system: NewtonSystem
+    row_tolerance: float
+    column_tolerance: float
+    budget: int
+    spent: int
+    steps: int
+    first_error: float
+    error: float
+    def __init__(self, system: NewtonSystem, clock: Clock) -> None: ...
+    def __call__(self, rhs: Reals, out: Reals) -> None: ...

@@ -1,0 +1,13 @@
+from ._sparse import Matrix
+from ._types import Ints
+
+class Symbolic:
+    size: int
+    nnz: int
+    flops: float
+    order: Ints
+    position: Ints
+    parent: Ints
+    count: Ints
+    def __init__(self, graph: Matrix, order: Ints) -> None: ...
+    def lower_pattern(self, graph: Matrix) -> Matrix: ...
