@@ -1,10 +1,11 @@
 """Solve independent problems side by side, on threads or on any `concurrent.futures` executor."""
 
+import contextlib
 import sys
 import uuid
 from collections.abc import Iterable, Mapping
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
-from queue import SimpleQueue
+from queue import Empty, SimpleQueue
 from typing import Any
 
 from .files import Model
@@ -63,7 +64,7 @@ def _run(batch: list[Problem], executor: Executor, progress: bool, settings: dic
             futures[-1].add_done_callback(finished.put)
         failed = 0
         for done in range(1, len(batch) + 1):
-            failed += isinstance(_outcome(finished.get()), Exception)
+            failed += isinstance(_outcome(_next(finished)), Exception)
             if progress:
                 _show_progress(done, failed, len(batch))
         return [_outcome(future) for future in futures]
@@ -81,6 +82,13 @@ def _submit(executor: Executor, problem: Problem, settings: dict[str, Any]) -> F
         refused: Future[Result] = Future()
         refused.set_exception(error)
         return refused
+
+
+def _next(finished: SimpleQueue[Future[Result]]) -> Future[Result]:
+    """Wake now and then: a Ctrl-C that lands just before a wait does not interrupt it."""
+    while True:
+        with contextlib.suppress(Empty):
+            return finished.get(timeout=0.2)
 
 
 def _outcome(future: Future[Result]) -> Outcome:

@@ -2,7 +2,7 @@
 
 import difflib
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, fields
 from numbers import Integral, Real
 from typing import Any
@@ -44,7 +44,7 @@ NAMES = tuple(field.name for field in fields(Settings))
 DEFAULTS = Settings()
 OPTIONAL = ("tol_abs", "time_limit", "threads")
 # For each number: its kind, a test of its range, and the two in words.
-RANGES: dict[str, tuple[type, Any, str]] = {
+RANGES: dict[str, tuple[Any, Callable[[Any], bool], str]] = {
     "tol": (Real, lambda value: 0 < value < 1, "a number above 0 and below 1"),
     "tol_abs": (Real, lambda value: 0 < value < math.inf, "a positive finite number or None"),
     "max_iter": (Integral, lambda value: value >= 0, "an integer of 0 or more"),

@@ -26,15 +26,15 @@ cdef class Scaling:
     def __init__(self, Problem p, Index balancing, bint by_largest):
         """Take `balancing` geometric passes, which undo a modeller's units, and then Ruiz's."""
         cdef double[::1] low = reals(p.m), high = reals(p.m), root = diagonal_roots(p.Q)
-        cdef Index k
+        cdef Index k, _
         self.row, self.column = reals(p.m), reals(p.n)
         with nogil:
             self.row[:] = 1
             self.column[:] = 1
-            for k in range(balancing):
+            for _ in range(balancing):
                 self.balance(p, low, high)
                 self.respect_curvature(p, root)
-            for k in range(RUIZ_PASSES):
+            for _ in range(RUIZ_PASSES):
                 self.equilibrate(p, high)
             for k in range(p.m):
                 self.row[k] = power_of_two(self.row[k])

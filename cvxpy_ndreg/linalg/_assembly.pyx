@@ -22,7 +22,7 @@ cdef class Assembly:
     """
 
     def __init__(self, Matrix A, Matrix graph, int[::1] role, Symbolic symbolic):
-        cdef Index j, k = 0, size = graph.columns, kept = size - A.rows, linking = 0
+        cdef Index j, room, k = 0, size = graph.columns, kept = size - A.rows, linking = 0
         self.K, self.role = symbolic.lower_pattern(graph), role
         self.kept_pivot, self.row_pivot = symbolic.position[:kept], symbolic.position[kept:]
         self.kept, self.sign, self.work = ints(kept), reals(size), reals(size)
@@ -33,7 +33,8 @@ cdef class Assembly:
                 k += 1
             elif role[j] == ELIMINATED and length(A, j) > 1:
                 linking += length(A, j)
-        self.clique_row, self.clique_value = ints(entries(A) * (linking > 0)), reals(entries(A) * (linking > 0))
+        room = entries(A) if linking else 0
+        self.clique_row, self.clique_value = ints(room), reals(room)
         self.row_start, self.cursor, self.leads = ints(size + 1), ints(size), ints(size)
         self.row_entry, self.row_column = ints(linking), ints(linking)
 
@@ -111,8 +112,8 @@ cdef class Assembly:
                 if theta[j] != 0:
                     first, end = self.row_entry[q] + 1, A.start[j + 1]
                     scaled = theta[j] * self.clique_value[first - 1]
-                    if end - first >= 8 and self.clique_row[end - 1] - self.clique_row[first] == end - first - 1:
-                        r = self.clique_row[first] - first  # Consecutive rows: this loop is vectorized.
+                    r = self.clique_row[first] - first
+                    if end - first >= 8 and self.clique_row[end - 1] == r + end - 1:  # A run, for SIMD.
                         for p in range(first, end):
                             self.work[r + p] += scaled * self.clique_value[p]
                     else:

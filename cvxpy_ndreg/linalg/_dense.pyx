@@ -58,7 +58,8 @@ cdef Index factor_panel(Index rows, Index columns, double *L, Index ld, const do
         column = L + half * (ld + 1)
         repaired = factor_panel(rows, half, L, ld, sign, pivot, magnitude, W)
         if weigh(columns - half, half, L + half, ld, pivot, W, magnitude + half):
-            subtract_product(rows - half, columns - half, half, L + half, ld, W, columns - half, 1, column, ld)
+            subtract_product(rows - half, columns - half, half, L + half, ld, W, columns - half, 1,
+                             column, ld)
         return repaired + factor_panel(rows - half, columns - half, column, ld, sign + half, pivot + half,
                                        magnitude + half, W)
     for j in range(columns):

@@ -85,7 +85,8 @@ cdef class NewtonSystem:
     cdef void assemble(self, Matrix A, Matrix Q, Assembly assembly, double threshold) noexcept nogil:
         cdef Index i, j, k, p, is_dropped, dropped = 0
         cdef double weight, size, spread
-        cdef double inflation = INFLATION if self.is_guarded else 1, least = LEAST_LEADING_PIVOT * self.is_guarded
+        cdef double inflation = INFLATION if self.is_guarded else 1
+        cdef double least = LEAST_LEADING_PIVOT * self.is_guarded
         for i in range(self.m):
             self.row_work[i] = self.delta
         for j in range(self.n):
@@ -94,7 +95,8 @@ cdef class NewtonSystem:
                 continue
             weight = self.theta[j] = 1 / (self.diagonal[j] + self.rho + self.column_shift[j])
             spread = self.spread[j]
-            is_dropped = (assembly.role[j] == DROPPED) | ((spread > 0) & (weight * spread * spread < threshold))
+            is_dropped = (spread > 0) & (weight * spread * spread < threshold)
+            is_dropped |= assembly.role[j] == DROPPED
             dropped += is_dropped
             spread *= is_dropped
             self.clique_theta[j] = weight * (1 - is_dropped)
@@ -103,7 +105,8 @@ cdef class NewtonSystem:
                 self.row_work[A.index[p]] += weight * size * larger(size, spread)
         for i in range(self.m):
             k = assembly.row_pivot[i]
-            assembly.K.value[assembly.K.start[k]] = larger(least * assembly.leads[k], self.row_work[i] * inflation)
+            weight = self.row_work[i] * inflation
+            assembly.K.value[assembly.K.start[k]] = larger(least * assembly.leads[k], weight)
         for k in range(assembly.kept.shape[0]):
             j = assembly.kept[k]
             weight = self.diagonal[j] + self.rho + self.column_shift[j]

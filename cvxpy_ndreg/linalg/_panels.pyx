@@ -106,7 +106,8 @@ cdef class Panels:
             for s in range(self.count):
                 self.update_start[s + 1] += self.update_start[s]
                 fill[s] = self.update_start[s]
-        self.source, self.source_row = ints(self.update_start[self.count]), ints(self.update_start[self.count])
+        self.source = ints(self.update_start[self.count])
+        self.source_row = ints(self.update_start[self.count])
         with nogil:
             for s in range(self.count):
                 previous = s

@@ -90,7 +90,7 @@ cdef class Matrix:
 cdef Matrix allocate(Index rows, Index columns, Index entries, bint values=True):
     """A zero matrix with room for the given number of entries."""
     if max(rows, columns, entries) >= INT_MAX:
-        raise MemoryError(f"a {rows:,} x {columns:,} matrix with {entries:,} entries overflows 32-bit indices")
+        raise MemoryError(f"{entries:,} entries in {rows:,} x {columns:,} overflow 32-bit indices")
     cdef Matrix M = Matrix.__new__(Matrix)
     M.rows, M.columns = rows, columns
     M.start = ints(columns + 1)

@@ -22,7 +22,8 @@ cdef int substitute_doubleton(Model model, Index i) except -1 nogil:
     if is_linear(model, j) and (model.column_count[j] < model.column_count[k] or not is_linear(model, k)):
         stays, goes, j, k = goes, stays, k, j
     cdef double a = model.value[goes], slope = -model.value[stays] / a, shift = model.row_lower[i] / a
-    if not (is_linear(model, k) and 1 / STEEPEST <= fabs(slope) <= STEEPEST) or model.column_count[j] > LONGEST:
+    if not (is_linear(model, k) and 1 / STEEPEST <= fabs(slope) <= STEEPEST
+            and model.column_count[j] <= LONGEST):
         return 0
     cdef double first = (model.lower[k] - shift) / slope, second = (model.upper[k] - shift) / slope
     model.remove_row(i)

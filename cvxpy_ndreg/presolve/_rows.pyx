@@ -73,14 +73,14 @@ cdef int force(Model model, Index i, double sign) except -1 nogil:
 
 cdef void undo_forcing_row(Tape tape, Point point) noexcept nogil:
     """Take the smallest multiplier that gives every z the sign of the bound that its variable is on."""
-    cdef Index k, j, i = tape.pop_index()
+    cdef Index _, j, i = tape.pop_index()
     cdef double a, sign = tape.pop(), size = 0
     cdef Index count = tape.pop_index(), top = tape.size
-    for k in range(count):
+    for _ in range(count):
         a = tape.pop()
         size = larger(size, sign * point.z[tape.pop_index()] / a)
     point.y[i], tape.size = sign * size, top
-    for k in range(count):
+    for _ in range(count):
         a = tape.pop()
         j = tape.pop_index()
         point.z[j] -= a * point.y[i]

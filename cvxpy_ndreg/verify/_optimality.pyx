@@ -111,7 +111,7 @@ cdef inline double unit(double largest_entry) noexcept nogil:
 
 cdef inline double admissible(double multiplier, double lower, double upper) noexcept nogil:
     """0 for a multiplier that pushes on a side that is not there."""
-    return 0 if (multiplier > 0 and lower == -INFINITY) or (multiplier < 0 and upper == INFINITY) else multiplier
+    return multiplier if isfinite(lower if multiplier > 0 else upper) or multiplier != multiplier else 0
 
 
 cdef inline long double side_term(double multiplier, double lower, double upper) noexcept nogil:

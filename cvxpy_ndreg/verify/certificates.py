@@ -43,7 +43,7 @@ def denoised(v: Vector, weight: Vector) -> Iterator[Vector]:
         return
     for level in NOISE_LEVELS:
         significant = size > level * size.max()
-        if (count := np.count_nonzero(significant)) != last:
+        if (count := int(np.count_nonzero(significant))) != last:
             last, kept = count, v * significant
             yield kept / abs(kept).max()
 
