@@ -6,17 +6,16 @@ import scipy.sparse as sp
 from .forms._problem import Point, Problem
 from .inputs import read_problem
 from .verify._optimality import Checker
+from .verify.certificates import Vector
 from .verify.referee import Referee
 
 # An auxiliary problem that is solved this well has nothing more to show.
 EXHAUSTED = 1e-13
 
 
-def feasibility_problem(p: Problem) -> Problem:
+def feasibility_problem(p: Problem, row_size: Vector) -> Problem:
     """Minimize the violations of the rows. At 0, x is feasible. Above 0, y is a Farkas certificate."""
-    A = p.A.to_scipy()
-    size = abs(A).max(axis=1).toarray().ravel() if A.nnz else np.ones(p.m)
-    elastic = sp.diags_array(np.where(size > 0, size, 1), shape=(p.m, p.m), format="csc")
+    A, elastic = p.A.to_scipy(), sp.diags_array(row_size, shape=(p.m, p.m), format="csc")
     up, down = elastic[:, np.isfinite(p.row_lower)], -elastic[:, np.isfinite(p.row_upper)]
     extra = up.shape[1] + down.shape[1]
     return read_problem(
@@ -31,16 +30,16 @@ def feasibility_problem(p: Problem) -> Problem:
     )
 
 
-def ray_problem(p: Problem) -> Problem:
-    """Minimize c'd over the directions in the unit box that no side stops and that have Qd = 0."""
+def ray_problem(p: Problem, column_size: Vector) -> Problem:
+    """Minimize c'd over the directions in a box that no side stops and that have Qd = 0."""
     return read_problem(
         c=p.c,
         Q=None,
         A=sp.vstack([p.A.to_scipy(), p.Q.to_scipy()], format="csc"),
         row_lower=np.r_[np.where(np.isfinite(p.row_lower), 0, -np.inf), np.zeros(p.n)],
         row_upper=np.r_[np.where(np.isfinite(p.row_upper), 0, np.inf), np.zeros(p.n)],
-        lower=np.where(np.isfinite(p.lower), 0, -1),
-        upper=np.where(np.isfinite(p.upper), 0, 1),
+        lower=np.where(np.isfinite(p.lower), 0, -1 / column_size),
+        upper=np.where(np.isfinite(p.upper), 0, 1 / column_size),
         copy=False,
     )
 
@@ -62,7 +61,7 @@ class AuxiliaryJudge:
 
 class FeasibilityJudge(AuxiliaryJudge):
     def __init__(self, referee: Referee) -> None:
-        super().__init__(referee, feasibility_problem(referee.problem))
+        super().__init__(referee, feasibility_problem(referee.problem, referee.proofs.row_size))
 
     def hear_solution(self, point: Point) -> bool:
         n, error = self.referee.problem.n, self.checker.measure(point)
@@ -75,7 +74,7 @@ class FeasibilityJudge(AuxiliaryJudge):
 
 class RayJudge(AuxiliaryJudge):
     def __init__(self, referee: Referee) -> None:
-        super().__init__(referee, ray_problem(referee.problem))
+        super().__init__(referee, ray_problem(referee.problem, referee.proofs.column_size))
 
     def hear_solution(self, point: Point) -> bool:
         is_solved = self.checker.measure(point) <= self.referee.tol

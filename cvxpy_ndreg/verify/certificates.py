@@ -6,13 +6,12 @@ entries each differ from the given ones by at most a fraction `tol`.
 """
 
 from collections.abc import Iterator
-from functools import cached_property
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..forms._problem import Problem
+from ..forms._scaling import Scaling
 
 Vector = NDArray[np.float64]
 
@@ -20,6 +19,8 @@ Vector = NDArray[np.float64]
 SIGNIFICANT = 1e-11
 # An interior point leaves noise where a proof has zeros. These are the cut-offs at which it is removed.
 NOISE_LEVELS = (0.0, 1e-12, 1e-9, 1e-7, 1e-5)
+# Noise is judged in balanced units, after this many passes of scaling.
+BALANCING = 4
 
 
 def admissible(v: Vector, lower: Vector, upper: Vector) -> Vector:
@@ -55,24 +56,13 @@ class ProofChecker:
         self.rows = np.asarray(problem.row_lower), np.asarray(problem.row_upper)
         self.bounds = np.asarray(problem.lower), np.asarray(problem.upper)
         self.A_size, self.Q_size = abs(self.A), abs(self.Q)
-
-    @cached_property
-    def _transposes(self) -> tuple[Any, Any]:
-        return self.A.T, self.A_size.T
-
-    @cached_property
-    def _weights(self) -> tuple[Vector, Vector]:
-        """The sizes of the rows, and of the columns once the rows have size 1."""
-        rows = self.A_size @ np.ones(self.A.shape[1])
-        rows[rows == 0] = 1
-        columns = self._transposes[1] @ (1 / rows)
-        columns[columns == 0] = 1
-        return rows, columns
+        scaling = Scaling(problem, BALANCING, False)
+        self.row_size, self.column_size = 1 / np.asarray(scaling.row), 1 / np.asarray(scaling.column)
 
     def certificate(self, candidate: Vector) -> tuple[Vector, Vector] | None:
         """y and z with A'y + z = 0 whose sides sum to a positive margin, if the candidate yields them."""
-        transpose, transpose_size = self._transposes
-        for y in denoised(admissible(candidate, *self.rows), self._weights[0]):
+        transpose, transpose_size = self.A.T, self.A_size.T
+        for y in denoised(admissible(candidate, *self.rows), self.row_size):
             wanted, size = -(transpose @ y), transpose_size @ abs(y)
             z = admissible(wanted, *self.bounds)
             miss = abs(wanted - z)
@@ -88,7 +78,7 @@ class ProofChecker:
 
     def ray(self, candidate: Vector) -> Vector | None:
         """A direction d with c'd < 0 and Qd = 0 that no side stops, if the candidate yields one."""
-        for d in denoised(receding(candidate, *self.bounds), self._weights[1]):
+        for d in denoised(receding(candidate, *self.bounds), self.column_size):
             descent, activity = -(self.c @ d), self.A @ d
             miss, curvature = abs(activity - receding(activity, *self.rows)), abs(self.Q @ d)
             if (
