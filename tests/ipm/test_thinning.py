@@ -1,0 +1,47 @@
+import pytest
+from ipm.reference import make_core, watching, wide_problem
+
+import cvxpy_ndreg as ndreg
+from cvxpy_ndreg.ipm import thinning
+from cvxpy_ndreg.ipm.thinning import Thinning
+
+
+def flops(result):
+    return [step.factor_flops for step in result.history]
+
+
+def check_same_answer(p, result, uniform):
+    assert result.status == uniform.status == "optimal"
+    assert result.objective == pytest.approx(uniform.objective, rel=1e-7)
+    assert result.x.min() >= 0 and (p["A"] @ result.x).min() >= 1 - 1e-7
+
+
+@pytest.mark.parametrize("quadratic", [False, True], ids=["LP", "QP"])
+def test_thinning_cuts_the_flops_of_a_wide_problem_and_keeps_its_answer(quadratic):
+    p = wide_problem(0, quadratic=quadratic)
+    result, uniform = ndreg.solve(**p), ndreg.solve(**p, regularization="uniform")
+    check_same_answer(p, result, uniform)
+    assert len(set(flops(uniform))) == 1
+    assert sum(flops(result)) < 0.75 * sum(flops(uniform))
+    assert min(flops(result)) < 0.5 * flops(uniform)[0]
+
+
+@pytest.mark.parametrize(
+    ("m", "n", "can_pay"),
+    [(700, 7000, True), (1200, 3600, False), (50, 1000, False)],
+    ids=["wide and heavy", "narrow", "light"],
+)
+def test_only_a_wide_problem_with_a_heavy_factor_is_thinned(m, n, can_pay):
+    assert Thinning.can_pay(make_core(wide_problem(0, m, n))) == can_pay
+
+
+def test_a_spoilt_direction_brings_back_the_whole_pattern(monkeypatch):
+    monkeypatch.setattr(thinning, "FIRST_BOLDNESS", 1e15)
+    p = wide_problem(0)
+    with watching(Thinning, "backs_off", lambda rule, spoilt: (spoilt, rule.is_thin, rule.boldness)) as seen:
+        result = ndreg.solve(**p)
+    uniform = ndreg.solve(**p, regularization="uniform")
+    check_same_answer(p, result, uniform)
+    failures = [(is_thin, boldness < 1e15) for spoilt, is_thin, boldness in seen if spoilt]
+    assert failures == [(False, True)] * thinning.MOST_FAILURES
+    assert flops(result)[-1] == flops(uniform)[-1]
