@@ -1,0 +1,101 @@
+"""Draw the factored matrix and its factor over one solve: python -m benchmarks.thinning_picture PICTURE."""
+
+import argparse
+from pathlib import Path
+from typing import Any
+
+import matplotlib.pyplot as plt
+import numpy as np
+import scipy.sparse as sp
+from numpy.typing import NDArray
+
+from cvxpy_ndreg.forms._problem import Problem
+from cvxpy_ndreg.inputs import read_problem
+from cvxpy_ndreg.ipm.core import Core
+from cvxpy_ndreg.journal import Journal
+from cvxpy_ndreg.linalg.analysis import Analysis
+from cvxpy_ndreg.linalg.clock import Clock
+from cvxpy_ndreg.result import Iteration, Status
+from cvxpy_ndreg.search import Memory, Search
+from cvxpy_ndreg.settings import Settings
+
+ROWS, COLUMNS, PER_COLUMN = 700, 10_000, 3
+
+Pattern = NDArray[np.bool_]
+
+
+class PatternJournal(Journal):
+    """Also keeps the pattern that each iteration factored."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.patterns: list[Pattern] = []
+
+    def begin(self, phase: str, core: Core) -> None:
+        super().begin(phase, core)
+        self.core = core
+
+    def add(self, record: Iteration) -> None:
+        super().add(record)
+        self.patterns.append(pattern_of(self.core.analysis))
+
+
+def pattern_of(analysis: Analysis) -> Pattern:
+    """The stored entries of K, as a lower triangle in pivot order."""
+    K = analysis.assembly.K.to_scipy()
+    pattern: Pattern = sp.csc_array((np.ones(K.nnz, bool), K.indices, K.indptr), K.shape).toarray()
+    return pattern
+
+
+def covering_problem() -> Problem:
+    """Cover every row at the least cost. Few of the columns are used."""
+    rng, size = np.random.default_rng(0), PER_COLUMN * COLUMNS
+    places = rng.integers(ROWS, size=size), np.arange(size) // PER_COLUMN
+    A = sp.csc_array((rng.uniform(0.5, 2, size), places), shape=(ROWS, COLUMNS))
+    return read_problem(rng.uniform(1, 2, COLUMNS), None, A, 1, None, 0, None, copy=False)
+
+
+def filled(pattern: Pattern) -> Pattern:
+    """The pattern of the factor: each column passes its entries on to the first row below its diagonal."""
+    L = pattern.copy()
+    for j in range(len(L)):
+        below = j + 1 + np.flatnonzero(L[j + 1 :, j])
+        L[below, below[:1]] = True
+    return L
+
+
+def show(panel: Any, pattern: Pattern, colour: str) -> None:
+    rows, columns = np.nonzero(pattern)
+    panel.plot(columns, rows, "s", color=colour, markersize=0.5, markeredgewidth=0)
+    panel.set(xlim=(0, len(pattern)), ylim=(len(pattern), 0), xticks=[], yticks=[], aspect=1)
+    panel.set_xlabel(f"{len(rows):,} entries")
+
+
+def draw(path: Path) -> None:
+    problem, journal = covering_problem(), PatternJournal()
+    journal.open(problem)
+    status = Search(problem, Settings(), journal, Memory(Clock(), is_kept=False)).run()
+    if status is not Status.OPTIMAL:
+        raise RuntimeError(f"the solve ended with status {status}")
+
+    history = journal.history
+    shown = [("uniform regularization\n|N| = 0", pattern_of(journal.core.whole))]
+    heaviest = int(np.argmax([step.factor_nnz for step in history]))
+    for k in (0, heaviest, len(history) - 1):
+        title = f"iteration {k + 1} of {len(history)}\n|N| = {history[k].partition_size:,}"
+        shown.append((title, journal.patterns[k]))
+
+    figure, panels = plt.subplots(2, len(shown), figsize=(10, 5.9), layout="constrained")
+    for (title, K), (top, bottom) in zip(shown, panels.T, strict=True):
+        top.set_title(title)
+        show(top, K | K.T, "C0")
+        show(bottom, filled(K), "C1")
+    panels[0, 0].set_ylabel("the matrix, in pivot order")
+    panels[1, 0].set_ylabel("its factor")
+    figure.savefig(path, dpi=130)
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("picture", type=Path, help="the file to write")
+    draw(parser.parse_args().picture)
