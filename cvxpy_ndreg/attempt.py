@@ -75,6 +75,7 @@ class Attempt:
         self.backend.clock.check()
         scaling = Scaling(reduced, tactic.balancing, tactic.by_largest)
         self.form = StandardForm(reduced, scaling, BOX if tactic.is_published else math.inf)
+        self.presolved.release_matrices()
         if self.core is None or not self.core.reload(self.form):
             self.core = None  # Frees the old factor before the new one is made.
             self.core = Core(self.form, self.backend, tactic.longest)

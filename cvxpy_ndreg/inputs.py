@@ -19,32 +19,32 @@ ASYMMETRY = 1e-6
 def read_problem(
     c: Any, Q: Any, A: Any, row_lower: Any, row_upper: Any, lower: Any, upper: Any, copy: bool
 ) -> Problem:
-    """Unless `copy` is set, the problem may share the caller's sparse arrays. It never writes to them."""
-    c = read_costs(c)
+    """Unless `copy` is set, the problem may share the caller's arrays. It never writes to them."""
+    c = read_costs(c, copy)
     n = len(c)
     A = read_rows(A, n, copy)
     return Problem(
         c,
         read_quadratic(Q, n, copy),
         A,
-        read_sides("row_lower", row_lower, A.rows),
-        read_sides("row_upper", row_upper, A.rows),
-        read_sides("lower", lower, n),
-        read_sides("upper", upper, n),
+        read_sides("row_lower", row_lower, A.rows, copy),
+        read_sides("row_upper", row_upper, A.rows, copy),
+        read_sides("lower", lower, n, copy),
+        read_sides("upper", upper, n, copy),
     )
 
 
-def read_costs(c: Any) -> Reals:
+def read_costs(c: Any, copy: bool) -> Reals:
     if c is None:
         raise TypeError("c is required, since it sets the number of variables: pass zeros for no linear term")
-    return _vector("c", _real_array("c", c), costs)
+    return _vector("c", _real_array("c", c), costs, copy)
 
 
-def read_sides(name: str, value: Any, size: int) -> Reals:
+def read_sides(name: str, value: Any, size: int, copy: bool) -> Reals:
     if value is None:
         value = -math.inf if name.endswith("lower") else math.inf
     array = _real_array(name, value)
-    vector = _vector(name, array if array.ndim else np.full(size, array), sides)
+    vector = _vector(name, array if array.ndim else np.full(size, array), sides, copy)
     if len(vector) != size:
         owner = "row of A" if name.startswith("row") else "entry of c"
         raise ValueError(f"{name} has {len(vector)} entries, but needs {size}: one for each {owner}")
@@ -100,11 +100,13 @@ def _real_array(name: str, value: Any) -> NDArray[np.float64]:
     raise TypeError(f"{name} must be real, but is {kind}")
 
 
-def _vector(name: str, array: NDArray[np.float64], convert: Callable[[Any], Reals]) -> Reals:
+def _vector(
+    name: str, array: NDArray[np.float64], convert: Callable[[Any, bool], Reals], copy: bool
+) -> Reals:
     if array.ndim > 2 or (array.ndim == 2 and 1 not in array.shape):
         raise ValueError(f"{name} must be a vector, but has shape {array.shape}")
     try:
-        return convert(array.ravel())
+        return convert(array.ravel(), copy)
     except ValueError as error:
         raise ValueError(f"{name} {error}") from None
 

@@ -10,6 +10,8 @@ import numpy as np
 
 # A side of this magnitude or more is infinite.
 cdef double HUGE = 1e20
+# A vector this long is worth sharing instead of copying.
+cdef Index LONG = 4096
 
 
 @cython.final
@@ -52,24 +54,35 @@ cdef Problem blank_problem(Matrix Q, Matrix A):
     return p
 
 
-def costs(const double[::1] source):
-    """A copy of a vector that must be finite."""
+def costs(const double[::1] source, bint copy):
+    """A vector that must be finite."""
     cdef Index k
     for k in range(source.shape[0]):
         if not isfinite(source[k]):
             raise ValueError(f"has {source[k]} at index {k}")
-    return cloned(source)
+    return cloned(source) if copy else borrowed(source)
 
 
-def sides(const double[::1] source):
-    """A copy of a vector of bounds, with the huge ones made infinite."""
+def sides(const double[::1] source, bint copy):
+    """A vector of bounds, with the huge ones made infinite."""
     cdef Index k
-    cdef double[::1] copy = reals(source.shape[0])
     for k in range(source.shape[0]):
         if source[k] != source[k]:
             raise ValueError(f"has NaN at index {k}")
-        copy[k] = source[k] if fabs(source[k]) < HUGE else copysign(INFINITY, source[k])
-    return copy
+        copy |= HUGE <= fabs(source[k]) < INFINITY
+    if not copy:
+        return borrowed(source)
+    cdef double[::1] twin = reals(source.shape[0])
+    for k in range(source.shape[0]):
+        twin[k] = source[k] if fabs(source[k]) < HUGE else copysign(INFINITY, source[k])
+    return twin
+
+
+cdef double[::1] borrowed(const double[::1] source):
+    """The vector itself if it is long, unless Cython would refuse it for being read-only."""
+    if source.shape[0] >= LONG and np.asarray(source.base).flags.writeable:
+        return source.base
+    return cloned(source)
 
 
 @cython.final
@@ -80,7 +93,9 @@ cdef class Point:
         self.x, self.y, self.z = cloned(x), cloned(y), cloned(z)
 
     def arrays(self):
-        return np.array(self.x), np.array(self.y), np.array(self.z)
+        """x, y and z in NumPy. Short ones are copied out of the blocks that they share with others."""
+        parts = [self.x, self.y, self.z]
+        return tuple([np.array(v) if len(v) < LONG else np.asarray(v) for v in parts])
 
     def __reduce__(self):
         return Point, self.arrays()

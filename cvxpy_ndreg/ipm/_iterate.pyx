@@ -9,7 +9,7 @@ each upper one, the optimality conditions of the standard form are
 cimport cython
 from libc.math cimport fabs
 
-from ..forms._problem cimport Point, zero_point
+from ..forms._problem cimport Point
 from ..forms._standard cimport StandardForm, direction_of
 from ..linalg._sparse cimport add_column, column_dot, entries, tail
 from ..linalg._vectors cimport Index, assign, inner, largest, reals
@@ -91,13 +91,12 @@ cdef class Iterate:
         return as_point(self.form, self.xy, self.z)
 
 
-def as_point(StandardForm form, const double[::1] xy, const double[::1] z):
-    """A point of the standard form, with the two multipliers of each variable netted."""
-    cdef Point point = zero_point(form.m, form.n)
+def as_point(StandardForm form, double[::1] xy, const double[::1] z):
+    """A point of the standard form, with the two multipliers of each variable netted. It shares xy."""
+    cdef Point point = Point.__new__(Point)
     cdef Index k
+    point.x, point.y, point.z = xy[:form.n], xy[form.n:], reals(form.n)
     with nogil:
-        assign(point.x, xy[:form.n])
-        assign(point.y, xy[form.n:])
         for k in range(form.bounds):
             point.z[form.bounded[k]] += direction_of(form, k) * z[k]
     return point

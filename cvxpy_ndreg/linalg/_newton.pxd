@@ -23,3 +23,5 @@ cdef class NewtonSystem:
     cdef void assemble(self, Matrix A, Matrix Q, Assembly assembly, double threshold) noexcept nogil
     cdef int approximate(self, const double[::1] rhs, double[::1] out) except -1 nogil
     cdef void multiply(self, double[::1] v, double[::1] out) noexcept nogil
+    cdef void compress(self, const double[::1] v, double[::1] out) noexcept nogil
+    cdef void complete(self, double[::1] brief, double[::1] v) noexcept nogil

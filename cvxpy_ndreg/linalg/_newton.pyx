@@ -20,7 +20,7 @@ from ._assembly cimport Assembly
 from ._factorization cimport Factorization
 from ._graph cimport DROPPED, KEPT
 from ._sparse cimport Matrix, add_column, column_dot, entries, length, tail
-from ._vectors cimport Index, clear, ints, larger, reals
+from ._vectors cimport Index, assign, clear, ints, larger, largest, reals
 
 # A dependent row's pivot is rounding error of either sign. Inflating the diagonal outweighs that.
 cdef double INFLATION = 1 + 2e-15
@@ -72,7 +72,7 @@ cdef class NewtonSystem:
 
     def clear_shifts(self):
         clear(self.spread)
-        if entries(self.Q):
+        if largest(self.column_shift):  # Reading pages that were never written takes no memory.
             clear(self.column_shift)
 
     def factor(self, double rho, double delta, double threshold=0):
@@ -171,3 +171,19 @@ cdef class NewtonSystem:
             j = self.explicit[k]
             out[k] = (column_dot(self.A, j, dy) - column_dot(self.Q, j, &v[0])
                       - (self.diagonal[j] + self.rho) * v[j])
+
+    cdef void compress(self, const double[::1] v, double[::1] out) noexcept nogil:
+        """The entries of v on the explicit columns and then the rows."""
+        cdef Index k, count = self.explicit.shape[0]
+        for k in range(count):
+            out[k] = v[self.explicit[k]]
+        assign(out[count:], v[self.n:])
+
+    cdef void complete(self, double[::1] brief, double[::1] v) noexcept nogil:
+        """Undo `compress`, for a solution whose right-hand side was zero on the other columns."""
+        cdef Index j, k, count = self.explicit.shape[0]
+        assign(v[self.n:], brief[count:count + self.m])
+        for j in range(self.n):
+            v[j] = self.theta[j] * column_dot(self.A, j, tail(brief, count)) if self.theta[j] else 0
+        for k in range(count):
+            v[self.explicit[k]] = brief[k]

@@ -12,7 +12,7 @@ cdef class Refinement:
     cdef readonly Index steps
     cdef readonly double first_error, error
     cdef Index size
-    cdef double[::1] residual, spread, basis, directions
+    cdef double[::1] residual, spread, answer, basis, directions
     cdef object clock
 
     cdef int solve(self, const double[::1] rhs, double[::1] out, bint refine) except -1 nogil
@@ -20,4 +20,4 @@ cdef class Refinement:
     cdef double measure(self, const double[::1] rhs, double[::1] v) noexcept nogil
     cdef void weigh(self, double[::1] v) noexcept nogil
     cdef int expand(self, Index k) except -1 nogil
-    cdef int correct(self, double[::1] correction) except -1 nogil
+    cdef int correct(self) except -1 nogil

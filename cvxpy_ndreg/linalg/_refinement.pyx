@@ -1,7 +1,8 @@
 """Solve the true Newton system by flexible GMRES, with the sparsified factor as the preconditioner.
 
 One step of it is classical iterative refinement with the best step length. Further steps remove the
-few directions in which repaired pivots or dropped columns left the factor wrong.
+few directions in which repaired pivots or dropped columns left the factor wrong. Its vectors are
+compressed to the explicit columns and the rows, so a wide problem pays little for them.
 """
 
 cimport cython
@@ -26,7 +27,7 @@ cdef class Refinement:
 
     def __init__(self, NewtonSystem system, clock):
         self.system, self.clock = system, clock
-        self.residual, self.spread = reals(system.n + system.m), reals(0)
+        self.residual, self.basis = reals(system.n + system.m), reals(0)
         self.row_tolerance = self.column_tolerance = 1
 
     def __call__(self, const double[::1] rhs, double[::1] out):
@@ -45,17 +46,18 @@ cdef class Refinement:
         cdef double before
         self.size, self.steps = self.system.explicit.shape[0] + self.system.m, 0
         self.first_error = self.error = self.measure(rhs, out)
-        if self.error > 1 and self.spread.shape[0] == 0:
+        if self.error > 1 and self.basis.shape[0] < (RESTART + 1) * self.size:
             with gil:
-                self.spread = reals(total)
-                self.basis, self.directions = reals((RESTART + 1) * total), reals(RESTART * total)
+                self.spread, self.answer = reals(total), reals(total)
+                self.basis, self.directions = reals((RESTART + 1) * self.size), reals(RESTART * self.size)
         while self.error > 1 and self.steps < self.budget:
-            self.correct(self.spread)
+            self.correct()
+            self.system.complete(self.residual, self.answer)
             for j in range(total):
-                self.spread[j] += out[j]
-            before, self.error = self.error, self.measure(rhs, self.spread)
+                self.answer[j] += out[j]
+            before, self.error = self.error, self.measure(rhs, self.answer)
             if self.error < before:
-                assign(out, self.spread)
+                assign(out, self.answer)
             else:
                 self.error = before
             if self.error > 0.5 * before:
@@ -87,8 +89,9 @@ cdef class Refinement:
             self.spread[self.system.explicit[i]] = self.basis[k * size + i] * self.column_tolerance
         for i in range(self.system.m):
             self.spread[self.system.n + i] = self.basis[k * size + count + i] * self.row_tolerance
-        self.system.approximate(self.spread, self.directions[k * total:(k + 1) * total])
-        self.system.multiply(self.directions[k * total:(k + 1) * total], self.basis[(k + 1) * size:])
+        self.system.approximate(self.spread, self.answer)
+        self.system.compress(self.answer, self.directions[k * size:])
+        self.system.multiply(self.answer, self.basis[(k + 1) * size:])
         self.weigh(self.basis[(k + 1) * size:])
         self.steps += 1
         self.spent += 1
@@ -97,11 +100,11 @@ cdef class Refinement:
                 self.clock.check()
         return 0
 
-    cdef int correct(self, double[::1] correction) except -1 nogil:
-        """One cycle of GMRES on the residual. R is its Hessenberg matrix after Givens rotations."""
+    cdef int correct(self) except -1 nogil:
+        """One cycle of GMRES, which replaces the residual by its correction. R is the rotated Hessenberg."""
         cdef double[RESTART][RESTART + 1] R
         cdef double[RESTART + 1] g, cosine, sine
-        cdef Index i, j, k = 0, size = self.size, total = correction.shape[0]
+        cdef Index i, j, k = 0, size = self.size
         cdef double h, norm = sqrt(inner(self.residual[:size], self.residual)), goal = 0.7 * norm / self.error
         clear(self.spread)
         assign(self.basis, self.residual[:size])
@@ -127,11 +130,11 @@ cdef class Refinement:
             k += 1
             if k >= 3 and fabs(sine[k - 1] * sine[k - 2] * sine[k - 3]) > 0.9:  # Stagnation.
                 break
-        clear(correction)
+        clear(self.residual[:size])
         for i in range(k - 1, -1, -1):
             h = g[i] / R[i][i]
             for j in range(i):
                 g[j] -= R[i][j] * h
-            for j in range(total):
-                correction[j] += h * self.directions[i * total + j]
+            for j in range(size):
+                self.residual[j] += h * self.directions[i * size + j]
         return 0

@@ -51,6 +51,8 @@ cdef class Presolved:
 
     def undo(self, Point reduced, double cost=1, double side=1):
         """The original's point. Pass cost=0 for a Farkas certificate, and side=0 for a ray."""
+        if self.rows.shape[0] == self.m and self.columns.shape[0] == self.n:
+            return reduced
         cdef Point point = zero_point(self.m, self.n)
         cdef Index k, j
         for k in range(self.columns.shape[0]):
@@ -62,6 +64,11 @@ cdef class Presolved:
             point.y[self.rows[k]] = reduced.y[k]
         self.rewind(point, cost, side)
         return point
+
+    def release_matrices(self):
+        """Free the reduced problem's own A and Q, which undoing does not need."""
+        if self.rows.shape[0] < self.m or self.columns.shape[0] < self.n:
+            self.problem.A = self.problem.Q = None
 
     def overlay(self, Point reduced, Point point):
         """Write the entries of a reduced point over those of the original's, undoing nothing."""
