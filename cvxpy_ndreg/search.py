@@ -1,5 +1,6 @@
 """The order in which things are tried, until the referee is satisfied or nothing is left."""
 
+from contextlib import nullcontext
 from typing import Any
 
 from .attempt import Attempt, Judge, Tactic
@@ -28,6 +29,8 @@ RETRIES = (
 INACCURATE = 1e-5
 # A warm start is given up after this many more iterations than the last cold start took.
 WARM_GRACE = 3
+# With fewer nonzeros, the BLAS starts no threads, and telling it not to would be a tenth of the solve.
+TINY = 2000
 
 
 class Memory:
@@ -53,8 +56,9 @@ class Search:
             load_cholmod()
 
     def run(self) -> Status:
+        is_tiny = self.problem.A.nnz + self.problem.Q.nnz < TINY
         try:
-            with serial_blas:
+            with nullcontext() if is_tiny else serial_blas:
                 self._require_convexity()
                 self.journal.lap("input")
                 if self.problem.crossing() is not None:

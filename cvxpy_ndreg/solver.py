@@ -61,6 +61,7 @@ class Solver:
     ) -> None:
         self._settings = parse_settings(settings)
         self._memory = Memory(Clock(), is_kept=True)
+        self._data: dict[str, Any] = {}
         self._read(dict(zip(ARGUMENTS, (c, Q, A, row_lower, row_upper, lower, upper), strict=True)))
 
     def update(self, **changes: Any) -> None:
@@ -68,7 +69,7 @@ class Solver:
         data = {name: changes.pop(name) for name in ARGUMENTS if name in changes}
         settings = parse_settings(asdict(self._settings) | changes) if changes else self._settings
         if data:
-            self._read(self._data | data)
+            self._read(data)
         self._settings = settings
 
     def solve(self, warm_start: bool = True) -> Result:
@@ -81,12 +82,12 @@ class Solver:
             self._memory.solution = None
         return _solve(self._problem, self._settings, _new_journal(self._settings), self._memory)
 
-    def _read(self, data: dict[str, Any]) -> None:
-        self._problem = problem = read_problem(**data, copy=True)
+    def _read(self, changes: dict[str, Any]) -> None:
+        self._problem = problem = read_problem(**(self._data | changes), copy=True)
         # None and a scalar fit any size, so they stay as they are. Arrays are replaced by their copies.
-        self._data = {
+        self._data = self._data | {
             name: value if value is None or np.isscalar(value) else _own_copy(problem, name)
-            for name, value in data.items()
+            for name, value in changes.items()
         }
 
 

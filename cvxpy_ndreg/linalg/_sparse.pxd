@@ -5,7 +5,7 @@ from ._vectors cimport Index
 
 cdef enum:
     # A column with this many entries in consecutive rows goes to the BLAS.
-    RUN = 24
+    RUN = 16
 
 
 @cython.final
