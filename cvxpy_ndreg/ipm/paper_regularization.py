@@ -41,7 +41,8 @@ class PaperRegularization:
 
     def __init__(self, core: Core, kind: str, tol: float) -> None:
         self.core, self.kind, form = core, kind, core.form
-        core.system.is_guarded = False  # The guards rely on refinement, and the paper has none.
+        # For an LP, the paper's own safeguard is the retry, which the guards would never let happen.
+        core.system.is_guarded = not form.is_linear
         self.A, self.off_Q, self.q = form.A.to_scipy(), form.Q.to_scipy(), np.asarray(form.q)
         self.abs_A, self.abs_off_Q = abs(self.A), abs(self.off_Q)
         self.abs_Q = self.abs_off_Q + sp.diags_array(self.q)
@@ -56,7 +57,9 @@ class PaperRegularization:
         core.point.write_barrier(core.system.diagonal)
         self.lower_threshold(mu)
         for _ in range(RETRIES + 1):
-            if core.system.factor(*self.regularize()) >= 0:
+            repaired = core.system.factor(*self.regularize())
+            # A bad pivot stops the paper's Cholesky factorization of an LP, but not its LDL' of a QP.
+            if repaired == 0 or (repaired > 0 and not core.form.is_linear):
                 return True
             self.threshold *= 10
         return False

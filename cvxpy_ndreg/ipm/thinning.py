@@ -21,7 +21,9 @@ ROOM = 0.6
 FIRST_BOLDNESS, BOLDNESS_FACTOR = 10.0, 3.0
 # Time in extra solves, over time in the factorization, at which to be bolder or less bold.
 CHEAP, COSTLY = 1.5, 4.0
-# At most this many columns for each row stay in the pattern.
+# Time in extra solves, over that of a whole factorization, that counts as a failure.
+RUINOUS = 3.0
+# An LP needs about one column for each row. At first, at most this many stay in the pattern.
 MOST_PER_ROW = 16
 # Analyse again when a column left out weighs this many thresholds, or B has shrunk to this share.
 STALE, SHRUNK = 10.0, 0.8
@@ -44,7 +46,8 @@ class Thinning:
         self.core, form = core, core.form
         self.weight, self.left_out = np.empty(form.n), np.zeros(form.n, bool)
         self.row_sum = float(np.mean(abs(form.A.to_scipy().sum(axis=1))))
-        self.boldness, self.most, self.failures = FIRST_BOLDNESS, MOST_PER_ROW * form.m, 0
+        self.boldness, self.failures = FIRST_BOLDNESS, 0
+        self.most = MOST_PER_ROW * form.m if form.is_linear else form.n
         self.planned = form.n  # The size of B when an analysis was last tried.
 
     @property
@@ -55,14 +58,19 @@ class Thinning:
         """Choose the analysis for this iteration, and the accuracy of its solves."""
         core, w, newton = self.core, self.core.point, self.core.newton
         spent, newton.spent = newton.spent, 0
-        if self.failures >= MOST_FAILURES:
-            return
         if self.is_thin:
             self._adapt(spent)
-        at_bound = w.mu / float(np.mean(w.z))  # The typical distance of a variable from the bound it nears.
-        tolerance = max(newton.row_tolerance, ROOM * self.row_sum * at_bound)
+        if self.failures >= MOST_FAILURES:
+            return
+        tolerance, dx, dy = newton.row_tolerance, core.stepper.dx_size, core.stepper.dy_size
+        if core.form.is_linear:
+            at_bound = w.mu / float(np.mean(w.z))  # A variable's typical distance from the bound it nears.
+            tolerance = max(tolerance, ROOM * self.row_sum * at_bound)
+            threshold = tolerance / (dy or 1 + w.y_size)
+        else:  # Curvature can hold any number of variables off their bounds, so a QP gets no extra room.
+            threshold = min(tolerance / dy, newton.column_tolerance / dx) if dx and dy else 0.0
         write_weights(core.system, rho, self.weight)
-        self._partition(self.boldness * tolerance / (core.stepper.dy_size or 1 + w.y_size))
+        self._partition(self.boldness * threshold)
         if core.form.Q.nnz:
             shift_columns(core.system, rho)
         if self.is_thin:
@@ -71,20 +79,26 @@ class Thinning:
 
     def backs_off(self) -> bool:
         """After a solve that missed its tolerance, go back to the whole pattern and be less bold."""
+        is_spoilt = not self.core.newton.error <= SPOILT
+        if is_spoilt:
+            self._retreat()
+        return is_spoilt
+
+    def _retreat(self) -> None:
         core = self.core
-        if core.newton.error <= SPOILT:
-            return False
         self.failures += 1
         self.boldness /= BOLDNESS_FACTOR**3
         self.most = self.planned = core.form.n
         core.use(core.whole)
         np.asarray(core.system.column_shift)[:] = 0
-        return True
 
     def _adapt(self, extra_solves: int) -> None:
         factor, solve = self.core.analysis.factor_seconds, self.core.analysis.solve_seconds
-        if extra_solves * solve > COSTLY * factor:
+        if extra_solves * solve > RUINOUS * self.core.whole.factor_seconds:
+            self._retreat()
+        elif extra_solves * solve > COSTLY * factor:
             self.boldness /= BOLDNESS_FACTOR
+            self.most *= 2
         elif extra_solves * solve < CHEAP * factor and factor > solve:
             self.boldness *= BOLDNESS_FACTOR
 
@@ -102,7 +116,7 @@ class Thinning:
                 return
             self.planned = count
             self._analyse((weight <= threshold) & (weight > 0))
-            if self.is_thin or count <= m or self.failures:
+            if self.is_thin or count <= m or self.failures or not core.form.is_linear:
                 return
             self.most = max(m, count // 4)
 
