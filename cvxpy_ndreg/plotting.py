@@ -14,7 +14,7 @@ try:
     from matplotlib.figure import Figure
     from matplotlib.ticker import EngFormatter, MaxNLocator
 except ImportError as error:
-    raise ImportError("plotting needs matplotlib: pip install 'cvxpy-ndreg[plot]'") from error
+    raise ImportError("plotting needs the plot extra: pip install matplotlib") from error
 
 RESIDUALS = {"primal_residual": "primal", "dual_residual": "dual", "gap": "gap", "mu": "μ"}
 # A logarithmic axis has no place for an exact zero, and its ticks overflow near the largest float.

@@ -83,7 +83,7 @@ def test_pyplot_can_show_the_figure_in_a_script(result):
 def test_without_matplotlib_solving_works_and_plotting_names_the_extra():
     script = "import sys; sys.modules['matplotlib'] = None; import cvxpy_ndreg as n; n.solve([0]).plot()"
     error = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True).stderr
-    assert error.splitlines()[-1] == "ImportError: plotting needs matplotlib: pip install 'cvxpy-ndreg[plot]'"
+    assert error.splitlines()[-1] == "ImportError: plotting needs the plot extra: pip install matplotlib"
 
 
 def test_a_notebook_shows_the_figure_once(monkeypatch):
