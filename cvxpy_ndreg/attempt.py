@@ -26,6 +26,8 @@ class Judge(Protocol):
 
     problem: Problem
     cost_unit: float
+    tol: float
+    """The error from which points are worth hearing."""
 
     def hear_solution(self, point: Point) -> bool: ...
     def hear_certificate(self, point: Point) -> bool: ...
@@ -85,7 +87,7 @@ class Attempt:
     def _iterate(self, core: Core, method: Method, tactic: Tactic, iterations: int) -> Ending:
         settings, journal = self.settings, self.journal
         iterations = min(iterations, settings.max_iter - len(journal.history))
-        goal = Goal(tactic.phase, settings.tol, self.judge.cost_unit, iterations)
+        goal = Goal(tactic.phase, self.judge.tol, self.judge.cost_unit, iterations)
         core.restore()
         regularization: Regularization
         termination: Termination

@@ -16,7 +16,8 @@ EXHAUSTED = 1e-13
 def feasibility_problem(p: Problem, row_size: Vector) -> Problem:
     """Minimize the violations of the rows. At 0, x is feasible. Above 0, y is a Farkas certificate."""
     A, elastic = p.A.to_scipy(), sp.diags_array(row_size, shape=(p.m, p.m), format="csc")
-    up, down = elastic[:, np.isfinite(p.row_lower)], -elastic[:, np.isfinite(p.row_upper)]
+    gives = np.bincount(A.indices, minlength=p.m) != 1  # A row of one entry is a bound, and stays one.
+    up, down = elastic[:, gives & np.isfinite(p.row_lower)], -elastic[:, gives & np.isfinite(p.row_upper)]
     extra = up.shape[1] + down.shape[1]
     return read_problem(
         c=np.r_[np.zeros(p.n), np.ones(extra)],
@@ -48,12 +49,14 @@ class AuxiliaryJudge:
     """Passes an auxiliary problem's solutions to the referee, as evidence about the original."""
 
     cost_unit = 1e-3
+    tol = 1e-4  # The evidence often holds long before the auxiliary problem is solved.
 
     def __init__(self, referee: Referee, problem: Problem) -> None:
         self.referee, self.problem, self.checker = referee, problem, Checker(problem)
 
     def hear_certificate(self, point: Point) -> bool:
-        return False
+        """Only the original's own bounds can conflict here."""
+        return len(point.y) == self.referee.problem.m and self.referee.hear_certificate(point)
 
     def hear_ray(self, point: Point) -> bool:
         return False

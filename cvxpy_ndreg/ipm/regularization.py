@@ -10,7 +10,7 @@ from typing import Protocol
 import numpy as np
 
 from .core import Core
-from .thinning import Thinning
+from .thinning import SPOILT, Thinning
 
 RETRIES = 6
 # Stands for zero, where a free variable would otherwise divide by it.
@@ -26,6 +26,8 @@ LEAST_ALLOWED, MOST_ALLOWED = 1e-15, 1e-5
 # refinement removes its error.
 SHIFT_SHARE = 3e-4
 MOST_SHIFT, LEAST_DELTA, LEAST_RHO = 1e-8, 1e-18, 1e-13
+# The floor under ρ rises, as far as this, when refinement fails.
+MOST_RHO = 1e-7
 # A retry starts from at least this shift, since a smaller one is lost in rounding.
 RETRY_SHIFT = 1e-11
 # A dropped column may use this share of the tolerance, until the measured error says less.
@@ -54,7 +56,7 @@ class Uniform:
 
     def __init__(self, core: Core) -> None:
         self.core, self.threshold = core, 0.0
-        self.column_share = 0.0
+        self.column_share, self.least_rho = 0.0, LEAST_RHO
 
     def factorize(self) -> bool:
         system = self.core.system
@@ -67,7 +69,13 @@ class Uniform:
         return False
 
     def backs_off(self) -> bool:
-        return False
+        """Refinement fails when θ = 1 / ρ of a free variable swamps its rows, so raise ρ's floor."""
+        error, system = self.core.newton.error, self.core.system
+        # Where Q couples columns, the cause is more likely a row that is pivoted before them.
+        if error <= 1 or self.least_rho >= MOST_RHO or system.Q.nnz:
+            return False
+        self.least_rho = min(10 * max(self.least_rho, system.rho), MOST_RHO)
+        return error > SPOILT
 
     def shifts(self) -> tuple[float, float]:
         """Set the step's tolerances, and reg_thr: the shift that would use up the rows' tolerance."""
@@ -77,9 +85,9 @@ class Uniform:
         newton.column_tolerance = columns = tolerance(w.dual_residual, w.mu, y_size, x_size)
         newton.budget = REFINEMENT_STEPS
         self.threshold = rows / (stepper.dy_size or y_size)
-        rho = max(SHIFT_SHARE * columns / (stepper.dx_size or x_size), LEAST_RHO * min(y_size / x_size, 1))
-        delta = max(SHIFT_SHARE * self.threshold, LEAST_DELTA)
-        return min(rho, MOST_SHIFT), min(delta, MOST_SHIFT)
+        rho = min(SHIFT_SHARE * columns / (stepper.dx_size or x_size), MOST_SHIFT)
+        delta = min(SHIFT_SHARE * self.threshold, MOST_SHIFT)
+        return max(rho, self.least_rho * min(y_size / x_size, 1)), max(delta, LEAST_DELTA)
 
 
 class NonDiagonal(Uniform):
@@ -100,7 +108,7 @@ class NonDiagonal(Uniform):
     def backs_off(self) -> bool:
         newton = self.core.newton
         if newton.first_error <= 1 or not self.core.system.dropped:
-            return False
+            return super().backs_off()
         if self.thinning is not None and self.thinning.is_thin:
             return self.thinning.backs_off()
         # Dropping within the pattern saves too little to be worth any refinement.

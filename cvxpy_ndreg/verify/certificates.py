@@ -6,6 +6,8 @@ entries each differ from the given ones by at most a fraction `tol`.
 """
 
 from collections.abc import Iterator
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -49,6 +51,14 @@ def denoised(v: Vector, weight: Vector) -> Iterator[Vector]:
             yield kept / abs(kept).max()
 
 
+def tightest(columns: NDArray[np.intc], lower: Vector, own_lower: Vector) -> NDArray[np.bool_]:
+    """Mark the greatest of each column's lower bounds, unless the variable's own is greater."""
+    order = np.lexsort((-lower, columns))
+    is_first = np.zeros(columns.size, bool)
+    is_first[order[np.unique(columns[order], return_index=True)[1]]] = True
+    return is_first & np.isfinite(lower) & (lower >= own_lower[columns])
+
+
 class ProofChecker:
     def __init__(self, problem: Problem, tol: float) -> None:
         self.tol = min(tol, 1e-8)
@@ -62,7 +72,7 @@ class ProofChecker:
     def certificate(self, candidate: Vector) -> tuple[Vector, Vector] | None:
         """y and z with A'y + z = 0 whose sides sum to a positive margin, if the candidate yields them."""
         transpose, transpose_size = self.A.T, self.A_size.T
-        for y in denoised(admissible(candidate, *self.rows), self.row_size):
+        for y in self._variants(admissible(candidate, *self.rows)):
             wanted, size = -(transpose @ y), transpose_size @ abs(y)
             z = admissible(wanted, *self.bounds)
             miss = abs(wanted - z)
@@ -75,6 +85,28 @@ class ProofChecker:
             ):
                 return y, z
         return None
+
+    def _variants(self, candidate: Vector) -> Iterator[Vector]:
+        """The candidate with less and less noise. A row that is a bound takes what its column lacks."""
+        rows, columns, entries, below, above = self._bound_rows
+        for y in denoised(candidate, self.row_size):
+            yield y
+            if rows.size:
+                y[rows] = 0
+                wanted = -(self.A.T @ y)[columns]
+                y[rows] = np.where(np.where(wanted > 0, below, above), wanted / entries, 0)
+                if y.any():
+                    yield y / abs(y).max()
+
+    @cached_property
+    def _bound_rows(self) -> tuple[Any, ...]:
+        """The rows of one entry, their columns and entries, and which are the tightest from each side."""
+        triplets = self.A.tocoo()
+        is_alone = np.bincount(triplets.row, minlength=self.A.shape[0])[triplets.row] == 1
+        rows, columns, entries = triplets.row[is_alone], triplets.col[is_alone], triplets.data[is_alone]
+        lower, upper = np.sort([self.rows[0][rows] / entries, self.rows[1][rows] / entries], axis=0)
+        below, above = tightest(columns, lower, self.bounds[0]), tightest(columns, -upper, -self.bounds[1])
+        return rows, columns, entries, below, above
 
     def ray(self, candidate: Vector) -> Vector | None:
         """A direction d with c'd < 0 and Qd = 0 that no side stops, if the candidate yields one."""

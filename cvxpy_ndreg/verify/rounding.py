@@ -1,15 +1,15 @@
 """Round the multipliers in favour of the duality gap.
 
 With an objective of 1e8, the rounding of x, y and z alone leaves a gap near 1e-8, which no further
-iteration removes. One multiplier can take it up, at a cost to the dual residual far below `tol_abs`.
+iteration removes. One multiplier can take it up, at a cost to the dual residual below `tol_abs`.
 """
 
 import numpy as np
 
 from ..forms._problem import Point, Problem
 
-# The share of tol_abs that the change may add to the dual residual, or leave in the gap by its own rounding.
-SHARE = 0.05
+# The shares of tol_abs that the change may add to the dual residual, and leave in the gap by its rounding.
+RESIDUAL_SHARE, GAP_SHARE = 0.5, 0.05
 EPSILON = np.finfo(float).eps
 
 
@@ -21,10 +21,10 @@ def close_gap(p: Problem, point: Point, gap: float, tol_abs: float) -> bool:
     change = np.divide(gap, side, out=np.full(side.size, np.inf), where=side != 0)
     reach = np.concatenate([abs(p.A.to_scipy()) @ np.ones(p.n), np.ones(p.n)])
     keeps_its_side = (multiplier * (multiplier + np.nan_to_num(change, posinf=0)) > 0) | (lower == upper)
-    is_fine_enough = EPSILON * abs(multiplier * side) <= SHARE * tol_abs
+    is_fine_enough = EPSILON * abs(multiplier * side) <= GAP_SHARE * tol_abs
     harm = np.where(keeps_its_side & is_fine_enough, abs(change) * (reach + EPSILON), np.inf)
     k = int(np.argmin(harm))
-    if not harm[k] <= SHARE * tol_abs:
+    if not harm[k] <= RESIDUAL_SHARE * tol_abs:
         return False
     np.asarray(point.y if k < p.m else point.z)[k if k < p.m else k - p.m] += change[k]
     return True

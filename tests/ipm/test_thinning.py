@@ -22,7 +22,8 @@ def test_thinning_cuts_the_flops_of_a_wide_problem_and_keeps_its_answer(quadrati
     result, uniform = ndreg.solve(**p), ndreg.solve(**p, regularization="uniform")
     check_same_answer(p, result, uniform)
     assert len(set(flops(uniform))) == 1
-    assert sum(flops(result)) < 0.75 * sum(flops(uniform))
+    assert sum(flops(result)) < (0.95 if quadratic else 0.75) * sum(flops(uniform))  # A QP thins only late.
+    assert flops(result)[-1] < 0.5 * flops(uniform)[-1]
     assert min(flops(result)) < 0.5 * flops(uniform)[0]
 
 
