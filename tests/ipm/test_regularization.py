@@ -86,3 +86,12 @@ def test_a_failed_factorization_is_retried_six_times_with_tenfold_shifts(failure
         place(core, np.ones(20))
         assert rule(core).factorize() == (failures <= 6)
     assert_allclose(seen, np.outer(10.0 ** np.arange(attempts), seen[0]))
+
+
+def test_the_floor_under_rho_rises_when_refinement_fails(monkeypatch):
+    monkeypatch.setattr(regularization, "ACCURACY", 1e-30)  # No step can be this accurate.
+    with watching(Uniform, "backs_off", lambda rule, _: rule.least_rho) as floors:
+        ndreg.solve(**standard_form(0), regularization="uniform", max_iter=10)
+    assert floors == sorted(floors)
+    assert floors[0] > regularization.LEAST_RHO
+    assert floors[-1] == regularization.MOST_RHO

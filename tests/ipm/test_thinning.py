@@ -46,3 +46,20 @@ def test_a_spoilt_direction_brings_back_the_whole_pattern(monkeypatch):
     failures = [(is_thin, boldness < 1e15) for spoilt, is_thin, boldness in seen if spoilt]
     assert failures == [(False, True)] * thinning.MOST_FAILURES
     assert flops(result)[-1] == flops(uniform)[-1]
+
+
+def test_a_dense_qp_with_one_row_is_not_thinned_into_endless_refinement():
+    rng, n = np.random.default_rng(0), 600
+    Q = np.cov(rng.normal(size=(n, 2 * n)))
+    p = {
+        "c": rng.normal(size=n) / 10,
+        "Q": Q,
+        "A": np.ones((1, n)),
+        "row_lower": 1,
+        "row_upper": 1,
+        "lower": 0,
+    }
+    with watching(Thinning, "revise", lambda rule, _: rule.core.newton.steps) as extra_solves:
+        result = ndreg.solve(**p)
+    assert result.status == "optimal"
+    assert extra_solves and max(extra_solves) <= 5
