@@ -5,8 +5,9 @@ A problem is a dictionary of the arguments of `ndreg.solve`, so `ndreg.solve(**p
 
 import numpy as np
 import scipy.sparse as sp
-from cvxpy_ndreg.linalg._sparse import compressed
 from scipy.optimize import Bounds, LinearConstraint, milp
+
+from cvxpy_ndreg.linalg._sparse import compressed
 
 INF = np.inf
 SIDES = ("row_lower", "row_upper", "lower", "upper")

@@ -1,3 +1,4 @@
+import numpy as np
 import pytest
 from ipm.reference import make_core, watching, wide_problem
 

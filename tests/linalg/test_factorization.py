@@ -8,13 +8,13 @@ from types import ModuleType, SimpleNamespace
 import numpy as np
 import pytest
 import scipy.sparse as sp
+from support import grid_laplacian, loopless_graph
+
+import cvxpy_ndreg as ndreg
 from cvxpy_ndreg.linalg._amd import minimum_degree
 from cvxpy_ndreg.linalg._scalar import ScalarLDL
 from cvxpy_ndreg.linalg._supernodal import SupernodalLDL
 from cvxpy_ndreg.linalg._symbolic import Symbolic
-from support import grid_laplacian, loopless_graph
-
-import cvxpy_ndreg as ndreg
 from cvxpy_ndreg.linalg.cholmod import CholmodLDL
 from cvxpy_ndreg.linalg.clock import Clock, TimeIsUp
 from cvxpy_ndreg.linalg.threads import serial_blas

@@ -3,13 +3,13 @@ import subprocess
 import numpy as np
 import pytest
 import scipy.sparse as sp
-from cvxpy_ndreg.linalg._amd import minimum_degree
-from cvxpy_ndreg.linalg._symbolic import Symbolic
 from hypothesis import given
 from hypothesis import strategies as st
 from support import grid_laplacian, loopless_graph
 
 from cvxpy_ndreg.linalg import dissection
+from cvxpy_ndreg.linalg._amd import minimum_degree
+from cvxpy_ndreg.linalg._symbolic import Symbolic
 from cvxpy_ndreg.linalg.clock import Clock, TimeIsUp
 
 

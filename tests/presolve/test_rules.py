@@ -2,7 +2,6 @@
 
 import numpy as np
 import pytest
-from cvxpy_ndreg.forms._problem import Point
 from hypothesis import given
 from hypothesis import strategies as st
 from support import (
@@ -18,6 +17,7 @@ from support import (
 )
 
 import cvxpy_ndreg as ndreg
+from cvxpy_ndreg.forms._problem import Point
 from cvxpy_ndreg.inputs import read_problem
 from cvxpy_ndreg.presolve import Presolved
 
