@@ -166,3 +166,13 @@ def test_dense_columns_among_sparse_ones_do_not_fill_the_factor(presolve):
     result = ndreg.solve(**p, presolve=presolve)
     check(p, result)
     assert max(step.factor_nnz for step in result.history) < 20 * m
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_token_ridge_beside_real_curvature_costs_no_iterations(seed):
+    p = standard_form(seed, density=0.15)
+    is_curved = np.random.default_rng(seed).random(len(p["c"])) < 0.2
+    plain, ridged = (ndreg.solve(**p | {"Q": np.diag(np.where(is_curved, 1, ridge))}) for ridge in (0, 1e-16))
+    assert plain.status == ridged.status == "optimal"
+    assert ridged.objective == pytest.approx(plain.objective, rel=1e-7)
+    assert ridged.iterations <= plain.iterations + 3

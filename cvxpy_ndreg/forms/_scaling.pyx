@@ -13,12 +13,16 @@ from libc.stdint cimport int64_t
 from libc.string cimport memcpy
 
 from ..linalg._sparse cimport Matrix, entries, length
-from ..linalg._vectors cimport Index, larger, reals, smaller
+from ..linalg._vectors cimport Index, clipped, larger, largest, reals, smaller
 from ._problem cimport Problem
 
 # A side this small, beside both 1 and the largest side, is taken for a zero that was rounded.
 cdef double NOISE = 1e-9
 cdef Index RUIZ_PASSES = 2
+# A curvature this small beside the largest may be a token ridge, which must not set any unit.
+cdef double TOKEN = 1e-6
+# If there is one, Q moves a column at most this far from the unit that A gives it.
+cdef double PULL = 16
 
 
 @cython.final
@@ -67,12 +71,17 @@ cdef class Scaling:
         """A variable with curvature has a natural unit: the one that makes Q's diagonal level."""
         cdef Index j
         cdef Mean level = Mean(0, 0)
+        cdef double token = sqrt(TOKEN) * largest(root), pull = INFINITY
         for j in range(root.shape[0]):
+            if 0 < root[j] < token:
+                pull = PULL
             if length(p.A, j):
                 tally(&level, root[j] * self.column[j])
         cdef double target = geometric(level)
         for j in range(root.shape[0]):
-            if root[j] > 0:
+            if root[j] > 0 and length(p.A, j):
+                self.column[j] = clipped(target / root[j], self.column[j] / pull, self.column[j] * pull)
+            elif root[j] > 0:
                 self.column[j] = target / root[j]
 
     cdef void equilibrate(self, Problem p, double[::1] high) noexcept nogil:
@@ -99,7 +108,7 @@ cdef class Scaling:
         """
         cdef Index i, j, e
         cdef Mean sides = Mean(0, 0), bounds = Mean(0, 0), gradient = Mean(0, 0)
-        cdef double curvature, size, top = 0
+        cdef double curvature, size, top = 0, steepest = 0
         for i in range(p.m):
             top = larger(top, finite_part(nearer(p.row_lower[i], p.row_upper[i])))
         for j in range(p.n):
@@ -121,10 +130,15 @@ cdef class Scaling:
                 self.primal = larger(self.primal, farther(p.lower[j], p.upper[j]) / self.column[j])
             self.primal = power_of_two(self.primal)
         for j in range(p.n):
+            for e in range(p.Q.start[j], p.Q.start[j + 1]):
+                size = fabs(p.Q.value[e]) * self.column[p.Q.index[e]] * self.column[j]
+                steepest = larger(steepest, size)
+        for j in range(p.n):
             curvature = 0
             for e in range(p.Q.start[j], p.Q.start[j + 1]):
                 curvature = larger(curvature, fabs(p.Q.value[e]) * self.column[p.Q.index[e]])
-            tally(&gradient, larger(fabs(p.c[j]), curvature * self.primal) * self.column[j])
+            curvature *= self.column[j] * (curvature * self.column[j] > TOKEN * steepest)
+            tally(&gradient, larger(fabs(p.c[j]) * self.column[j], curvature * self.primal))
         self.dual = geometric(gradient)
 
 

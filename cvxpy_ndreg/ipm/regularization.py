@@ -56,7 +56,7 @@ class Uniform:
 
     def __init__(self, core: Core) -> None:
         self.core, self.threshold = core, 0.0
-        self.column_share, self.least_rho = 0.0, LEAST_RHO
+        self.column_share = self.least_rho = 0.0
 
     def factorize(self) -> bool:
         system = self.core.system
@@ -74,7 +74,7 @@ class Uniform:
         # Where Q couples columns, the cause is more likely a row that is pivoted before them.
         if error <= 1 or self.least_rho >= MOST_RHO or system.Q.nnz:
             return False
-        self.least_rho = min(10 * max(self.least_rho, system.rho), MOST_RHO)
+        self.least_rho = min(10 * max(self.least_rho, system.rho / self.exchange), MOST_RHO)
         return error > SPOILT
 
     def shifts(self) -> tuple[float, float]:
@@ -87,7 +87,9 @@ class Uniform:
         self.threshold = rows / (stepper.dy_size or y_size)
         rho = min(SHIFT_SHARE * columns / (stepper.dx_size or x_size), MOST_SHIFT)
         delta = min(SHIFT_SHARE * self.threshold, MOST_SHIFT)
-        return max(rho, self.least_rho * min(y_size / x_size, 1)), max(delta, LEAST_DELTA)
+        self.exchange = y_size / x_size  # The unit of ρ.
+        rho = max(rho, LEAST_RHO * min(self.exchange, 1), self.least_rho * self.exchange)
+        return rho, max(delta, LEAST_DELTA)
 
 
 class NonDiagonal(Uniform):
