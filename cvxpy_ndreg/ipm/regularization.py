@@ -26,8 +26,9 @@ LEAST_ALLOWED, MOST_ALLOWED = 1e-15, 1e-5
 # refinement removes its error.
 SHIFT_SHARE = 3e-4
 MOST_SHIFT, LEAST_DELTA, LEAST_RHO = 1e-8, 1e-18, 1e-13
-# The floor under ρ rises, as far as this, when refinement fails.
-MOST_RHO = 1e-7
+# When refinement fails, the floor under ρ rises as far as this. With no free variable the cause may lie in
+# dependent rows instead, and a large ρ would only hold x back.
+MOST_FREE_RHO, MOST_RHO = 1e-7, 1e-10
 # A retry starts from at least this shift, since a smaller one is lost in rounding.
 RETRY_SHIFT = 1e-11
 # A dropped column may use this share of the tolerance, until the measured error says less.
@@ -69,12 +70,15 @@ class Uniform:
         return False
 
     def backs_off(self) -> bool:
-        """Refinement fails when θ = 1 / ρ of a free variable swamps its rows, so raise ρ's floor."""
+        """Refinement fails when the θ of a free or a drifting variable swamps its rows, so raise ρ."""
         error, system = self.core.newton.error, self.core.system
-        # Where Q couples columns, the cause is more likely a row that is pivoted before them.
-        if error <= 1 or self.least_rho >= MOST_RHO or system.Q.nnz:
+        if error <= 1 or system.Q.nnz:  # Columns that Q couples are kept, and have no θ.
             return False
-        self.least_rho = min(10 * max(self.least_rho, system.rho / self.exchange), MOST_RHO)
+        has_free = np.min(system.diagonal) == 0
+        ceiling = MOST_FREE_RHO if has_free else MOST_RHO / max(self.exchange, 1)
+        if self.least_rho >= 0.5 * ceiling:
+            return False
+        self.least_rho = min(10 * max(self.least_rho, system.rho / self.exchange), ceiling)
         return error > SPOILT
 
     def shifts(self) -> tuple[float, float]:

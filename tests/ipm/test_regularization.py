@@ -88,10 +88,15 @@ def test_a_failed_factorization_is_retried_six_times_with_tenfold_shifts(failure
     assert_allclose(seen, np.outer(10.0 ** np.arange(attempts), seen[0]))
 
 
-def test_the_floor_under_rho_rises_when_refinement_fails(monkeypatch):
+@pytest.mark.parametrize("has_free", [True, False])
+def test_the_floor_under_rho_rises_when_refinement_fails_and_further_for_a_free_variable(
+    monkeypatch, has_free
+):
+    p = standard_form(0)
+    p["lower"] = np.where((np.arange(len(p["c"])) == 0) & has_free, -np.inf, 0)
     monkeypatch.setattr(regularization, "ACCURACY", 1e-30)  # No step can be this accurate.
     with watching(Uniform, "backs_off", lambda rule, _: rule.least_rho) as floors:
-        ndreg.solve(**standard_form(0), regularization="uniform", max_iter=10)
+        ndreg.solve(**p, regularization="uniform", presolve=False, max_iter=10)
     assert floors == sorted(floors)
-    assert floors[0] > 0
-    assert floors[-1] == regularization.MOST_RHO
+    assert floors[-1] > 0
+    assert (floors[-1] > regularization.MOST_RHO) == has_free
