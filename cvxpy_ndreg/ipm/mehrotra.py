@@ -57,6 +57,8 @@ class Mehrotra:
 
     def _recentre(self, target: float) -> None:
         stepper, analysis = self.core.stepper, self.core.analysis
+        if self.needs_refining and analysis is not self.core.whole:
+            return  # With a thin factor, one more accurate solve costs about as much as an iteration.
         solves_per_factor = analysis.factor_seconds / (analysis.solve_seconds * (1 + self.core.newton.steps))
         correctors = min(
             self.least_correctors + int(solves_per_factor / SOLVES_PER_CORRECTOR), MOST_CORRECTORS

@@ -22,7 +22,7 @@ FIRST_BOLDNESS, BOLDNESS_FACTOR = 10.0, 3.0
 # Time in extra solves, over time in the factorization, at which to be bolder or less bold.
 CHEAP, COSTLY = 1.5, 4.0
 # Time in extra solves, over that of a whole factorization, that counts as a failure.
-RUINOUS = 3.0
+RUINOUS = 10.0
 # An LP needs about one column for each row. At first, at most this many stay in the pattern.
 MOST_PER_ROW = 16
 # Analyse again when a column left out weighs this many thresholds, or B has shrunk to this share.
