@@ -4,8 +4,7 @@ import os
 from pathlib import Path
 
 from .errors import Fault, ModelFileError
-from .lp import parse_lp
-from .lp_tokens import opens_objective
+from .lp import opens_objective, parse_lp
 from .model import Model
 from .mps import parse_mps
 from .text import to_lines

@@ -3,8 +3,8 @@
 import re
 from bisect import bisect_right
 
-from .errors import Fault, quoted
-from .text import require_decoded
+from ..errors import Fault, quoted
+from ..text import require_decoded
 
 END = ""
 

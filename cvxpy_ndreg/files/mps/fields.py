@@ -1,6 +1,6 @@
 """The two ways of cutting a data line of an MPS file into fields. Blank fields are left out."""
 
-from .errors import Fault
+from ..errors import Fault
 
 # The fields of fixed format start in columns 2, 5, 15, 25, 40 and 50. Numbers may spill into the gaps.
 _FIXED_FIELDS = (slice(1, 3), slice(4, 12), slice(14, 22), slice(23, 38), slice(39, 47), slice(48, None))

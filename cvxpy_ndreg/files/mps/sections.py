@@ -1,0 +1,146 @@
+"""Telling the headers of an MPS file from its data, and handing each line to its section's reader."""
+
+from collections.abc import Callable
+
+from ..draft import Draft
+from ..errors import Fault, quoted, unsupported
+from ..text import require_decoded
+from .bounds import Bounds
+from .fields import fixed_fields, free_fields
+from .linear import LinearPart
+from .quadratic import QUADRATIC_SECTIONS, QuadraticPart
+
+_MAXIMIZES = {
+    **dict.fromkeys(("MIN", "MINIMIZE", "MINIMISE"), False),
+    **dict.fromkeys(("MAX", "MAXIMIZE", "MAXIMISE"), True),
+}
+_UNSUPPORTED_SECTIONS = {
+    "SOS": "SOS constraints",
+    "SETS": "SOS constraints",
+    "QCMATRIX": "quadratic constraints",
+    "CSECTION": "conic constraints",
+    "INDICATORS": "indicator constraints",
+    "GENCONS": "general constraints",
+    "PWLOBJ": "piecewise-linear objectives",
+    "LAZYCONS": "lazy constraints",
+    "USERCUTS": "user cuts",
+}
+_ONE_VALUE_SECTIONS = {"OBJSENSE", "OBJSENS", "OBJNAME"}
+_HEADERS_WITH_ARGUMENT = {*_ONE_VALUE_SECTIONS, "QSECTION", "QCMATRIX"}
+
+
+def parse_mps(lines: list[str]) -> Draft:
+    """Nothing in a file says whether it is free or fixed, but names with spaces break a free reading."""
+    if not any(line.strip().upper() == "ENDATA" for line in reversed(lines)):
+        raise Fault("there is no ENDATA: the file is truncated, or is not in MPS format", len(lines))
+    faults: dict[int, Fault] = {}
+    for split in (free_fields, fixed_fields):
+        parser = _Parser(split)
+        try:
+            return parser.parse(lines)
+        except Fault as fault:
+            faults.setdefault(parser.line, fault)
+    # The reading that got further is the one that the author meant.
+    raise faults[max(faults)]
+
+
+class _Parser:
+    def __init__(self, split: Callable[[str], list[str]]) -> None:
+        self.split = split
+        self.draft = Draft()
+        self.line = 0
+        self.section = ""
+        self.seen: set[str] = set()
+        self.linear = LinearPart(self.draft)
+        self.bounds = Bounds(self.draft)
+        self.quadratic = QuadraticPart(self.draft)
+        self.readers: dict[str, Callable[[list[str], int], None]] = {
+            "OBJSENSE": self.read_sense,
+            "OBJSENS": self.read_sense,
+            "OBJNAME": self.linear.read_objective_name,
+            "ROWS": self.linear.read_row,
+            "COLUMNS": self.linear.read_column,
+            "RHS": self.linear.read_rhs,
+            "RANGES": self.linear.read_range,
+            "BOUNDS": self.bounds.read,
+            **dict.fromkeys(QUADRATIC_SECTIONS, self.quadratic.read),
+        }
+        self.headers = {"NAME", "ENDATA", *self.readers, *_UNSUPPORTED_SECTIONS}
+
+    def parse(self, lines: list[str]) -> Draft:
+        try:
+            for self.line, text in enumerate(lines, 1):
+                self.read_line(text)
+            self.linear.finish_rows()
+            self.linear.finish_columns()
+            self.bounds.finish()
+            self.quadratic.finish()
+        except Fault as fault:
+            raise Fault(fault.cause, fault.line or self.line) from None
+        return self.draft
+
+    def read_line(self, text: str) -> None:
+        words = text.split()
+        # Most of any file is plain lines of COLUMNS, which can be neither headers nor comments.
+        plain = len(words) > 2 and text[0] == " " and text.isascii() and "*" not in text and "$" not in text
+        if plain and self.section == "COLUMNS":
+            self.linear.read_column(words if self.split is free_fields else self.split(text), self.line)
+            return
+        if not words or text[0] == "*" or not words[0].strip("*"):
+            # PuLP records the sense only in this comment.
+            if not self.section and text.strip() == "*SENSE:Maximize":
+                self.draft.maximize = True
+            return
+        require_decoded(text)
+        keyword = words[0].upper()
+        if self.section == "ENDATA":
+            raise Fault(f"{quoted(text.strip())} comes after ENDATA")
+        if keyword in self.headers and self.is_header(keyword, len(words), text):
+            self.start_section(keyword, text.strip()[len(keyword) :].strip())
+        elif self.section in ("", "NAME"):
+            raise Fault(f"expected a section such as ROWS, found {quoted(text.strip())}")
+        elif self.section in _ONE_VALUE_SECTIONS:
+            self.read_only_value(text.strip())
+        elif len(words) == 1 and not text[0].isspace():
+            raise Fault(f"unknown section {quoted(words[0])}")
+        else:
+            self.readers[self.section](self.split(text), self.line)
+
+    def is_header(self, keyword: str, word_count: int, text: str) -> bool:
+        """Indentation cannot decide: data may start in column 1, and a set is often called RHS."""
+        if keyword == "NAME":
+            return "ROWS" not in self.seen
+        if keyword == "CSECTION":
+            return not text[0].isspace()
+        return word_count == 1 or (word_count == 2 and keyword in _HEADERS_WITH_ARGUMENT)
+
+    def start_section(self, keyword: str, argument: str) -> None:
+        if self.section in _ONE_VALUE_SECTIONS:
+            raise Fault(f"{self.section} has no value")
+        if keyword == "QSECTION" and argument and argument != self.linear.objective:
+            self.linear.require_row(argument)
+            raise unsupported("quadratic constraints")
+        if keyword in _UNSUPPORTED_SECTIONS:
+            raise unsupported(_UNSUPPORTED_SECTIONS[keyword])
+        if keyword in self.seen:
+            raise Fault(f"duplicate section {keyword}")
+        if keyword in QUADRATIC_SECTIONS:
+            self.quadratic.start(keyword)
+        if keyword == "OBJNAME" and "COLUMNS" in self.seen:
+            raise Fault("OBJNAME must come before COLUMNS")
+        self.seen.add(keyword)
+        self.section = keyword
+        if keyword == "NAME":
+            self.draft.name = argument
+        elif keyword in _ONE_VALUE_SECTIONS and argument:
+            self.read_only_value(argument)
+
+    def read_only_value(self, text: str) -> None:
+        """It ends its section, and may be on the header's line or on the next."""
+        self.readers[self.section]([text], self.line)
+        self.section = ""
+
+    def read_sense(self, fields: list[str], line: int) -> None:
+        if fields[0].upper() not in _MAXIMIZES:
+            raise Fault(f"the objective sense must be MIN or MAX, not {quoted(fields[0])}")
+        self.draft.maximize = _MAXIMIZES[fields[0].upper()]
