@@ -4,6 +4,7 @@ import codecs
 import gzip
 import io
 import re
+import unicodedata
 import zlib
 
 from .errors import Fault
@@ -28,6 +29,8 @@ def to_lines(data: bytes) -> list[str]:
     if "\0" in text:
         line = text.count("\n", 0, text.index("\0")) + 1
         raise Fault("a zero byte shows that this is not text: only plain and gzipped files are read", line)
+    # An accented letter has two spellings that look alike, and they must not make two variables.
+    text = unicodedata.normalize("NFC", text)
     # str.splitlines also breaks at form feeds and the like, and so counts lines unlike an editor.
     return text.replace("\r\n", "\n").replace("\r", "\n").removesuffix("\n").split("\n")
 

@@ -152,3 +152,29 @@ def test_a_fault_is_refused_with_its_cause_and_line(refusal, parts, culprit, cau
     error = refusal(text, relax=True)
     assert cause in error.cause
     assert culprit in text.splitlines()[error.line - 1]
+
+
+@pytest.mark.parametrize(
+    ("terms", "cause"),
+    [
+        ("2 (x + y)", "'(x' would be read as the name of a variable: multiply out"),
+        ("(x - y)/2", "multiply out"),
+        ("z(t-1) + y", "multiply out"),
+        ("x/2 + y", "decimal coefficient"),
+        ("x² + y", "as ^2"),
+        ("x + y;", "punctuation"),
+    ],
+)
+def test_arithmetic_is_not_taken_for_a_name(refusal, terms, cause):
+    error = refusal(f"min\n x + y\nst\n cap: {terms} >= 1\nend", "model.lp")
+    assert cause in error.cause and error.line == 4
+
+
+def test_names_may_hold_punctuation_and_any_script(load):
+    names = ("x", "x(1,2)", "x/y", "A/2", "m²", "a)", "चावल", "ข้าว")
+    assert load(f"min\n {' + '.join(names)}\nend", "model.lp").column_names == names
+
+
+@pytest.mark.parametrize("name", ["5C0ST", ".ETHSD"])
+def test_a_name_that_only_mps_allows_is_refused_with_the_rule(refusal, name):
+    assert "cannot begin with a digit or a period" in refusal(f"min\n 2 {name}\nend", "model.lp").cause

@@ -206,3 +206,12 @@ def test_a_fault_is_refused_with_its_cause_and_line(refusal, parts, culprit, cau
 
 def test_a_model_without_variables_is_refused(refusal):
     assert "no variables" in refusal(mps(columns="")).cause
+
+
+def test_right_sides_that_lost_their_header_are_not_taken_for_a_column(sample, refusal):
+    error = refusal(sample("plan.mps").replace("RHS\n", ""))
+    assert "add the header RHS" in error.cause and error.line == 17
+
+
+def test_a_column_may_be_called_rhs_beside_that_section(sample, load):
+    assert load(sample("plan.mps").replace("spare", "RHS")).column_names[-1] == "RHS"

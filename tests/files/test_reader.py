@@ -130,3 +130,9 @@ def test_the_error_is_a_value_error_that_names_file_line_and_cause(sample, refus
 def test_a_missing_file_raises_the_usual_error(tmp_path):
     with pytest.raises(FileNotFoundError):
         read(str(tmp_path / "absent.mps"))
+
+
+@pytest.mark.parametrize("name", ["plan.mps", "plan.lp"])
+def test_the_two_encodings_of_an_accent_are_one_name(sample, load, numbers, name):
+    model = load(sample(name).replace("chairs", "cre\u0300me", 1).replace("chairs", "cr\xe8me"), name)
+    assert numbers(model) == PLAN and model.column_names[0] == "cr\xe8me"

@@ -21,6 +21,8 @@ def read_expression(section: Section, draft: Draft) -> tuple[dict[int, float], f
             has_number = is_number(section.peek())
             if has_number:
                 value *= coefficient(section.take())
+                if section.peek()[:1] in NUMBER_STARTS and not section.at_label():
+                    raise section.expected("a variable (a name cannot begin with a digit or a period)")
             if has_number and not section.accept("*") and not at_name(section):
                 constant += value
             else:

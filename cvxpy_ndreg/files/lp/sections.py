@@ -5,6 +5,7 @@ import re
 
 from ..draft import Draft
 from ..errors import Fault, quoted, unsupported
+from .ambiguity import require_unambiguous
 from .expressions import read_expression
 from .tokens import END, Section, split_sections
 from .words import RELATIONS, read_label, read_leading_side, read_name, read_relation, read_side
@@ -31,8 +32,7 @@ def parse_lp(lines: list[str]) -> Draft:
             _read_section(section, draft)
         except Fault as fault:
             raise Fault(fault.cause, fault.line or section.line()) from None
-    for section in sections[1:]:
-        _require_unambiguous(section, draft)
+    require_unambiguous(draft.columns, sections)
     draft.name = _problem_name(lines[: sections[0].header_line])
     return draft
 
@@ -40,14 +40,6 @@ def parse_lp(lines: list[str]) -> Draft:
 def _problem_name(comments: list[str]) -> str:
     names = (match[1].strip() for text in reversed(comments) if (match := _PROBLEM_NAME.match(text)))
     return next(filter(str.isprintable, names), "")
-
-
-def _require_unambiguous(section: Section, draft: Draft) -> None:
-    """An indented keyword may be meant as the variable of that name."""
-    word = section.header.strip()
-    if word != section.header and word in draft.columns:
-        cause = f"{quoted(word)} could be a keyword or a variable: rename the variable"
-        raise Fault(cause, section.header_line)
 
 
 def _require_order(section: Section, previous: Section | None) -> None:
@@ -92,7 +84,10 @@ def _read_constraints(section: Section, draft: Draft) -> None:
     labels: set[str] = set()
     while section.peek() != END:
         _read_constraint(section, draft, labels)
-    names = draft.row_names
+    _name_unnamed_rows(draft.row_names, labels)
+
+
+def _name_unnamed_rows(names: list[str], labels: set[str]) -> None:
     for i, name in enumerate(names):
         if not name:
             names[i] = f"c{i + 1}"

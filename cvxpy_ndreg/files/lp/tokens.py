@@ -1,6 +1,7 @@
 """Cutting an LP file into sections, and sections into tokens."""
 
 import re
+import unicodedata
 from bisect import bisect_right
 
 from ..errors import Fault, quoted
@@ -28,13 +29,15 @@ _ANY_KEYWORD = "|".join(f"(?P<{kind}>{spellings})" for kind, spellings in _KEYWO
 # What follows a word can show it to be a label or a variable that is spelled like a keyword.
 _HEADER = re.compile(rf"\s*+(?=[a-z])(?:{_ANY_KEYWORD})(?!\S)(?!\s*[:<>=]|\s+free\s*$)", re.IGNORECASE)
 _LABEL = re.compile(r"\s*([^\s:<>=]+)\s*(?=:)")
+# Accents, and the vowel signs of scripts such as Devanagari and Thai, which \w leaves out.
+_MARKS = "".join(char for char in map(chr, range(0x300, 0x2000)) if unicodedata.category(char)[0] == "M")
 _TOKEN = re.compile(
-    r"""
+    rf"""
     (?!\s) (?:
       [-+](?!>)
     | [0-9.][0-9.,]* (?:[eE][-+]?[0-9][0-9.,]*)?       # wide enough to keep 1,5 or 1.2.3 whole, to be refused
-    | (?:[^\W\d]|[!"\#$%&()?@`'{}|~])                  # a name, which may hold an index as in x[1,2]
-      (?:[\w\u0300-\u036f!"\#$%&()?@`'{}|~/,.;]+ | \[[^\s\[\]]*\])*
+    | (?:[^\W\d]|[!"\#$%&()?@`'{{}}|~])                # a name, which may hold an index as in x[1,2]
+      (?:[\w{_MARKS}!"\#$%&()?@`'{{}}|~/,.;]+ | \[[^\s\[\]]*\])*
     | <?-> | [<>=]= | =[<>] | \S
     )
     """,
@@ -86,6 +89,9 @@ class Section:
     def line(self) -> int:
         """The line of the token that was taken last."""
         return self._line_at(max(self.position - 1, 0))
+
+    def line_of(self, token: str) -> int:
+        return self._line_at(self.tokens.index(token))
 
     def expected(self, wanted: str) -> Fault:
         """A complaint about the next token."""

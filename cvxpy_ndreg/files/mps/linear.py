@@ -18,6 +18,7 @@ class LinearPart:
         self.row_types: dict[str, str] = {}
         self.constraints: dict[str, int] = {}
         self.entries: dict[str, dict[str, float]] = {}
+        self.first_lines: dict[str, int] = {}
         self.in_integer_block = False
         self.rhs: dict[str, float] = {}
         self.ranges: dict[str, float] = {}
@@ -48,7 +49,7 @@ class LinearPart:
             raise expected("a column and one or two pairs of row and value", fields)
         name = fields[0]
         if name not in self.entries:
-            self.entries[name] = {}
+            self.entries[name], self.first_lines[name] = {}, line
             self.draft.column(name)
         if self.in_integer_block:
             self.draft.mark_integer(name, line)
@@ -98,6 +99,14 @@ class LinearPart:
     def require_row(self, name: str) -> None:
         if name not in self.row_types:
             raise Fault(f"unknown row {quoted(name)}: it is not in ROWS")
+
+    def require_no_rhs_column(self) -> None:
+        """For a file with no RHS header. Without it, the lines of that section pass for one more column."""
+        for name, line in self.first_lines.items():
+            if name.upper().rstrip("0123456789_ ") == "RHS":
+                raise Fault(
+                    f"{quoted(name)} would be read as a column: add the header RHS, or rename it", line
+                )
 
     def finish_rows(self) -> None:
         if self.objective is not None:

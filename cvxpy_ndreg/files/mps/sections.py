@@ -71,6 +71,8 @@ class _Parser:
         try:
             for self.line, text in enumerate(lines, 1):
                 self.read_line(text)
+            if "RHS" not in self.seen:
+                self.linear.require_no_rhs_column()
             self.linear.finish_rows()
             self.linear.finish_columns()
             self.bounds.finish()
