@@ -14,9 +14,10 @@ from typing import Any, NoReturn
 from . import __version__
 from .conflicts import Explanation
 from .conflicts.arrays import explain_model
-from .conflicts.layout import counted, printable
+from .conflicts.layout import printable
 from .files import Model, read
 from .files.solution import write_solution
+from .printing import counted
 from .result import Result, Status
 from .settings import CHOICES, DEFAULTS, NAMES, parse_settings
 
@@ -116,7 +117,9 @@ def _run(options: argparse.Namespace, settings: dict[str, Any]) -> int:
     with redirect_stdout(sys.stderr if options.json else sys.stdout):
         result = model.solve(**settings)
     if not options.json:  # Explaining can take a while, so this goes out first.
-        print("\n" * ("verbose" in settings) + _summary(model, result), flush=True)
+        if options.verbose:
+            print()
+        print(_summary(model, result), flush=True)
     if options.solution:
         write_solution(options.solution, model, result)
     explanation = None if options.no_explain else _explanation(model, result, settings)
@@ -135,6 +138,8 @@ def _check_destination(solution: Path, model: Path) -> None:
         raise ValueError(f"{solution}: is a folder, and the solution needs a file")
     if not solution.parent.is_dir():
         raise ValueError(f"{solution.parent}: no such folder for the solution")
+    if not os.access(solution if solution.exists() else solution.parent, os.W_OK):
+        raise ValueError(f"{solution}: no permission to write the solution")
 
 
 def _explanation(model: Model, result: Result, settings: dict[str, Any]) -> Explanation | None:

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from .printing import counted
 from .result import Iteration, Result
 
 try:
@@ -45,7 +46,7 @@ def plot_history(result: Result) -> Figure:
     _mark_phases(panels, phases)
 
     count = len(result.history)
-    figure.suptitle(f"{result.status} after {count} iteration{'' if count == 1 else 's'}")
+    figure.suptitle(f"{result.status} after {counted(count, 'iteration')}")
     panels[2].set(xlabel="iteration", xlim=(0.5, max(count, 1) + 0.5))
     panels[2].xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
     for panel in panels:

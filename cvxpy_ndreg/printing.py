@@ -22,13 +22,23 @@ HEADINGS = (
 )
 
 
+def counted(count: int, noun: str, plural: str = "") -> str:
+    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
+
+
+def print_objective_relation(maximize: bool, offset: float) -> None:
+    """The solver minimizes and has no constant, so its log may not show the objective of a model file."""
+    if maximize or offset:
+        relation = f"{offset + 0.0:.10g} {'minus' if maximize else 'plus'}"
+        print(f"The model's objective is {relation} the one in this log.")
+
+
 class PrintingJournal(Journal):
     def open(self, problem: Problem) -> None:
         kind = "QP" if problem.Q.nnz else "LP"
-        entries = f"{problem.A.nnz:,} entries in A" + (
-            f" and {problem.Q.nnz:,} in Q" if problem.Q.nnz else ""
-        )
-        print(f"NDREG: {kind} with {problem.n:,} variables, {problem.m:,} rows, {entries}")
+        shape = f"{counted(problem.n, 'variable')}, {counted(problem.m, 'row')}"
+        in_Q = f" and {problem.Q.nnz:,} in Q" if problem.Q.nnz else ""
+        print(f"NDREG: {kind} with {shape}, {counted(problem.A.nnz, 'entry', 'entries')} in A{in_Q}")
         parts = {
             "matrix": np.asarray(problem.A.value)[: problem.A.nnz],
             "quadratic": np.asarray(problem.Q.value)[: problem.Q.nnz],
@@ -47,8 +57,8 @@ class PrintingJournal(Journal):
             print(f"Warning: badly scaled {', '.join(suspects)}. Units that bring them nearer to 1 may help.")
 
     def begin(self, phase: str, core: Core) -> None:
-        form = core.form
-        print(f"\n{PHASES[phase]}: {form.structurals:,} variables and {form.m:,} rows after presolve")
+        shape = f"{counted(core.form.structurals, 'variable')} and {counted(core.form.m, 'row')}"
+        print(f"\n{PHASES[phase]}: {shape} after presolve")
         print(HEADINGS, flush=True)
 
     def add(self, record: Iteration) -> None:
@@ -62,7 +72,8 @@ class PrintingJournal(Journal):
         )
 
     def close(self, result: Result) -> None:
-        print(f"\n{result.status} after {result.iterations} iterations and {result.times['total']:.3g} s")
+        iterations = counted(result.iterations, "iteration")
+        print(f"\n{result.status} after {iterations} and {result.times['total']:.3g} s")
         if np.isfinite(result.objective):
             print(
                 f"  objective {result.objective:.10g}, primal residual {result.primal_residual:.1e}, "

@@ -177,3 +177,12 @@ def test_an_interrupt_ends_quietly_and_writes_nothing(run, monkeypatch, tmp_path
     monkeypatch.setattr(Model, "solve", interrupted)
     assert run(PLAN, "-o", "out.csv") == (130, "", "ndreg: interrupted\n")
     assert not (tmp_path / "out.csv").exists()
+
+
+def test_a_solution_that_may_not_be_written_is_refused_before_solving(run, monkeypatch):
+    monkeypatch.setattr(cli.os, "access", lambda *_: False)  # File modes do not bind root.
+    assert run(PLAN, "-o", "plan.csv") == (
+        1,
+        "",
+        "ndreg: error: plan.csv: no permission to write the solution\n",
+    )

@@ -76,3 +76,7 @@ def test_the_log_opens_with_the_kind_and_size_of_the_problem(kind):
 def test_only_badly_scaled_data_draws_a_warning():
     assert "Warning" not in printed(PROBLEMS["LP"])[1]
     assert "badly scaled matrix" in printed(problem([1, 1], A=[[1e-7, 1e7]], row_lower=1, lower=0))[1]
+
+
+def test_one_of_a_kind_is_singular():
+    assert "1 variable, 1 row, 1 entry in A" in printed(problem([1], A=[[2]], row_lower=1))[1]

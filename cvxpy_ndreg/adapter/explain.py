@@ -1,16 +1,18 @@
 """`explain`, and its report in the terms of a CVXPY problem."""
 
+import os
 from collections import defaultdict
 from typing import Any
 
 import cvxpy as cp
 
-from ..conflicts.arrays import RELATIONS, course, explain_arrays, explain_model
+from ..conflicts.arrays import explain_arrays, explain_model
 from ..conflicts.diagnosis import diagnose
-from ..conflicts.layout import Table, listed, number, table
+from ..conflicts.layout import Table, bound_text, listed, move_text, table
 from ..conflicts.oracle import Oracle
 from ..conflicts.report import Bound, Explanation, Index, Move
 from ..files import Model
+from ..result import Result
 from ..settings import parse_settings
 from .tracing import Trace
 
@@ -27,12 +29,29 @@ def explain(*args: Any, **kwargs: Any) -> Explanation:
     The problem need not have been solved, and is left as it was. The settings are those of `solve`, and
     `time_limit` covers all the solves together.
     """
+    if "problem" in kwargs:
+        args = kwargs.pop("problem"), *args
+    if not args and "c" not in kwargs:
+        raise TypeError("explain needs a CVXPY problem, a model from ndreg.read, or the arguments of solve")
+    if args:
+        _refuse_near_miss(args[0])
     if not args or not isinstance(args[0], cp.Problem | Model):
         return explain_arrays(*args, **kwargs)
     problem, *extra = args
     if extra:
         raise TypeError("explain takes only settings after a problem or a model, and takes them by name")
     return explain_model(problem, kwargs) if isinstance(problem, Model) else _explain_problem(problem, kwargs)
+
+
+def _refuse_near_miss(given: object) -> None:
+    """These would otherwise be taken for the vector c, and get a complaint about that."""
+    if isinstance(given, str | os.PathLike):
+        raise TypeError("explain does not read files: pass ndreg.read(path)")
+    if isinstance(given, Result):
+        raise TypeError("explain needs the problem that was solved, not its Result")
+    parts = given if isinstance(given, list | tuple) else [given]
+    if any(isinstance(part, cp.Constraint) for part in parts):
+        raise TypeError("explain needs a whole problem: pass cp.Problem(cp.Minimize(0), constraints)")
 
 
 def _explain_problem(problem: cp.Problem, settings: dict[str, Any]) -> Explanation:
@@ -57,22 +76,21 @@ def _explain_problem(problem: cp.Problem, settings: dict[str, Any]) -> Explanati
 
     tables = [
         table("Constraints", positions, describe),
+        _grouped("Variable bounds", [(b.variable, bound_text(b.side, b.value), b.index) for b in bounds]),
         _grouped(
-            "Variable bounds",
-            [(b.variable, f"{RELATIONS[b.side]} {number(b.value)}", b.index) for b in bounds],
+            "Variables that run away", [(move.variable, move_text(move.rate), move.index) for move in ray]
         ),
-        _grouped("Variables that run away", [(move.variable, course(move.rate), move.index) for move in ray]),
     ]
     return Explanation(
         found.status,
-        list(entries),
-        entries,
-        bounds,
-        ray,
-        found.irreducible,
-        found.minimal,
-        oracle.solves,
-        tables,
+        constraints=list(entries),
+        entries=entries,
+        bounds=bounds,
+        ray=ray,
+        irreducible=found.irreducible,
+        minimal=found.minimal,
+        solves=oracle.solves,
+        _tables=tables,
     )
 
 

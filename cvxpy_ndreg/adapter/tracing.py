@@ -98,7 +98,12 @@ class Trace:
         np.maximum.at(lower, j[a < 0], (b[rows] / a)[a < 0])
         np.minimum.at(upper, j[a > 0], (b[rows] / a)[a > 0])
         b[rows] = np.inf
-        problem = read_problem(**arguments | {"row_upper": b, "lower": lower, "upper": upper}, copy=False)
+        try:
+            problem = read_problem(**arguments | {"row_upper": b, "lower": lower, "upper": upper}, copy=False)
+        except ValueError as error:  # It speaks of arrays that the user has never seen.
+            raise ValueError(
+                f"check the problem's constants and parameter values: once it is compiled, {error}"
+            ) from None
         return System(problem, owners, auxiliary=self._holders == NOBODY)
 
 

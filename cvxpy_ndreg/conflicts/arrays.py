@@ -4,17 +4,17 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
+from ..files import Model
 from ..inputs import read_problem
 from ..result import Result
 from ..settings import parse_settings
 from .diagnosis import diagnose
-from .layout import number, table
+from .layout import bound_text, move_text, number, table
 from .oracle import Oracle
 from .report import Bound, Explanation, Move
 from .system import System
 
 MOST_TERMS = 5
-RELATIONS = {"lower": ">=", "upper": "<="}
 
 
 def explain_arrays(
@@ -32,15 +32,11 @@ def explain_arrays(
     return _explain(system, oracle, range(system.m), range(system.n))
 
 
-def explain_model(model: Any, settings: dict[str, Any], result: Result | None = None) -> Explanation:
-    """`model` is a `Model`, and `result` is that of its solve, if there has been one."""
+def explain_model(model: Model, settings: dict[str, Any], result: Result | None = None) -> Explanation:
+    """`result` is that of the model's solve, if there has been one."""
     oracle = Oracle(parse_settings(settings))
     system = System(read_problem(**model.arrays(), copy=False))
     return _explain(system, oracle, model.row_names, model.column_names, result)
-
-
-def course(rate: float) -> str:
-    return "-> +inf" if rate > 0 else "-> -inf"
 
 
 def _explain(
@@ -55,10 +51,10 @@ def _explain(
     ray = [Move(column_keys[j], (), rate) for j, rate in found.moves]
     tables = [
         table("Rows", found.rows, lambda i: (_row_name(row_keys[i]), _row_text(system, i, column_keys))),
+        table("Bounds", bounds, lambda b: (_column_name(b.variable), bound_text(b.side, b.value))),
         table(
-            "Bounds", bounds, lambda b: (_column_name(b.variable), f"{RELATIONS[b.side]} {number(b.value)}")
+            "Variables that run away", ray, lambda move: (_column_name(move.variable), move_text(move.rate))
         ),
-        table("Variables that run away", ray, lambda move: (_column_name(move.variable), course(move.rate))),
     ]
     return Explanation(
         found.status,
@@ -89,12 +85,10 @@ def _row_text(system: System, i: int, column_keys: Sequence[int | str]) -> str:
         ("- " if a < 0 else "+ ") + ("" if abs(a) == 1 else f"{abs(a):g} ") + _column_name(column_keys[j])
         for j, a in zip(row.indices[:MOST_TERMS].tolist(), row.data, strict=False)
     ]
-    terms += [f"+ ({row.nnz - MOST_TERMS:,} more)"] * (row.nnz > MOST_TERMS)
-    activity, lower, upper = (
-        " ".join(terms).removeprefix("+ ") or "0",
-        system.row_lower[i],
-        system.row_upper[i],
-    )
+    if row.nnz > MOST_TERMS:
+        terms.append(f"+ ({row.nnz - MOST_TERMS:,} more)")
+    activity = " ".join(terms).removeprefix("+ ") or "0"
+    lower, upper = system.row_lower[i], system.row_upper[i]
     if lower == upper:
         return f"{activity} = {number(upper)}"
     if lower == -math.inf:

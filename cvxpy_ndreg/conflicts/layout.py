@@ -28,13 +28,17 @@ def listed(items: Sequence[Item], describe: Callable[[Item], str]) -> str:
     return shown if len(items) <= MOST_LISTED else f"{shown} and {len(items) - MOST_LISTED:,} more"
 
 
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}" + ("" if count == 1 else "s")
-
-
 def number(value: float) -> str:
     """Long enough to tell apart two sides that barely conflict."""
     return f"{value + 0.0:.10g}"
+
+
+def bound_text(side: str, value: float) -> str:
+    return f"{'>=' if side == 'lower' else '<='} {number(value)}"
+
+
+def move_text(rate: float) -> str:
+    return "-> +inf" if rate > 0 else "-> -inf"
 
 
 def printable(text: str) -> str:
@@ -47,7 +51,8 @@ def as_text(summary: str, tables: Sequence[Table], advice: str) -> str:
     for title, lines, omitted in tables:
         widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
         body = ["  ".join(map(str.ljust, line, widths)).rstrip() for line in lines]
-        body += [f"... and {omitted:,} more"] * bool(omitted)
+        if omitted:
+            body.append(f"... and {omitted:,} more")
         paragraphs.append("\n  ".join([f"{title}:", *body]))
     return "\n\n".join(filter(None, [*paragraphs, advice]))
 
@@ -60,9 +65,11 @@ def as_html(summary: str, tables: Sequence[Table], advice: str) -> str:
         span = f'colspan="{len(lines[0])}" {left}'
         rows = [f"<th {span}>{escape(title)}</th>"]
         rows += ["".join(f"<td {left}><code>{escape(cell)}</code></td>" for cell in line) for line in lines]
-        rows += [f"<td {span}>... and {omitted:,} more</td>"] * bool(omitted)
+        if omitted:
+            rows.append(f"<td {span}>... and {omitted:,} more</td>")
         parts.append("<table>" + "".join(f"<tr>{row}</tr>" for row in rows) + "</table>")
-    parts += [f"<p>{escape(advice)}</p>"] * bool(advice)
+    if advice:
+        parts.append(f"<p>{escape(advice)}</p>")
     return "<div>" + "\n".join(parts) + "</div>"
 
 

@@ -3,9 +3,10 @@
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
+from ..printing import counted
 from ..result import Status
 from .diagnosis import Side
-from .layout import Table, as_html, as_text, counted
+from .layout import Table, as_html, as_text
 
 Index = int | tuple[int, ...]
 
@@ -93,4 +94,6 @@ class Explanation:
             return "Some of these may not be needed: a trial without them was inconclusive, or time ran out."
         if not self.minimal:
             return "Each constraint is needed for this conflict. Some of the entries or bounds may not be."
+        if len(self.constraints) + len(self.bounds) == 1:
+            return "The problem may have other conflicts."
         return "Each is needed: without any one, this conflict goes. The problem may have others."

@@ -7,7 +7,9 @@ import numpy as np
 import scipy.sparse as sp
 from numpy.typing import NDArray
 
+from ..printing import print_objective_relation
 from ..result import Result
+from ..settings import parse_settings
 from ..solver import solve
 
 
@@ -51,6 +53,8 @@ class Model:
 
         Everything else in the result, the multipliers included, belongs to the minimization of `arrays()`.
         """
+        if parse_settings(settings).verbose:
+            print_objective_relation(self.maximize, self.offset)
         try:
             result = solve(**self.arrays(), **settings)
         except ValueError as error:

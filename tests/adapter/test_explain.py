@@ -245,3 +245,27 @@ def test_what_is_not_a_real_lp_or_qp_is_refused(constraint, error):
 def test_a_problem_takes_no_arrays_beside_it():
     with pytest.raises(TypeError, match="only settings"):
         ndreg.explain(feasibility([]), np.eye(2))
+
+
+def test_the_problem_may_be_passed_by_name():
+    x = cp.Variable()
+    assert len(ndreg.explain(problem=feasibility([x >= 1, x <= 0]), tol=1e-7).constraints) == 2
+
+
+@pytest.mark.parametrize(
+    ("arguments", "advice"),
+    [
+        (lambda: [], "needs a CVXPY problem"),
+        (lambda: ["plan.mps"], r"ndreg\.read\(path\)"),
+        (lambda: [ndreg.solve([1], lower=0)], "not its Result"),
+        (lambda: [[cp.Variable() >= 1]], "whole problem"),
+    ],
+)
+def test_what_is_nearly_a_problem_gets_advice(arguments, advice):
+    with pytest.raises(TypeError, match=advice):
+        ndreg.explain(*arguments())
+
+
+def test_nan_is_reported_in_the_users_terms():
+    with pytest.raises(ValueError, match="constants and parameter values"):
+        ndreg.explain(feasibility([cp.Variable(2) <= np.array([1, np.nan])]))

@@ -137,7 +137,9 @@ def test_sides_that_cross_are_a_conflict_on_their_own(sides, rows, bounds):
 
 
 def test_an_empty_row_can_be_the_conflict():
-    assert ndreg.explain([1, 1], A=[[1, 1], [0, 0]], row_lower=1).rows == [1]
+    report = ndreg.explain([1, 1], A=[[1, 1], [0, 0]], row_lower=1)
+    assert report.rows == [1]
+    assert "Each" not in str(report)
 
 
 def test_a_ray_leaves_out_variables_that_are_merely_free_to_move():

@@ -39,3 +39,19 @@ def test_a_model_is_frozen_and_has_a_short_repr(sample, load):
     assert repr(model) == "<Model 'plan': QP, maximize, 4 rows, 3 columns, 7 nonzeros>"
     with pytest.raises(dataclasses.FrozenInstanceError):
         model.maximize = False
+
+
+@pytest.mark.parametrize(
+    ("objective", "opening"),
+    [
+        ("max\n 7 - x", "The model's objective is 7 minus the one"),
+        ("min\n x - 2.5", "The model's objective is -2.5 plus the one"),
+        ("min\n x", "NDREG:"),
+    ],
+)
+def test_the_log_says_how_its_objective_differs_from_the_models(load, capsys, objective, opening):
+    model = load(f"{objective}\nend", "model.lp")
+    model.solve()
+    assert capsys.readouterr().out == ""
+    model.solve(verbose=True)
+    assert capsys.readouterr().out.startswith(opening)
