@@ -33,7 +33,7 @@ def folder_suite(folder: Path, only: str = "*", skip: str = "") -> Suite:
         raise UsageError(f"{folder} is not a folder")
     paths: dict[str, Path] = {}
     for path in sorted(folder.iterdir()):
-        plain = Path(path.name.removesuffix(".gz"))
+        plain = Path(path.stem) if path.suffix.lower() == ".gz" else path
         if plain.suffix.lower() in EXTENSIONS and paths.setdefault(plain.stem, path) != path:
             raise UsageError(f"{paths[plain.stem]} and {path} have the same name")
     if not paths:
