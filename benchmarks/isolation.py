@@ -36,7 +36,7 @@ def isolated(task: Callable[..., Row], *arguments: Any, limit: float, fresh: boo
         receiver.recv()
         return receiver.recv() if receiver.poll(limit) else failure("time limit")
     except EOFError:
-        process.join(1)
+        process.join(limit)  # The exit code comes later than the end of the pipe.
         return failure(f"crashed with exit code {process.exitcode}")
     finally:
         process.kill()

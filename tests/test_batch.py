@@ -7,6 +7,7 @@ from concurrent.futures import (
     ProcessPoolExecutor,
     ThreadPoolExecutor,
 )
+from queue import SimpleQueue
 from types import MappingProxyType
 
 import cvxpy as cp
@@ -237,20 +238,28 @@ def test_a_shutdown_during_the_batch_leaves_cancellations(before_each_solve):
 @pytest.mark.skipif(not hasattr(signal, "pthread_kill"), reason="needs POSIX signals")
 def test_ctrl_c_cancels_what_has_not_started(monkeypatch, before_each_solve):
     pool, started, has_raised = OneWorker(5), [], threading.Event()
+    waits = SimpleQueue()  # Unlike an Event, it has no lock that the signal could leave held.
+
+    class Watched(SimpleQueue):
+        def get(self, **options):
+            waits.put(None)
+            return super().get(**options)
 
     def interrupt(arguments):
         started.append(arguments)
-        assert pool.has_all.wait(PATIENCE)
+        waits.get(timeout=PATIENCE)  # By now the caller has submitted everything.
         signal.pthread_kill(threading.main_thread().ident, signal.SIGINT)
         assert has_raised.wait(PATIENCE)
 
     monkeypatch.setattr(batch, "ThreadPoolExecutor", lambda *_, **__: pool)
+    monkeypatch.setattr(batch, "SimpleQueue", Watched)
     before_each_solve(interrupt)
     handler = signal.signal(signal.SIGINT, signal.default_int_handler)  # A background job ignores SIGINT.
     try:
         with pytest.raises(KeyboardInterrupt):
             solve_many([with_optimum(1)] * 5)
         assert pool.futures[0].running()
+        assert [future.cancelled() for future in pool.futures[1:]] == [True] * 4
     finally:
         has_raised.set()
         pool.shutdown()

@@ -27,7 +27,7 @@ def client(tmp_path_factory):
         scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
         local_directory=str(tmp_path_factory.mktemp("dask")),
     )
-    with cluster, distributed.Client(cluster, set_as_default=False) as client:
+    with cluster, distributed.Client(cluster, set_as_default=False, timeout=PATIENCE) as client:
         yield client
 
 
@@ -51,12 +51,16 @@ def test_every_kind_of_problem_reaches_the_workers(client, tmp_path):
     assert [result.objective for result in results] == pytest.approx([11, 2, 16])
 
 
-def test_equal_problems_get_results_of_their_own(client):
-    problems = [random_lp(0)] * 4
-    executor = client.get_executor()
-    with distributed.get_task_stream(client) as stream:
-        results = solve_many(problems, executor)
-    keys = {task["key"] for task in stream.data}
+def test_equal_problems_get_results_of_their_own(client, monkeypatch):
+    problems, keys, submit = [random_lp(0)] * 4, set(), client.submit
+
+    def note_key(*arguments, **options):
+        future = submit(*arguments, **options)
+        keys.add(future.key)
+        return future
+
+    monkeypatch.setattr(client, "submit", note_key)
+    results = solve_many(problems, client.get_executor())
     assert len(keys) == 4
     assert_as_alone(problems, results)
 
