@@ -81,7 +81,6 @@ class Attempt:
         if self.core is None or not self.core.reload(self.form):
             self.core = None  # Frees the old factor before the new one is made.
             self.core = Core(self.form, self.backend, tactic.longest)
-        self.journal.lap("analysis")
         return self.core
 
     def _iterate(self, core: Core, method: Method, tactic: Tactic, iterations: int) -> Ending:
@@ -97,6 +96,7 @@ class Attempt:
         else:
             regularization = REGULARIZATIONS[settings.regularization](core)
             termination = Termination(core, self, goal, journal.add)
+        journal.lap("analysis")
         journal.begin(tactic.phase, core)
         try:
             ending = run(method, regularization, termination)

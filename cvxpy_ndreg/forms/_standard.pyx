@@ -3,7 +3,7 @@
 cimport cython
 from libc.math cimport INFINITY, fabs
 
-from ..linalg._sparse cimport allocate, entries
+from ..linalg._sparse cimport allocate, entries, with_pattern_of
 from ..linalg._vectors cimport Index, ints, reals
 from ._problem cimport Point, Problem, zero_point
 from ._scaling cimport Scaling
@@ -34,12 +34,16 @@ cdef class StandardForm:
             self.bounds += boxed or p.upper[j] < INFINITY
         self.bounds += self.lowers
         self.m, self.n, self.structurals, self.problem, self.scaling = p.m, p.n + slacks, p.n, p, scaling
-        self.A, self.Q = allocate(p.m, self.n, entries(p.A) + slacks), allocate(self.n, self.n, entries(p.Q))
+        self.A = allocate(p.m, self.n, entries(p.A) + slacks) if slacks else with_pattern_of(p.A)
+        self.Q = allocate(self.n, self.n, entries(p.Q))
         self.b, self.c, self.q = reals(p.m), reals(self.n), reals(self.n)
         self.side, self.bounded = reals(self.bounds), ints(self.bounds)
         self.objective_unit = scaling.primal * scaling.dual
         self.offset, self.is_linear = p.offset / self.objective_unit, entries(p.Q) == 0
         with nogil:
+            if slacks:
+                self.A.start[:p.n + 1] = p.A.start
+                self.A.index[:entries(p.A)] = p.A.index[:entries(p.A)]
             self.fill_matrices(p, scaling)
             counts[0], counts[1] = 0, self.lowers
             for j in range(p.n):
@@ -67,7 +71,6 @@ cdef class StandardForm:
         for j in range(p.n):
             factor = scaling.column[j]
             for e in range(p.A.start[j], p.A.start[j + 1]):
-                self.A.index[e] = p.A.index[e]
                 self.A.value[e] = p.A.value[e] * scaling.row[p.A.index[e]] * factor
             factor *= scaling.primal / scaling.dual
             for e in range(p.Q.start[j], p.Q.start[j + 1]):
@@ -77,7 +80,7 @@ cdef class StandardForm:
                 else:
                     self.Q.index[count], self.Q.value[count] = i, p.Q.value[e] * scaling.column[i] * factor
                     count += 1
-            self.A.start[j + 1], self.Q.start[j + 1] = p.A.start[j + 1], count
+            self.Q.start[j + 1] = count
 
     cdef void add_bounds(self, Index j, double lower, double upper, Index *counts) noexcept nogil:
         if lower > -INFINITY:

@@ -12,7 +12,7 @@ from libc.math cimport fabs
 from ..forms._problem cimport Point
 from ..forms._standard cimport StandardForm, direction_of
 from ..linalg._sparse cimport add_column, column_dot, entries, tail
-from ..linalg._vectors cimport Index, assign, inner, largest, reals
+from ..linalg._vectors cimport Index, assign, clear, inner, larger, largest, reals
 
 
 @cython.final
@@ -26,50 +26,55 @@ cdef class Iterate:
     def __init__(self, StandardForm form):
         self.form = form
         self.xy, self.residual = reals(form.n + form.m), reals(form.n + form.m)
-        self.s, self.z = reals(form.bounds), reals(form.bounds)
-        self.inverse_s, self.bound_residual = reals(form.bounds), reals(form.bounds)
+        self.s, self.z, self.bound_residual = reals(form.bounds), reals(form.bounds), reals(form.bounds)
 
     def measure(self):
         with nogil:
             self.measure_all(self.form)
 
     cdef void measure_all(self, StandardForm form) noexcept nogil:
-        cdef Index j, k, n = form.n
-        cdef double *y = tail(self.xy, n)
-        cdef double *rows = tail(self.residual, n)
-        cdef double sign, miss, gradient, curvature = 0
+        cdef Index n = form.n
+        clear(self.residual[:n])
         assign(self.residual[n:], form.b)
-        for j in range(n):
-            self.residual[j] = column_dot(form.A, j, y)
-            add_column(form.A, j, -self.xy[j], rows)
+        self.measure_bounds(form)
+        self.measure_columns(form)
+        self.y_size = largest(self.xy[n:])
+        self.primal_residual = larger(self.primal_residual, largest(self.residual[n:]))
+
+    cdef void measure_bounds(self, StandardForm form) noexcept nogil:
+        """Leave E'z in the columns' residual."""
+        cdef Index j, k
+        cdef double sign, miss, worst = 0, support = 0, products = 0
         for k in range(form.bounds):
             j, sign = form.bounded[k], direction_of(form, k)
             self.residual[j] += sign * self.z[k]
             miss = sign * self.xy[j] - form.side[k] - self.s[k]
             # Chasing the rounding error of a distant bound would disturb everything else.
-            self.bound_residual[k] = miss if fabs(miss) > 1e-15 * self.s[k] else 0
-        for k in range(form.bounds):
-            self.inverse_s[k] = 1 / self.s[k]
-        self.imbalance = largest(self.residual[:n])
-        if form.is_linear:
-            for j in range(n):
-                self.residual[j] = form.c[j] - self.residual[j]
-        else:
-            for j in range(n):
-                gradient = form.q[j] * self.xy[j]
-                if entries(form.Q):
-                    gradient += column_dot(form.Q, j, &self.xy[0])
-                curvature += gradient * self.xy[j]
-                self.residual[j] = form.c[j] + gradient - self.residual[j]
-        self.slope = inner(form.c, self.xy)
-        self.support = inner(form.b, self.xy[n:]) + inner(form.side, self.z)
-        self.objective = form.offset + self.slope + curvature / 2
+            miss = self.bound_residual[k] = miss if fabs(miss) > 1e-15 * self.s[k] else 0
+            worst = larger(worst, fabs(miss))
+            support += form.side[k] * self.z[k]
+            products += self.s[k] * self.z[k]
+        self.primal_residual, self.support = worst, support + inner(form.b, self.xy[form.n:])
+        self.complementarity, self.mu = products, products / max(form.bounds, 1)
+
+    cdef void measure_columns(self, StandardForm form) noexcept nogil:
+        cdef Index j
+        cdef double *y = tail(self.xy, form.n)
+        cdef double *rows = tail(self.residual, form.n)
+        cdef double x, force, Qx = 0, slope = 0, curvature = 0, x_size = 0, imbalance = 0, worst = 0
+        for j in range(form.n):
+            x, force = self.xy[j], self.residual[j] + column_dot(form.A, j, y)
+            add_column(form.A, j, -x, rows)
+            if not form.is_linear:
+                Qx = form.q[j] * x + column_dot(form.Q, j, &self.xy[0])
+                curvature += Qx * x
+            self.residual[j] = form.c[j] + Qx - force
+            slope += form.c[j] * x
+            x_size, imbalance = larger(x_size, fabs(x)), larger(imbalance, fabs(force))
+            worst = larger(worst, fabs(self.residual[j]))
+        self.slope, self.x_size, self.imbalance, self.dual_residual = slope, x_size, imbalance, worst
+        self.objective = form.offset + slope + curvature / 2
         self.dual_objective = form.offset + self.support - curvature / 2
-        self.complementarity = inner(self.s, self.z)
-        self.mu = self.complementarity / max(form.bounds, 1)
-        self.x_size, self.y_size = largest(self.xy[:n]), largest(self.xy[n:])
-        self.dual_residual = largest(self.residual[:n])
-        self.primal_residual = max(largest(self.residual[n:]), largest(self.bound_residual))
 
     def write_barrier(self, double[::1] diagonal):
         """diagonal = diag(Q) + Θ⁻¹, where Θ⁻¹ sums z / s over the bounds of a variable."""
@@ -78,7 +83,7 @@ cdef class Iterate:
         with nogil:
             assign(diagonal, form.q)
             for k in range(form.bounds):
-                diagonal[form.bounded[k]] += self.z[k] * self.inverse_s[k]
+                diagonal[form.bounded[k]] += self.z[k] / self.s[k]
 
     def copy_from(self, Iterate other):
         """Take the other's variables, but not its measurements."""

@@ -59,10 +59,11 @@ cdef class ActiveSet:
         with nogil:
             clear(w.z)
             w.measure_all(form)
+            assign(step, w.residual)
             for k in range(form.bounds):
                 if self.active[k]:
-                    w.residual[form.bounded[k]] = 0
-            newton.solve(w.residual, step, True)
+                    step[form.bounded[k]] = 0
+            newton.solve(step, True)
             for j in range(step.shape[0]):
                 w.xy[j] += step[j] if j >= form.n or newton.system.diagonal[j] != PINNED else 0
             w.measure_all(form)

@@ -4,7 +4,7 @@ from libc.math cimport fabs, sqrt
 
 from ..forms._problem cimport Point
 from ..forms._standard cimport StandardForm, direction_of
-from ..linalg._newton cimport NewtonSystem
+from ..linalg._refinement cimport Refinement
 from ..linalg._sparse cimport column_dot, tail
 from ..linalg._vectors cimport Index, assign, clear, inner, larger, largest, smaller
 from ._iterate cimport Iterate
@@ -22,36 +22,35 @@ def write_weights(StandardForm form, double[::1] diagonal, double free_weight):
         diagonal[form.bounded[k]] = form.q[form.bounded[k]] + 1
 
 
-def least_squares(Iterate w, NewtonSystem system, double[::1] scratch):
+def least_squares(Iterate w, Refinement newton, double[::1] scratch, bint refine):
     """Take the least x with Ax = b, then the y that leaves the least z = c + Qx - A'y, ignoring signs.
 
     x is measured from the point nearest to zero within the bounds.
     """
     cdef StandardForm form = w.form
     cdef Index j, k, n = form.n
-    cdef double[::1] rhs = w.residual
+    cdef double[::1] z = w.residual
     cdef double sign
     with nogil:
-        clear(rhs)
+        clear(w.xy)
         for k in range(form.bounds):
-            j = form.bounded[k]
-            rhs[j] -= direction_of(form, k) * larger(form.side[k], 0)
-        assign(rhs[n:], form.b)
-        system.approximate(rhs, w.xy)
-        clear(rhs)
+            w.xy[form.bounded[k]] -= direction_of(form, k) * larger(form.side[k], 0)
+        assign(w.xy[n:], form.b)
+        newton.solve(w.xy, refine)
+        clear(scratch[n:])
         for j in range(n):
-            rhs[j] = form.c[j] + form.q[j] * w.xy[j] + column_dot(form.Q, j, &w.xy[0])
-        system.approximate(rhs, scratch)
+            scratch[j] = z[j] = form.c[j] + form.q[j] * w.xy[j] + column_dot(form.Q, j, &w.xy[0])
+        newton.solve(scratch, refine)
         assign(w.xy[n:], scratch[n:])
         for j in range(n):
-            rhs[j] -= column_dot(form.A, j, tail(w.xy, n))
+            z[j] -= column_dot(form.A, j, tail(w.xy, n))
             scratch[j] = 0
         for k in range(form.bounds):
             scratch[form.bounded[k]] += 1
         for k in range(form.bounds):
             j, sign = form.bounded[k], direction_of(form, k)
             w.s[k] = sign * w.xy[j] - form.side[k]
-            w.z[k] = sign * rhs[j] if scratch[j] == 1 else larger(sign * rhs[j], 0)
+            w.z[k] = sign * z[j] if scratch[j] == 1 else larger(sign * z[j], 0)
 
 
 def shift_inside(Iterate w, double least):

@@ -17,7 +17,6 @@ class Core:
         self.system = NewtonSystem(form.A, form.Q)
         self.newton = Refinement(self.system, backend.clock)
         self._allocate()
-        self.use(self.whole)
 
     def _allocate(self) -> None:
         self.point, self.best = Iterate(self.form), Iterate(self.form)
@@ -25,12 +24,10 @@ class Core:
 
     def use(self, analysis: Analysis) -> None:
         self.analysis = analysis
-        self.system.use(analysis.assembly, analysis.factorization)
+        self.system.use(*analysis.parts())
 
     def restore(self) -> None:
-        """Forget what an earlier run left behind."""
-        if self.analysis is not self.whole:
-            self.use(self.whole)
+        """Forget what an earlier run left behind. An analysis must then be chosen with `use`."""
         self.system.clear_shifts()
         self.system.is_guarded = True
         self.stepper.dx_size = self.stepper.dy_size = self.newton.spent = 0
@@ -40,8 +37,7 @@ class Core:
         old = self.form
         if not (form.A.has_pattern_of(old.A) and form.Q.has_pattern_of(old.Q)):
             return False
-        if not (form.A.equals(old.A) and form.Q.equals(old.Q)):
-            self.whole.assembly.load(form.A, form.Q, form.A)
+        self.whole.reload(form.A, form.Q)
         self.form = form
         self.system.replace_values(form.A, form.Q)
         if form.bounds == old.bounds:

@@ -6,6 +6,8 @@ from .core import Core
 # In the start's least-squares problems, a free variable weighs this much beside a bounded one.
 FREE_WEIGHT = 1e-4
 START_SHIFT = 1e-8
+# With a thin factor, they are solved to this accuracy, in at most so many steps.
+START_ACCURACY, START_STEPS = 1e-2, 10
 # Mehrotra's shifts would be zero at a least-squares point that is complementary.
 LEAST_MARGIN = 1e-2
 
@@ -32,10 +34,12 @@ class Mehrotra:
         self.needs_refining = False  # The corrector is always checked. The others follow its example.
 
     def start(self) -> None:
-        core = self.core
+        core, newton = self.core, self.core.newton
         write_weights(core.form, core.system.diagonal, FREE_WEIGHT)
         core.system.factor(0.0, START_SHIFT)
-        least_squares(core.point, core.system, core.stepper.direction.dxy)
+        newton.row_tolerance = newton.column_tolerance = START_ACCURACY
+        newton.budget = START_STEPS
+        least_squares(core.point, newton, core.stepper.direction.dxy, refine=core.analysis is not core.whole)
         shift_inside(core.point, LEAST_MARGIN)
 
     def find_step(self) -> tuple[float, float]:

@@ -3,6 +3,7 @@
 import numpy as np
 
 from ..linalg._newton import NewtonSystem
+from ..linalg._refinement import Refinement
 from ..linalg._sparse import zero_matrix
 from ..linalg.analysis import analyse
 from ._start import least_squares, shift_inside
@@ -32,10 +33,10 @@ class Paper:
         no_Q = zero_matrix(form.n, form.n)
         analysis = core.whole if form.Q.nnz == 0 else analyse(form.A, no_Q, core.backend, factorizations=1)
         system = NewtonSystem(form.A, no_Q)
-        system.use(analysis.assembly, analysis.factorization)
+        system.use(*analysis.parts())
         np.asarray(system.diagonal)[:] = 1
         system.factor(0.0, START_SHIFT)
-        least_squares(core.point, system, core.stepper.direction.dxy)
+        least_squares(core.point, Refinement(system, core.backend.clock), core.stepper.direction.dxy, False)
         shift_inside(core.point, LEAST_MARGIN)
 
     def find_step(self) -> tuple[float, float]:

@@ -41,6 +41,7 @@ class PaperRegularization:
 
     def __init__(self, core: Core, kind: str, tol: float) -> None:
         self.core, self.kind, form = core, kind, core.form
+        core.use(core.whole)
         # For an LP, the paper's own safeguard is the retry, which the guards would never let happen.
         core.system.is_guarded = not form.is_linear
         self.A, self.off_Q, self.q = form.A.to_scipy(), form.Q.to_scipy(), np.asarray(form.q)

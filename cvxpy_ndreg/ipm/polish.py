@@ -22,6 +22,7 @@ def needs_polish(core: Core, tol: float) -> bool:
 def polish(core: Core, offer: Callable[[Point], bool]) -> None:
     w, newton = core.point, core.newton
     core.restore()
+    core.use(core.whole)
     newton.row_tolerance, newton.column_tolerance = ACCURACY * (1 + w.x_size), ACCURACY * (1 + w.y_size)
     newton.budget = REFINEMENT_STEPS
     guess, most_wrong = ActiveSet(w, core.form.q), MOST_WRONG

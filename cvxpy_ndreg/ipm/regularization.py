@@ -9,6 +9,7 @@ from typing import Protocol
 
 import numpy as np
 
+from ..linalg.analysis import Analysis
 from .core import Core
 from .thinning import SPOILT, Thinning
 
@@ -58,6 +59,10 @@ class Uniform:
     def __init__(self, core: Core) -> None:
         self.core, self.threshold = core, 0.0
         self.column_share = self.least_rho = 0.0
+        core.use(self.first_analysis())
+
+    def first_analysis(self) -> Analysis:
+        return self.core.whole
 
     def factorize(self) -> bool:
         system = self.core.system
@@ -100,10 +105,13 @@ class NonDiagonal(Uniform):
     """The uniform shifts as a floor, and on top of them the row-wise R_p and R_d that drop N."""
 
     def __init__(self, core: Core) -> None:
+        self.thinning = Thinning(core) if Thinning.can_pay(core) else None
         super().__init__(core)
         core.system.shift_by_rows()
         self.column_share = COLUMN_SHARE
-        self.thinning = Thinning(core) if Thinning.can_pay(core) else None
+
+    def first_analysis(self) -> Analysis:
+        return self.core.whole if self.thinning is None else self.thinning.first_analysis()
 
     def shifts(self) -> tuple[float, float]:
         rho, delta = super().shifts()

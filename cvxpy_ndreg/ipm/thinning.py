@@ -6,6 +6,7 @@ extra solves are cheap beside the factorization, and shrinks when they are not.
 """
 
 import numpy as np
+from tune import T
 from numpy.typing import NDArray
 
 from ..linalg.analysis import FLOP, Analysis, make_plan, ordering_seconds
@@ -53,6 +54,14 @@ class Thinning:
     @property
     def is_thin(self) -> bool:
         return self.core.analysis is not self.core.whole
+
+    def first_analysis(self) -> Analysis:
+        """At the start all columns of a wide LP weigh alike, and so the diagonal is a fair preconditioner."""
+        form = self.core.form
+        if not form.is_linear or T.get('whole'):
+            return self.core.whole
+        self.planned = 0
+        return self._analyse(np.diff(form.A.start) > 1)
 
     def revise(self, rho: float) -> None:
         """Choose the analysis for this iteration, and the accuracy of its solves."""
@@ -115,14 +124,14 @@ class Thinning:
             if not (is_stale or (can_gain and count < SHRUNK * self.planned)):
                 return
             self.planned = count
-            self._analyse((weight <= threshold) & (weight > 0))
+            core.use(self._analyse((weight <= threshold) & (weight > 0)))
             if self.is_thin or count <= m or self.failures or not core.form.is_linear:
                 return
             self.most = max(m, count // 4)
 
-    def _analyse(self, left_out: NDArray[np.bool_]) -> None:
+    def _analyse(self, left_out: NDArray[np.bool_]) -> Analysis:
         core, whole, A, Q = self.core, self.core.whole, self.core.form.A, self.core.form.Q
         plan = make_plan(A, Q, A, whole.longest, left_out.astype(np.intc), core.backend.clock)
-        is_worthwhile = plan.factor_seconds < WORTHWHILE * whole.factor_seconds
-        core.use(Analysis(plan, whole.longest, A, Q, A, core.backend) if is_worthwhile else whole)
         self.left_out = left_out
+        is_worthwhile = plan.factor_seconds < WORTHWHILE * whole.factor_seconds
+        return Analysis(plan, whole.longest, A, Q, A, core.backend) if is_worthwhile else whole

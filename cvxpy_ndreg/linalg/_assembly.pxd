@@ -9,9 +9,10 @@ cdef class Assembly:
     cdef readonly Matrix K
     cdef readonly double[::1] sign
     cdef readonly int[::1] role, kept, kept_pivot, row_pivot, leads
-    cdef int[::1] clique_row, row_start, row_entry, row_column, cursor
-    cdef double[::1] clique_value, work
+    cdef Matrix cliques
+    cdef int[::1] row_start, row_entry, row_clique
+    cdef double[::1] weight, work
 
-    cdef void load_kept(self, Matrix Q, Matrix border, int[::1] pivot_of, int[::1] column_at) noexcept nogil
-    cdef void load_eliminated(self, Matrix A, int[::1] fill) noexcept nogil
-    cdef void add_cliques(self, Matrix A, const double[::1] theta) noexcept nogil
+    cdef int load_kept(self, Matrix Q, Matrix border) except -1
+    cdef int load_cliques(self, Matrix A) except -1
+    cdef void add_cliques(self) noexcept nogil

@@ -1,4 +1,12 @@
+from ._sparse cimport Matrix, length
+from ._vectors cimport Index
+
 cpdef enum Role:
     KEPT = 0  # The column is a node of the factored matrix.
     ELIMINATED = 1  # It is pivoted out first, and joins its rows into a clique.
     DROPPED = 2  # It is pivoted out first, and reaches only the diagonal.
+
+
+cdef inline bint is_clique(Matrix A, const int[::1] role, Index j) noexcept nogil:
+    """Whether column j links its rows to each other."""
+    return (role[j] == ELIMINATED) & (length(A, j) > 1)

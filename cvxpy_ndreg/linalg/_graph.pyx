@@ -78,7 +78,7 @@ cdef Matrix columns_by_row(Matrix A, Matrix border, const int[::1] role):
             if role[j] == KEPT:
                 for p in range(border.start[j], border.start[j + 1]):
                     by_row.start[border.index[p] + 1] += 1
-            elif role[j] == ELIMINATED and length(A, j) > 1:
+            elif is_clique(A, role, j):
                 for p in range(A.start[j], A.start[j + 1]):
                     by_row.start[A.index[p] + 1] += 1
         accumulate(by_row.start)
@@ -91,7 +91,7 @@ cdef Matrix columns_by_row(Matrix A, Matrix border, const int[::1] role):
                 for p in range(border.start[j], border.start[j + 1]):
                     by_row.index[fill[border.index[p]]] = j
                     fill[border.index[p]] += 1
-            elif role[j] == ELIMINATED and length(A, j) > 1:
+            elif is_clique(A, role, j):
                 for p in range(A.start[j], A.start[j + 1]):
                     by_row.index[fill[A.index[p]]] = j
                     fill[A.index[p]] += 1

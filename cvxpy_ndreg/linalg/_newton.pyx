@@ -10,6 +10,9 @@ second. Off their diagonals they are never formed: they are whatever cancels the
 blocks from pivoting on the dropped columns, N. R_p's diagonal is `column_shift`. R_d's is zero, unless
 `spread` holds ‖a_j‖₁, which raises the diagonal of A_N θ A_N' to |A_N| θ |A_N|' e.
 
+A column that is neither kept nor coupled by Q has Δx_j = θ_j (a_j'Δy - rhs_j) in both systems. So solves
+work on *brief* vectors, with entries for the other columns, the *explicit* ones, and then for the rows.
+
 Two guards against rounding touch the factor alone, so refinement removes their effect.
 """
 
@@ -18,8 +21,8 @@ from libc.math cimport fabs
 
 from ._assembly cimport Assembly
 from ._factorization cimport Factorization
-from ._graph cimport DROPPED, KEPT
-from ._sparse cimport Matrix, add_column, column_dot, entries, length, tail
+from ._graph cimport DROPPED, KEPT, is_clique
+from ._sparse cimport Matrix, add_column, add_short, column_dot, entries, length, short_dot, tail
 from ._vectors cimport Index, assign, clear, ints, larger, largest, reals
 
 # A dependent row's pivot is rounding error of either sign. Inflating the diagonal outweighs that.
@@ -38,7 +41,7 @@ cdef class NewtonSystem:
 
     def __init__(self, Matrix A, Matrix Q):
         self.A, self.Q, self.m, self.n, self.is_guarded = A, Q, A.rows, A.columns, True
-        self.diagonal, self.theta, self.clique_theta = reals(self.n), reals(self.n), reals(self.n)
+        self.diagonal, self.theta = reals(self.n), reals(self.n)  # θ stays 0 for an explicit column.
         self.column_shift, self.column_work = reals(self.n), reals(self.n if entries(Q) else 0)
         self.spread, self.row_work = reals(self.n), reals(self.m)
 
@@ -47,18 +50,20 @@ cdef class NewtonSystem:
         self.A, self.Q = A, Q
 
     def use(self, Assembly assembly, Factorization factorization):
-        cdef Index j, count = 0, loose = 0
+        """The explicit columns are listed with the kept ones first."""
+        cdef Index j, count = assembly.kept.shape[0]
+        if assembly is self.assembly:
+            return
         self.assembly, self.factorization, self.nodes = assembly, factorization, reals(assembly.K.columns)
-        # A solve satisfies the equation of a pivoted-out column exactly, unless Q couples it to others.
-        self.explicit, self.loose = ints(self.n), ints(self.n if entries(self.Q) else 0)
-        for j in range(self.n):
-            if assembly.role[j] == KEPT or length(self.Q, j):
-                self.explicit[count] = j
-                count += 1
-                if assembly.role[j] != KEPT:
-                    self.loose[loose] = j
-                    loose += 1
-        self.explicit, self.loose = self.explicit[:count], self.loose[:loose]
+        self.explicit = assembly.kept
+        if entries(self.Q):
+            self.explicit = ints(self.n)
+            self.explicit[:count] = assembly.kept
+            for j in range(self.n):
+                if assembly.role[j] == DROPPED and length(self.Q, j):
+                    self.explicit[count] = j
+                    count += 1
+            self.explicit = self.explicit[:count]
 
     def shift_by_rows(self):
         """Set `spread` to ‖a_j‖₁, for each column that links two nodes."""
@@ -82,8 +87,11 @@ cdef class NewtonSystem:
             self.assemble(self.A, self.Q, self.assembly, threshold)
         return self.factorization.factor()
 
+    cdef inline double pivot(self, Index j) noexcept nogil:
+        return self.diagonal[j] + self.rho + self.column_shift[j]
+
     cdef void assemble(self, Matrix A, Matrix Q, Assembly assembly, double threshold) noexcept nogil:
-        cdef Index i, j, k, p, is_dropped, dropped = 0
+        cdef Index i, j, k, p, is_dropped, dropped = 0, clique = 0
         cdef double weight, size, spread
         cdef double inflation = INFLATION if self.is_guarded else 1
         cdef double least = LEAST_LEADING_PIVOT * self.is_guarded
@@ -91,15 +99,15 @@ cdef class NewtonSystem:
             self.row_work[i] = self.delta
         for j in range(self.n):
             if assembly.role[j] == KEPT:
-                self.theta[j] = 0
                 continue
-            weight = self.theta[j] = 1 / (self.diagonal[j] + self.rho + self.column_shift[j])
+            weight = self.theta[j] = 1 / self.pivot(j)
             spread = self.spread[j]
             is_dropped = (spread > 0) & (weight * spread * spread < threshold)
             is_dropped |= assembly.role[j] == DROPPED
             dropped += is_dropped
             spread *= is_dropped
-            self.clique_theta[j] = weight * (1 - is_dropped)
+            assembly.weight[clique] = weight * (1 - is_dropped)
+            clique += is_clique(A, assembly.role, j)
             for p in range(A.start[j], A.start[j + 1]):
                 size = fabs(A.value[p])
                 self.row_work[A.index[p]] += weight * size * larger(size, spread)
@@ -109,81 +117,122 @@ cdef class NewtonSystem:
             assembly.K.value[assembly.K.start[k]] = larger(least * assembly.leads[k], weight)
         for k in range(assembly.kept.shape[0]):
             j = assembly.kept[k]
-            weight = self.diagonal[j] + self.rho + self.column_shift[j]
-            if self.loose.shape[0]:
+            weight = self.pivot(j)
+            if self.explicit.shape[0] > assembly.kept.shape[0]:
                 for p in range(Q.start[j], Q.start[j + 1]):
-                    weight -= self.theta[Q.index[p]] * Q.value[p] * Q.value[p]
+                    if assembly.role[Q.index[p]] == DROPPED:
+                        weight -= self.theta[Q.index[p]] * Q.value[p] * Q.value[p]
             assembly.K.value[assembly.K.start[assembly.kept_pivot[k]]] = -weight * inflation
-        assembly.add_cliques(A, self.clique_theta)
+        for k in range(self.explicit.shape[0]):
+            self.theta[self.explicit[k]] = 0
+        assembly.add_cliques()
         self.dropped = dropped
 
-    def solve(self, const double[::1] rhs, double[::1] out):
-        """Solve the sparsified system."""
-        self.approximate(rhs, out)
-
-    cdef int approximate(self, const double[::1] rhs, double[::1] out) except -1 nogil:
-        cdef Index i, j, k, n = self.n
-        cdef double *dy = tail(out, n)
-        cdef double scaled
-        for i in range(self.m):
-            dy[i] = rhs[n + i]
-        for j in range(n):
-            scaled = self.theta[j] * rhs[j]
-            if scaled != 0:
-                add_column(self.A, j, scaled, dy)
-        for i in range(self.m):
-            self.nodes[self.assembly.row_pivot[i]] = dy[i]
-        for k in range(self.assembly.kept.shape[0]):
-            out[self.assembly.kept[k]] = rhs[self.assembly.kept[k]]
-        for k in range(self.loose.shape[0]):
-            j = self.loose[k]
-            add_column(self.Q, j, -self.theta[j] * rhs[j], &out[0])
-        for k in range(self.assembly.kept.shape[0]):
-            self.nodes[self.assembly.kept_pivot[k]] = out[self.assembly.kept[k]]
-
-        self.factorization.substitute(self.nodes)
-
-        for i in range(self.m):
-            dy[i] = self.nodes[self.assembly.row_pivot[i]]
-        for j in range(n):
-            if self.theta[j] != 0:
-                out[j] = self.theta[j] * (column_dot(self.A, j, dy) - rhs[j])
-        for k in range(self.assembly.kept.shape[0]):
-            out[self.assembly.kept[k]] = self.nodes[self.assembly.kept_pivot[k]]
-        if self.loose.shape[0]:
-            for j in range(n):
-                self.column_work[j] = out[j] if self.theta[j] == 0 else 0
-            for k in range(self.loose.shape[0]):
-                j = self.loose[k]
-                out[j] -= self.theta[j] * column_dot(self.Q, j, &self.column_work[0])
-        return 0
-
-    cdef void multiply(self, double[::1] v, double[::1] out) noexcept nogil:
-        """The true matrix times v, on the explicit columns and then the rows."""
-        cdef Index i, j, k, count = self.explicit.shape[0]
-        cdef double *rows = tail(out, count)
-        cdef double *dy = tail(v, self.n)
-        for i in range(self.m):
-            rows[i] = self.delta * dy[i]
-        for j in range(self.n):
-            add_column(self.A, j, v[j], rows)
-        for k in range(count):
-            j = self.explicit[k]
-            out[k] = (column_dot(self.A, j, dy) - column_dot(self.Q, j, &v[0])
-                      - (self.diagonal[j] + self.rho) * v[j])
-
-    cdef void compress(self, const double[::1] v, double[::1] out) noexcept nogil:
-        """The entries of v on the explicit columns and then the rows."""
+    cdef void compress(self, const double[::1] v, double[::1] brief) noexcept nogil:
         cdef Index k, count = self.explicit.shape[0]
         for k in range(count):
-            out[k] = v[self.explicit[k]]
-        assign(out[count:], v[self.n:])
+            brief[k] = v[self.explicit[k]]
+        assign(brief[count:], v[self.n:])
 
-    cdef void complete(self, double[::1] brief, double[::1] v) noexcept nogil:
-        """Undo `compress`, for a solution whose right-hand side was zero on the other columns."""
-        cdef Index j, k, count = self.explicit.shape[0]
-        assign(v[self.n:], brief[count:count + self.m])
+    cdef void reduce(self, Matrix A, const double[::1] rhs, double[::1] brief) noexcept nogil:
+        """The brief right-hand side, whose rows take in A θ rhs."""
+        cdef Index j
+        cdef double *rows = tail(brief, self.explicit.shape[0])
+        self.compress(rhs, brief)
         for j in range(self.n):
-            v[j] = self.theta[j] * column_dot(self.A, j, tail(brief, count)) if self.theta[j] else 0
+            if self.theta[j] != 0:
+                add_short(A, j, self.theta[j] * rhs[j], rows)
+
+    cdef void recover(self, Matrix A, double[::1] brief, double[::1] v, double[::1] image,
+                      bint wants_image) noexcept nogil:
+        """Replace the right-hand side v by the whole solution. `image` is the true matrix times that."""
+        cdef Index j, k, count = self.explicit.shape[0]
+        cdef double *dy = tail(brief, count)
+        cdef double *rows = tail(image, count)
+        if wants_image:
+            self.multiply_explicit(A, brief, image)
+        for j in range(self.n):
+            if self.theta[j] != 0:
+                v[j] = self.theta[j] * (short_dot(A, j, dy) - v[j])
+                if wants_image:
+                    add_short(A, j, v[j], rows)
         for k in range(count):
             v[self.explicit[k]] = brief[k]
+        assign(v[self.n:], brief[count:])
+
+    cdef void add_correction(self, Matrix A, double[::1] brief, double[::1] v) noexcept nogil:
+        """Add to v the solution for a right-hand side that was brief itself."""
+        cdef Index i, j, k, count = self.explicit.shape[0]
+        cdef double *dy = tail(brief, count)
+        for j in range(self.n):
+            if self.theta[j] != 0:
+                v[j] += self.theta[j] * short_dot(A, j, dy)
+        for k in range(count):
+            v[self.explicit[k]] += brief[k]
+        for i in range(self.m):
+            v[self.n + i] += dy[i]
+
+    cdef void multiply(self, Matrix A, double[::1] brief, double[::1] image) noexcept nogil:
+        """The true matrix times a correction."""
+        cdef Index j, count = self.explicit.shape[0]
+        cdef double *dy = tail(brief, count)
+        cdef double *rows = tail(image, count)
+        self.multiply_explicit(A, brief, image)
+        for j in range(self.n):
+            if self.theta[j] != 0:
+                add_short(A, j, self.theta[j] * short_dot(A, j, dy), rows)
+
+    cdef void multiply_explicit(self, Matrix A, double[::1] brief, double[::1] image) noexcept nogil:
+        cdef Index i, j, k, count = self.explicit.shape[0]
+        cdef double *dy = tail(brief, count)
+        cdef double *rows = tail(image, count)
+        for i in range(self.m):
+            rows[i] = self.delta * dy[i]
+        for k in range(count):
+            j = self.explicit[k]
+            image[k] = column_dot(A, j, dy) - (self.diagonal[j] + self.rho) * brief[k]
+            add_column(A, j, brief[k], rows)
+        if entries(self.Q):
+            for k in range(count):
+                self.column_work[self.explicit[k]] = brief[k]
+            for k in range(count):
+                image[k] -= column_dot(self.Q, self.explicit[k], &self.column_work[0])
+
+    cdef int precondition(self, Assembly assembly, double[::1] brief) except -1 nogil:
+        """Solve the sparsified system, in place."""
+        cdef Index i, k, kept = assembly.kept.shape[0], count = self.explicit.shape[0]
+        if count > kept:
+            self.pivot_out_coupled(brief, kept)
+        for k in range(kept):
+            self.nodes[assembly.kept_pivot[k]] = brief[k]
+        for i in range(self.m):
+            self.nodes[assembly.row_pivot[i]] = brief[count + i]
+        self.factorization.substitute(self.nodes)
+        for k in range(kept):
+            brief[k] = self.nodes[assembly.kept_pivot[k]]
+        for i in range(self.m):
+            brief[count + i] = self.nodes[assembly.row_pivot[i]]
+        if count > kept:
+            self.recover_coupled(brief, kept)
+        return 0
+
+    cdef void pivot_out_coupled(self, double[::1] brief, Index kept) noexcept nogil:
+        """Pass the right-hand sides of the dropped explicit columns on to the rows and the kept ones."""
+        cdef Index j, k, count = self.explicit.shape[0]
+        clear(self.column_work)
+        for k in range(kept, count):
+            j = self.explicit[k]
+            add_column(self.A, j, brief[k] / self.pivot(j), tail(brief, count))
+            add_column(self.Q, j, brief[k] / self.pivot(j), &self.column_work[0])
+        for k in range(kept):
+            brief[k] -= self.column_work[self.explicit[k]]
+
+    cdef void recover_coupled(self, double[::1] brief, Index kept) noexcept nogil:
+        cdef Index j, k, count = self.explicit.shape[0]
+        clear(self.column_work)
+        for k in range(kept):
+            self.column_work[self.explicit[k]] = brief[k]
+        for k in range(kept, count):
+            j = self.explicit[k]
+            brief[k] = (column_dot(self.A, j, tail(brief, count)) - brief[k]
+                        - column_dot(self.Q, j, &self.column_work[0])) / self.pivot(j)

@@ -12,12 +12,12 @@ cdef class Refinement:
     cdef readonly Index steps
     cdef readonly double first_error, error
     cdef Index size
-    cdef double[::1] residual, spread, answer, basis, directions
+    cdef double[::1] answer, residual, image, basis, directions
     cdef object clock
 
-    cdef int solve(self, const double[::1] rhs, double[::1] out, bint refine) except -1 nogil
-    cdef int improve(self, const double[::1] rhs, double[::1] out) except -1 nogil
-    cdef double measure(self, const double[::1] rhs, double[::1] v) noexcept nogil
+    cdef int solve(self, double[::1] v, bint refine) except -1 nogil
+    cdef int improve(self, double[::1] v) except -1 nogil
+    cdef double subtract_image(self) noexcept nogil
     cdef void weigh(self, double[::1] v) noexcept nogil
     cdef int expand(self, Index k) except -1 nogil
     cdef int correct(self) except -1 nogil

@@ -2,7 +2,7 @@
 
 One step of it is classical iterative refinement with the best step length. Further steps remove the
 few directions in which repaired pivots or dropped columns left the factor wrong. Its vectors are
-compressed to the explicit columns and the rows, so a wide problem pays little for them.
+brief, so on a wide problem a step costs little more than one pass over A.
 """
 
 cimport cython
@@ -27,52 +27,55 @@ cdef class Refinement:
 
     def __init__(self, NewtonSystem system, clock):
         self.system, self.clock = system, clock
-        self.residual, self.basis = reals(system.n + system.m), reals(0)
+        self.answer = self.residual = self.image = self.basis = reals(0)
         self.row_tolerance = self.column_tolerance = 1
 
-    def __call__(self, const double[::1] rhs, double[::1] out):
-        self.solve(rhs, out, True)
+    def __call__(self, double[::1] v, bint refine):
+        self.solve(v, refine)
 
-    cdef int solve(self, const double[::1] rhs, double[::1] out, bint refine) except -1 nogil:
-        self.system.approximate(rhs, out)
+    cdef int solve(self, double[::1] v, bint refine) except -1 nogil:
+        """Replace the right-hand side v by the solution: of the sparsified system, unless `refine`."""
+        cdef Index size = self.system.explicit.shape[0] + self.system.m
+        if size != self.size:
+            with gil:
+                self.size, self.answer, self.residual, self.image = size, reals(size), reals(size), reals(size)
         self.steps, self.first_error, self.error = 0, 0, 0
-        if refine and self.budget:
-            self.improve(rhs, out)
+        if refine:
+            self.system.compress(v, self.residual)
+        self.system.reduce(self.system.A, v, self.answer)
+        self.system.precondition(self.system.assembly, self.answer)
+        self.system.recover(self.system.A, self.answer, v, self.image, refine)
+        if refine:
+            self.weigh(self.residual)
+            self.first_error = self.error = self.subtract_image()
+            if self.error > 1:
+                self.improve(v)
         return 0
 
-    cdef int improve(self, const double[::1] rhs, double[::1] out) except -1 nogil:
-        """Refine `out`, keeping only improvements."""
-        cdef Index j, total = out.shape[0]
-        cdef double before
-        self.size, self.steps = self.system.explicit.shape[0] + self.system.m, 0
-        self.first_error = self.error = self.measure(rhs, out)
-        if self.error > 1 and self.basis.shape[0] < (RESTART + 1) * self.size:
+    cdef int improve(self, double[::1] v) except -1 nogil:
+        """Refine v, keeping only improvements."""
+        cdef double before, after
+        if self.basis.shape[0] < (RESTART + 1) * self.size:
             with gil:
-                self.spread, self.answer = reals(total), reals(total)
                 self.basis, self.directions = reals((RESTART + 1) * self.size), reals(RESTART * self.size)
         while self.error > 1 and self.steps < self.budget:
             self.correct()
-            self.system.complete(self.residual, self.answer)
-            for j in range(total):
-                self.answer[j] += out[j]
-            before, self.error = self.error, self.measure(rhs, self.answer)
-            if self.error < before:
-                assign(out, self.answer)
-            else:
-                self.error = before
-            if self.error > 0.5 * before:
+            self.system.multiply(self.system.A, self.answer, self.image)
+            before, after = self.error, self.subtract_image()
+            if after < before:
+                self.error = after
+                self.system.add_correction(self.system.A, self.answer, v)
+            if not after <= 0.5 * before:
                 break
         return 0
 
-    cdef double measure(self, const double[::1] rhs, double[::1] v) noexcept nogil:
-        cdef Index i, k, count = self.system.explicit.shape[0]
-        self.system.multiply(v, self.residual)
-        for k in range(count):
-            self.residual[k] = rhs[self.system.explicit[k]] - self.residual[k]
-        for i in range(self.system.m):
-            self.residual[count + i] = rhs[self.system.n + i] - self.residual[count + i]
-        self.weigh(self.residual)
-        return largest(self.residual[:self.size])
+    cdef double subtract_image(self) noexcept nogil:
+        """Take `image` off the weighted residual, and return the error that is left."""
+        cdef Index k
+        self.weigh(self.image)
+        for k in range(self.size):
+            self.residual[k] -= self.image[k]
+        return largest(self.residual)
 
     cdef void weigh(self, double[::1] v) noexcept nogil:
         cdef Index k, count = self.system.explicit.shape[0]
@@ -84,30 +87,28 @@ cdef class Refinement:
 
     cdef int expand(self, Index k) except -1 nogil:
         """Precondition basis vector k into direction k, and put its image in basis vector k + 1."""
-        cdef Index i, count = self.system.explicit.shape[0], total = self.spread.shape[0], size = self.size
-        for i in range(count):
-            self.spread[self.system.explicit[i]] = self.basis[k * size + i] * self.column_tolerance
-        for i in range(self.system.m):
-            self.spread[self.system.n + i] = self.basis[k * size + count + i] * self.row_tolerance
-        self.system.approximate(self.spread, self.answer)
-        self.system.compress(self.answer, self.directions[k * size:])
-        self.system.multiply(self.answer, self.basis[(k + 1) * size:])
+        cdef Index i, count = self.system.explicit.shape[0], size = self.size
+        for i in range(k * size, k * size + count):
+            self.directions[i] = self.basis[i] * self.column_tolerance
+        for i in range(k * size + count, (k + 1) * size):
+            self.directions[i] = self.basis[i] * self.row_tolerance
+        self.system.precondition(self.system.assembly, self.directions[k * size:])
+        self.system.multiply(self.system.A, self.directions[k * size:], self.basis[(k + 1) * size:])
         self.weigh(self.basis[(k + 1) * size:])
         self.steps += 1
         self.spent += 1
-        if total > LARGE:
+        if self.system.n + self.system.m > LARGE:
             with gil:
                 self.clock.check()
         return 0
 
     cdef int correct(self) except -1 nogil:
-        """One cycle of GMRES, which replaces the residual by its correction. R is the rotated Hessenberg."""
+        """One cycle of GMRES, which leaves the correction in `answer`. R is the rotated Hessenberg."""
         cdef double[RESTART][RESTART + 1] R
         cdef double[RESTART + 1] g, cosine, sine
         cdef Index i, j, k = 0, size = self.size
-        cdef double h, norm = sqrt(inner(self.residual[:size], self.residual)), goal = 0.7 * norm / self.error
-        clear(self.spread)
-        assign(self.basis, self.residual[:size])
+        cdef double h, norm = sqrt(inner(self.residual, self.residual)), goal = 0.7 * norm / self.error
+        assign(self.basis, self.residual)
         g[0] = norm
         while k < RESTART and self.steps < self.budget and fabs(g[k]) > goal and norm > 0:
             h = 1 / norm
@@ -130,11 +131,11 @@ cdef class Refinement:
             k += 1
             if k >= 3 and fabs(sine[k - 1] * sine[k - 2] * sine[k - 3]) > 0.9:  # Stagnation.
                 break
-        clear(self.residual[:size])
+        clear(self.answer)
         for i in range(k - 1, -1, -1):
             h = g[i] / R[i][i]
             for j in range(i):
                 g[j] -= R[i][j] * h
             for j in range(size):
-                self.residual[j] += h * self.directions[i * size + j]
+                self.answer[j] += h * self.directions[i * size + j]
         return 0

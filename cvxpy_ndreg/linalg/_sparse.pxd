@@ -20,6 +20,7 @@ cdef class Matrix:
 
 
 cdef Matrix allocate(Index rows, Index columns, Index entries, bint values=*)
+cdef Matrix with_pattern_of(Matrix M)
 cdef void accumulate(int[::1] counts) noexcept nogil
 
 
@@ -31,29 +32,42 @@ cdef inline Index length(Matrix M, Index j) noexcept nogil:
     return M.start[j + 1] - M.start[j]
 
 
-cdef inline double column_dot(Matrix M, Index j, const double *v) noexcept nogil:
+cdef inline double short_dot(Matrix M, Index j, const double *v) noexcept nogil:
     """Column j times v, which has an entry for each row."""
-    cdef Index p, first = M.start[j], end = M.start[j + 1]
-    cdef int count = end - first, one = 1
+    cdef Index p
     cdef double total = 0
-    if count >= RUN and M.index[end - 1] - M.index[first] == count - 1:
-        return ddot(&count, &M.value[first], &one, <double *> v + M.index[first], &one)
-    for p in range(first, end):
+    for p in range(M.start[j], M.start[j + 1]):
         total += M.value[p] * v[M.index[p]]
     return total
 
 
-cdef inline void add_column(Matrix M, Index j, double factor, double *v) noexcept nogil:
+cdef inline void add_short(Matrix M, Index j, double factor, double *v) noexcept nogil:
     """Add factor times column j to v, which has an entry for each row."""
-    cdef Index p, first = M.start[j], end = M.start[j + 1]
-    cdef int count = end - first, one = 1
-    cdef double alpha
-    if count >= RUN and M.index[end - 1] - M.index[first] == count - 1:
-        alpha = factor
-        daxpy(&count, &alpha, &M.value[first], &one, v + M.index[first], &one)
-        return
-    for p in range(first, end):
+    cdef Index p
+    for p in range(M.start[j], M.start[j + 1]):
         v[M.index[p]] += factor * M.value[p]
+
+
+cdef inline bint is_run(Matrix M, Index j) noexcept nogil:
+    return length(M, j) >= RUN and M.index[M.start[j + 1] - 1] - M.index[M.start[j]] == length(M, j) - 1
+
+
+cdef inline double column_dot(Matrix M, Index j, const double *v) noexcept nogil:
+    """`short_dot`, for a column that may be long."""
+    cdef int first = M.start[j], count = length(M, j), one = 1
+    if is_run(M, j):
+        return ddot(&count, &M.value[first], &one, <double *> v + M.index[first], &one)
+    return short_dot(M, j, v)
+
+
+cdef inline void add_column(Matrix M, Index j, double factor, double *v) noexcept nogil:
+    """`add_short`, for a column that may be long."""
+    cdef int first = M.start[j], count = length(M, j), one = 1
+    cdef double alpha = factor
+    if is_run(M, j):
+        daxpy(&count, &alpha, &M.value[first], &one, v + M.index[first], &one)
+    else:
+        add_short(M, j, factor, v)
 
 
 cdef inline double *tail(double[::1] v, Index first) noexcept nogil:

@@ -99,6 +99,14 @@ cdef Matrix allocate(Index rows, Index columns, Index entries, bint values=True)
     return M
 
 
+cdef Matrix with_pattern_of(Matrix M):
+    """A zero matrix that shares M's pattern."""
+    cdef Matrix twin = Matrix.__new__(Matrix)
+    twin.rows, twin.columns, twin.start, twin.index = M.rows, M.columns, M.start, M.index
+    twin.value = reals(entries(M))
+    return twin
+
+
 cdef void accumulate(int[::1] counts) noexcept nogil:
     cdef Index k
     for k in range(1, counts.shape[0]):

@@ -47,15 +47,19 @@ class Backend(NamedTuple):
     threads: int
     clock: Clock
 
+    def require_room(self, symbolic: Symbolic) -> None:
+        require_room(symbolic.nnz, index_bits=64 if self.name != "cholmod" and is_heavy(symbolic) else 32)
+
     def set_up(self, K: Matrix, sign: Reals, symbolic: Symbolic) -> Factorization:
         if self.name == "cholmod":
-            require_room(symbolic.nnz, index_bits=32)
             return CholmodLDL(K, sign, symbolic.flops, self.threads)
-        if symbolic.flops < max(SUPERNODAL_FLOPS_PER_ENTRY * symbolic.nnz, SUPERNODAL_FLOPS):
-            require_room(symbolic.nnz, index_bits=32)
-            return ScalarLDL(K, sign, symbolic)
-        require_room(symbolic.nnz, index_bits=64)
-        return SupernodalLDL(K, sign, symbolic, self.threads, self.clock)
+        if is_heavy(symbolic):
+            return SupernodalLDL(K, sign, symbolic, self.threads, self.clock)
+        return ScalarLDL(K, sign, symbolic)
+
+
+def is_heavy(symbolic: Symbolic) -> bool:
+    return symbolic.flops >= max(SUPERNODAL_FLOPS_PER_ENTRY * symbolic.nnz, SUPERNODAL_FLOPS)
 
 
 class Plan:
@@ -69,17 +73,37 @@ class Plan:
 
 
 class Analysis:
-    """A plan carried out: the matrix to assemble, its factorization, and what they cost."""
+    """A plan that fits in memory, and what it costs.
+
+    The matrix to assemble and its factorization are built when first asked for: a wide problem may never
+    need its whole ones.
+    """
 
     def __init__(
         self, plan: Plan, longest: int, A: Matrix, Q: Matrix, border: Matrix, backend: Backend
     ) -> None:
-        self.assembly = Assembly(A, plan.graph, plan.role, plan.symbolic)
-        self.assembly.load(A, Q, border)
-        self.factorization = backend.set_up(self.assembly.K, self.assembly.sign, plan.symbolic)
+        backend.require_room(plan.symbolic)
         self.nnz, self.flops, self.longest = plan.symbolic.nnz, plan.symbolic.flops, longest
         self.factor_seconds = plan.factor_seconds
         self.solve_seconds = plan.solve_seconds + SOLVE_ENTRY * 2 * A.nnz + SOLVE_NODE * A.columns
+        self._plan, self._matrices, self._backend = plan, (A, Q, border), backend
+        self._parts: tuple[Assembly, Factorization] | None = None
+
+    def parts(self) -> tuple[Assembly, Factorization]:
+        if self._parts is None:
+            plan = self._plan
+            assembly = Assembly(self._matrices[0], plan.graph, plan.role, plan.symbolic)
+            assembly.load(*self._matrices)
+            self._parts = assembly, self._backend.set_up(assembly.K, assembly.sign, plan.symbolic)
+            del self._plan
+        return self._parts
+
+    def reload(self, A: Matrix, Q: Matrix) -> None:
+        """Take matrices with the analysed patterns."""
+        old_A, old_Q, _ = self._matrices
+        self._matrices = A, Q, A
+        if self._parts is not None and not (A.equals(old_A) and Q.equals(old_Q)):
+            self._parts[0].load(*self._matrices)
 
 
 def ordering_seconds(nodes: int, edges: int) -> float:

@@ -28,6 +28,6 @@ def is_convex(Q: Matrix, backend: Backend) -> bool:
         return False
     system = NewtonSystem(zero_matrix(0, n), off_diagonal)
     analysis = analyse(system.A, off_diagonal, backend._replace(name="builtin"), factorizations=1)
-    system.use(analysis.assembly, analysis.factorization)
+    system.use(*analysis.parts())
     system.diagonal[:] = diagonal
     return system.factor(0.0, 0.0) == 0

@@ -14,6 +14,7 @@ from cvxpy_ndreg.inputs import read_problem
 from cvxpy_ndreg.ipm.core import Core
 from cvxpy_ndreg.ipm.paper_regularization import PaperRegularization
 from cvxpy_ndreg.linalg._factorization import Factorization
+from cvxpy_ndreg.linalg._refinement import Refinement
 from cvxpy_ndreg.linalg.analysis import LONGEST_ELIMINATED, Backend
 from cvxpy_ndreg.linalg.clock import Clock
 
@@ -89,10 +90,10 @@ def factored_matrix(assembly):
 
 
 def solved_matrix(system):
-    """The matrix whose inverse `system.solve` applies."""
-    inverse = np.zeros((system.n + system.m,) * 2)
-    for unit, column in zip(np.eye(len(inverse)), inverse, strict=True):
-        system.solve(unit, column)
+    """The matrix whose inverse an unrefined solve applies."""
+    inverse, newton = np.eye(system.n + system.m), Refinement(system, Clock())
+    for column in inverse:
+        newton(column, refine=False)
     return np.linalg.inv(inverse.T)
 
 

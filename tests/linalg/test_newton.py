@@ -29,7 +29,7 @@ def factored(seed, quadratic, longest=30, left_out=0, threshold=0.0, backend="bu
     plan = make_plan(sparse_A, sparse_Q, sparse_A, longest, N.astype(np.intc), clock)
     analysis = Analysis(plan, longest, sparse_A, sparse_Q, sparse_A, Backend(backend, 1, clock))
     system = NewtonSystem(sparse_A, sparse_Q)
-    system.use(analysis.assembly, analysis.factorization)
+    system.use(*analysis.parts())
     np.asarray(system.diagonal)[:] = np.diag(Q) + barrier
     system.shift_by_rows()
     shift_columns(system, RHO)
@@ -59,10 +59,10 @@ def check_system(system, full):
 
 
 def refined(case, tolerance, budget):
-    newton, rhs, step = Refinement(case.system, Clock()), np.cos(np.arange(28.0)), np.zeros(28)
+    newton, rhs = Refinement(case.system, Clock()), np.cos(np.arange(28.0))
     newton.row_tolerance = newton.column_tolerance = tolerance
     newton.budget = budget
-    newton(rhs, step)
+    newton(step := rhs.copy(), refine=True)
     return newton, rhs, step
 
 
