@@ -35,17 +35,18 @@ def time_ndreg(A: sp.csc_matrix, threads: int) -> Row:
         plan = dissected(make_plan(matrix, no_Q, matrix, m, None, clock), saving=3.0, clock=clock)
         analysis = Analysis(plan, m, matrix, no_Q, matrix, Backend("builtin", threads, clock))
         system = NewtonSystem(matrix, no_Q)
-        system.use(analysis.assembly, analysis.factorization)
+        assembly, factorization = analysis.parts()
+        system.use(assembly, factorization)
         np.asarray(system.diagonal)[:] = np.random.default_rng(0).uniform(0.1, 10, n)
         system.factor(0.0, 1.0)
-        seconds, _ = best_time(analysis.factorization.factor, BUDGET_SECONDS)
+        seconds, _ = best_time(factorization.factor, BUDGET_SECONDS)
 
     def solve(rhs: Vector) -> Vector:
         solution = rhs.copy()
-        analysis.factorization.solve(solution.data)
+        factorization.solve(solution.data)
         return solution
 
-    K = sp.csc_matrix(analysis.assembly.K.to_scipy(), copy=True)
+    K = sp.csc_matrix(assembly.K.to_scipy(), copy=True)
     sizes = {"order": m, "entries": int(analysis.nnz), "flops": analysis.flops}
     return checked_factor(K, solve, seconds) | sizes | {"K": K}
 

@@ -42,7 +42,7 @@ class PatternJournal(Journal):
 
 def pattern_of(analysis: Analysis) -> Pattern:
     """The stored entries of K, as a lower triangle in pivot order."""
-    K = analysis.assembly.K.to_scipy()
+    K = analysis.parts()[0].K.to_scipy()
     pattern: Pattern = sp.csc_array((np.ones(K.nnz, bool), K.indices, K.indptr), K.shape).toarray()
     return pattern
 
