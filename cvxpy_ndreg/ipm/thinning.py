@@ -2,11 +2,10 @@
 
 The thin factor is a preconditioner for the true system. Its threshold is `boldness` times the weight at
 which one column would use up the step's tolerance. Boldness follows the measured error: it grows while the
-extra solves are cheap beside the factorization, and shrinks when they are not.
+extra solves are cheap beside the factorizations, and shrinks when they are not.
 """
 
 import numpy as np
-from tune import T
 from numpy.typing import NDArray
 
 from ..linalg.analysis import FLOP, Analysis, make_plan, ordering_seconds
@@ -19,9 +18,11 @@ WIDE = 6
 OVERHEAD = 1e-3
 # A step may leave this share of what the variables at their bounds add to a row.
 ROOM = 0.6
-FIRST_BOLDNESS, BOLDNESS_FACTOR = 10.0, 3.0
-# Time in extra solves, over time in the factorization, at which to be bolder or less bold.
-CHEAP, COSTLY = 1.5, 4.0
+FIRST_BOLDNESS, BOLDNESS_FACTOR, RETREAT_FACTOR = 10.0, 2.0, 30.0
+# An iteration's extra solves may take as long as this many thin factorizations and this many whole ones.
+THIN_ALLOWANCE, WHOLE_ALLOWANCE = 3.0, 0.4
+# Boldness grows while they use less than this share of that.
+CHEAP = 0.25
 # Time in extra solves, over that of a whole factorization, that counts as a failure.
 RUINOUS = 10.0
 # An LP needs about one column for each row. At first, at most this many stay in the pattern.
@@ -58,7 +59,7 @@ class Thinning:
     def first_analysis(self) -> Analysis:
         """At the start all columns of a wide LP weigh alike, and so the diagonal is a fair preconditioner."""
         form = self.core.form
-        if not form.is_linear or T.get('whole'):
+        if not form.is_linear:
             return self.core.whole
         self.planned = 0
         return self._analyse(np.diff(form.A.start) > 1)
@@ -96,19 +97,21 @@ class Thinning:
     def _retreat(self) -> None:
         core = self.core
         self.failures += 1
-        self.boldness /= BOLDNESS_FACTOR**3
+        self.boldness /= RETREAT_FACTOR
         self.most = self.planned = core.form.n
         core.use(core.whole)
         np.asarray(core.system.column_shift)[:] = 0
 
     def _adapt(self, extra_solves: int) -> None:
-        factor, solve = self.core.analysis.factor_seconds, self.core.analysis.solve_seconds
-        if extra_solves * solve > RUINOUS * self.core.whole.factor_seconds:
+        thin, whole = self.core.analysis, self.core.whole
+        seconds = extra_solves * thin.solve_seconds
+        allowance = THIN_ALLOWANCE * thin.factor_seconds + WHOLE_ALLOWANCE * whole.factor_seconds
+        if seconds > RUINOUS * whole.factor_seconds:
             self._retreat()
-        elif extra_solves * solve > COSTLY * factor:
+        elif seconds > allowance:
             self.boldness /= BOLDNESS_FACTOR
             self.most *= 2
-        elif extra_solves * solve < CHEAP * factor and factor > solve:
+        elif seconds < CHEAP * allowance:
             self.boldness *= BOLDNESS_FACTOR
 
     def _partition(self, threshold: float) -> None:
