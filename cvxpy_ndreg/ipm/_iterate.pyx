@@ -63,8 +63,10 @@ cdef class Iterate:
         cdef double *rows = tail(self.residual, form.n)
         cdef double x, force, Qx = 0, slope = 0, curvature = 0, x_size = 0, imbalance = 0, worst = 0
         for j in range(form.n):
-            x, force = self.xy[j], self.residual[j] + column_dot(form.A, j, y)
-            add_column(form.A, j, -x, rows)
+            self.residual[j] += column_dot(form.A, j, y)
+            add_column(form.A, j, -self.xy[j], rows)
+        for j in range(form.n):
+            x, force = self.xy[j], self.residual[j]
             if not form.is_linear:
                 Qx = form.q[j] * x + column_dot(form.Q, j, &self.xy[0])
                 curvature += Qx * x

@@ -3,6 +3,10 @@ from scipy.linalg.cython_blas cimport daxpy, ddot
 
 from ._vectors cimport Index
 
+
+cdef extern from *:
+    bint unlikely(bint condition) noexcept nogil  # Cython's own hint to the C compiler.
+
 cdef enum:
     # A column with this many entries in consecutive rows goes to the BLAS.
     RUN = 16
@@ -49,7 +53,8 @@ cdef inline void add_short(Matrix M, Index j, double factor, double *v) noexcept
 
 
 cdef inline bint is_run(Matrix M, Index j) noexcept nogil:
-    return length(M, j) >= RUN and M.index[M.start[j + 1] - 1] - M.index[M.start[j]] == length(M, j) - 1
+    cdef Index count = length(M, j)
+    return unlikely(count >= RUN) and M.index[M.start[j + 1] - 1] - M.index[M.start[j]] == count - 1
 
 
 cdef inline double column_dot(Matrix M, Index j, const double *v) noexcept nogil:

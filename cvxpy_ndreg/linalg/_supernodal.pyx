@@ -13,7 +13,7 @@ from ._factorization cimport FAILED, Factorization
 from ._panels cimport Panels, height, width
 from ._sparse cimport Matrix
 from ._symbolic cimport Symbolic
-from ._vectors cimport Index, ints, reals
+from ._vectors cimport Index, clear, ints, reals
 
 from threading import Thread
 
@@ -39,6 +39,10 @@ cdef double FLOPS_PER_THREAD = 1e7
 cdef double POLL = 1e9
 # Multiplications under which an update is cheaper in a plain loop than through the BLAS.
 cdef Index SMALL_UPDATE = 200
+# Sources up to this width may be padded with zeros and applied together, up to BATCH columns at once.
+cdef Index NARROW_SOURCE = 16, BATCH = 48
+# Multiplications in the BLAS that cost as much as writing one scattered entry.
+cdef Index SCATTER = 15
 
 
 @cython.final
@@ -47,15 +51,23 @@ cdef class Workspace:
 
     cdef int[::1] local, target  # The panel's row for each row of K, and for each row of a source.
     cdef double[::1] weighted, product, magnitude, part
-    cdef Index repaired
+    cdef double[::1] batch, batch_pivot  # Columns of L, spread over the panel's rows, and their pivots.
+    cdef Index batched, repaired
     cdef double unpolled
     cdef bint polls
 
     def __init__(self, Panels P, Index n, bint polls):
         self.local, self.target = ints(n), ints(P.tallest)
-        self.weighted, self.product = reals(P.widest * P.widest), reals(P.widest * P.tallest)
+        self.weighted, self.product = reals(P.widest * max(P.widest, BATCH)), reals(P.widest * P.tallest)
+        self.batch, self.batch_pivot = reals(BATCH * P.tallest), reals(BATCH)
         self.magnitude, self.part = reals(P.widest), reals(P.widest)
         self.polls = polls
+
+
+cdef inline bint is_worth_batching(Panels P, Index s, Index entries, Index depth) noexcept nogil:
+    """Whether an update of so many entries of panel s costs more alone than padded to all of them."""
+    return (depth <= NARROW_SOURCE and width(P, s) >= 8
+            and depth * height(P, s) * (width(P, s) + SCATTER) < entries * (depth + SCATTER))
 
 
 @cython.final
@@ -131,7 +143,7 @@ cdef class SupernodalLDL(Factorization):
 
     def work(self, Workspace space):
         cdef Index s, task
-        space.repaired = 0
+        space.repaired = space.batched = 0
         with nogil:
             while True:
                 task = take_ticket(&self.next_task)
@@ -155,6 +167,7 @@ cdef class SupernodalLDL(Factorization):
                 space.unpolled = 0
                 with gil:
                     self.clock.check()
+        self.apply_batch(P, s, space)
         space.repaired += factor_panel(height(P, s), width(P, s), &self.value[P.value_start[s]], height(P, s),
                                        &self.sign[first], &self.pivot[first], &space.magnitude[0],
                                        &space.weighted[0])
@@ -185,6 +198,9 @@ cdef class SupernodalLDL(Factorization):
         while columns < rows and space.target[columns] < width(P, s):
             columns += 1
         space.unpolled += 2 * rows * columns * depth
+        if is_worth_batching(P, s, rows * columns, depth):
+            self.add_to_batch(P, s, source, top, space)
+            return
         if depth == 1 or rows * columns * depth < SMALL_UPDATE:
             for j in range(columns):
                 base = out + space.target[j] * ld_out
@@ -210,6 +226,27 @@ cdef class SupernodalLDL(Factorization):
             base = out + space.target[j] * ld_out
             for i in range(j, rows):
                 self.value[base + space.target[i]] += space.product[j * rows + i]
+
+    cdef void add_to_batch(self, Panels P, Index s, Index source, Index top, Workspace space) noexcept nogil:
+        cdef Index i, k, column, ld = height(P, source), rows = height(P, s)
+        if space.batched + width(P, source) > BATCH:
+            self.apply_batch(P, s, space)
+        for k in range(width(P, source)):
+            column = P.value_start[source] + k * ld + top
+            clear(space.batch[space.batched * rows:(space.batched + 1) * rows])
+            for i in range(ld - top):
+                space.batch[space.batched * rows + space.target[i]] = self.value[column + i]
+            space.batch_pivot[space.batched] = self.pivot[P.first[source] + k]
+            space.batched += 1
+
+    cdef void apply_batch(self, Panels P, Index s, Workspace space) noexcept nogil:
+        cdef Index rows = height(P, s), columns = width(P, s), depth = space.batched
+        if depth:
+            weigh(columns, depth, &space.batch[0], rows, &space.batch_pivot[0], &space.weighted[0],
+                  &space.magnitude[0])
+            subtract_product(rows, columns, depth, &space.batch[0], rows, &space.weighted[0], columns, 1,
+                             &self.value[P.value_start[s]], rows)
+        space.batched = 0
 
     cdef int substitute(self, double[::1] v) except -1 nogil:
         self.forward(self.P, v)
