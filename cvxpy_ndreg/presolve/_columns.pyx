@@ -4,20 +4,18 @@ from libc.math cimport INFINITY, fabs, isfinite
 
 from ..forms._problem cimport Point
 from ..linalg._vectors cimport Index, clipped
-from ._model cimport FIXED_COLUMN, NONE, PENDING, REMOVED, Model, Tape, is_linear, reaches
+from ._model cimport FIXED_COLUMN, NONE, PENDING, REMOVED, Model, Tape, is_linear, is_separable, reaches
 
 
 cdef int reduce_column(Model model, Index j, bint thorough) except -1 nogil:
     cdef double lower = model.lower[j], upper = model.upper[j], c = model.c[j]
-    cdef Index p = model.Q.start[j]
     if isfinite(lower) and reaches(lower, upper, fabs(lower)):
         return fix(model, j, lower)
     if not thorough:
         return 0
     if not is_linear(model, j):
-        if model.column_count[j] == 0 and model.Q.start[j + 1] == p + 1 and model.Q.value[p] > 0:
-            if model.Q.index[p] == j:
-                fix(model, j, clipped(-c / model.Q.value[p], lower, upper))
+        if model.column_count[j] == 0 and is_separable(model, j) and model.q[j] > 0:
+            fix(model, j, clipped(-c / model.q[j], lower, upper))
     elif c == 0 and model.column_count[j] == 0:
         fix(model, j, clipped(0, lower, upper))
     elif c >= 0 and lower > -INFINITY and is_unopposed(model, j, -1):
@@ -47,7 +45,8 @@ cdef int fix(Model model, Index j, double x) except -1 nogil:
             model.shift_row(model.row[e], model.value[e] * x)
             model.erase(e)
         e = model.below[e]
-    model.offset += model.c[j] * x
+    model.offset += (model.c[j] + model.q[j] * x / 2) * x
+    model.column_state[j] = REMOVED
     for p in range(model.Q.start[j], model.Q.start[j + 1]):
         k = model.Q.index[p]
         if model.column_state[k] == REMOVED:
@@ -55,15 +54,11 @@ cdef int fix(Model model, Index j, double x) except -1 nogil:
         model.tape.push(k)
         model.tape.push(model.Q.value[p])
         count += 1
-        if k == j:
-            model.offset += model.Q.value[p] * x * x / 2
-        else:
-            model.c[k] += model.Q.value[p] * x
-            model.column_state[k] = PENDING
-    model.column_state[j] = REMOVED
+        model.c[k] += model.Q.value[p] * x
+        model.column_state[k] = PENDING
     model.removed += 1
     model.tape.push(count)
-    model.tape.push(model.c[j])
+    model.tape.push(model.c[j] + model.q[j] * x)
     model.tape.push(x)
     model.tape.push(j)
     return model.tape.seal(FIXED_COLUMN)

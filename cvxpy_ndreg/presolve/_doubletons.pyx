@@ -4,7 +4,7 @@ from libc.math cimport fabs
 
 from ..forms._problem cimport Point
 from ..linalg._vectors cimport Index, clipped, larger, smaller
-from ._model cimport DOUBLETON, NONE, PENDING, REMOVED, Model, Tape, is_linear, pushes_on
+from ._model cimport DOUBLETON, NONE, PENDING, REMOVED, Model, Tape, is_linear, is_separable, pushes_on
 
 # A steeper substitution would magnify the error in x_j, or in x_k's multiplier.
 cdef double STEEPEST = 1e4
@@ -19,10 +19,10 @@ cdef int substitute_doubleton(Model model, Index i) except -1 nogil:
     while model.value[goes] == 0:
         goes -= 1
     cdef Index j = model.column[stays], k = model.column[goes]
-    if is_linear(model, j) and (model.column_count[j] < model.column_count[k] or not is_linear(model, k)):
+    if can_go(model, j, i) and (model.column_count[j] < model.column_count[k] or not can_go(model, k, i)):
         stays, goes, j, k = goes, stays, k, j
     cdef double a = model.value[goes], slope = -model.value[stays] / a, shift = model.row_lower[i] / a
-    if not (is_linear(model, k) and 1 / STEEPEST <= fabs(slope) <= STEEPEST
+    if not (can_go(model, k, i) and 1 / STEEPEST <= fabs(slope) <= STEEPEST
             and model.column_count[j] <= LONGEST):
         return 0
     cdef double first = (model.lower[k] - shift) / slope, second = (model.upper[k] - shift) / slope
@@ -31,6 +31,7 @@ cdef int substitute_doubleton(Model model, Index i) except -1 nogil:
     model.tape.push(model.tighten(j, smaller(first, second), larger(first, second)))
     model.tape.push(model.upper[k])
     model.tape.push(model.lower[k])
+    model.tape.push(model.q[k])
     model.tape.push(model.c[k])
     model.tape.push(a)
     model.tape.push(slope)
@@ -40,8 +41,14 @@ cdef int substitute_doubleton(Model model, Index i) except -1 nogil:
     model.tape.push(i)
     model.offset += model.c[k] * shift
     model.c[j] = sum_or_zero(model.c[j], model.c[k] * slope)
+    model.q[j] += model.q[k] * slope * slope
     merge_columns(model, j, k, slope, shift)
     return model.tape.seal(DOUBLETON)
+
+
+cdef inline bint can_go(Model model, Index k, Index i) noexcept nogil:
+    """A square may go only with no shift: multiplied out, its terms could cancel and lose its digits."""
+    return is_linear(model, k) or (is_separable(model, k) and model.row_lower[i] == 0)
 
 
 cdef inline double sum_or_zero(double a, double b) noexcept nogil:
@@ -85,9 +92,9 @@ cdef void merge_columns(Model model, Index j, Index k, double slope, double shif
 cdef void undo_doubleton(Tape tape, Point point, double cost, double side) noexcept nogil:
     """The merged column's multiplier is z_j + slope z_k. It goes to whichever of the two set the bound."""
     cdef Index i = tape.pop_index(), j = tape.pop_index(), k = tape.pop_index()
-    cdef double shift = tape.pop(), slope = tape.pop(), a = tape.pop(), c = tape.pop()
+    cdef double shift = tape.pop(), slope = tape.pop(), a = tape.pop(), c = tape.pop(), q = tape.pop()
     cdef double lower = tape.pop(), upper = tape.pop(), x = side * shift + slope * point.x[j]
     point.x[k] = clipped(x, lower, upper) if side else x
     if pushes_on(point.z[j], tape.pop_index()):
         point.z[k], point.z[j] = point.z[j] / slope, 0
-    point.y[i] = (cost * c - tape.pop_product(point.y) - point.z[k]) / a
+    point.y[i] = (cost * (c + q * point.x[k]) - tape.pop_product(point.y) - point.z[k]) / a

@@ -1,7 +1,7 @@
 cimport cython
 
 from ..forms._problem cimport Point, Problem
-from ..linalg._sparse cimport Matrix
+from ..linalg._sparse cimport Matrix, length
 from ..linalg._vectors cimport Index
 
 cdef enum:
@@ -43,7 +43,7 @@ cdef class Model:
     cdef Matrix Q
     cdef int[::1] row_start, row, column, below, top, row_count, column_count, marker
     cdef int[::1] row_state, column_state, tightened
-    cdef double[::1] value, c, row_lower, row_upper, lower, upper, row_size
+    cdef double[::1] value, c, q, row_lower, row_upper, lower, upper, row_size
     cdef double offset
     cdef Tape tape
     cdef Point conflict
@@ -82,5 +82,11 @@ cdef inline bint reaches(double a, double b, double size) noexcept nogil:
     return a >= b or b - a <= 2e-15 * size
 
 
+cdef inline bint is_separable(Model model, Index j) noexcept nogil:
+    """Whether Q has nothing off the diagonal in column j."""
+    cdef Index count = length(model.Q, j)
+    return count == 0 or (count == 1 and model.Q.index[model.Q.start[j]] == j)
+
+
 cdef inline bint is_linear(Model model, Index j) noexcept nogil:
-    return model.Q.start[j] == model.Q.start[j + 1]
+    return model.q[j] == 0 and is_separable(model, j)

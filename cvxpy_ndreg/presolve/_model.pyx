@@ -59,29 +59,32 @@ cdef class Model:
     """Row i owns entries row_start[i] to row_start[i + 1]. An entry whose value is 0 has been erased.
 
     Column j's entries are linked from top[j] through `below`. row_size[i] is the size of the terms that
-    went into row i's sides, which sets the scale of their rounding error.
+    went into row i's sides, which sets the scale of their rounding error. `q` replaces Q's diagonal.
     """
 
     def __init__(self, Problem p):
-        cdef Index i, j, q, e, count = entries(p.A)
+        cdef Index i, j, k, e, count = entries(p.A)
         self.m, self.n, self.Q, self.offset, self.tape = p.m, p.n, p.Q, p.offset, Tape()
-        self.c, self.lower, self.upper = cloned(p.c), cloned(p.lower), cloned(p.upper)
+        self.c, self.q, self.lower, self.upper = cloned(p.c), reals(p.n), cloned(p.lower), cloned(p.upper)
         self.row_lower, self.row_upper, self.row_size = cloned(p.row_lower), cloned(p.row_upper), reals(p.m)
         self.row, self.column, self.below, self.value = ints(count), ints(count), ints(count), reals(count)
         self.row_start, self.top, self.marker = ints(p.m + 1), ints(p.n, NONE), ints(max(p.m, p.n), NONE)
         self.row_count, self.column_count = ints(p.m), ints(p.n)
         self.row_state, self.column_state, self.tightened = ints(p.m), ints(p.n), ints(p.n)
         with nogil:
-            for q in range(count):
-                self.row_start[p.A.index[q] + 1] += 1
+            for k in range(count):
+                self.row_start[p.A.index[k] + 1] += 1
             accumulate(self.row_start)
             for j in range(p.n):
                 self.column_count[j] = length(p.A, j)
-                for q in range(p.A.start[j], p.A.start[j + 1]):
-                    i = p.A.index[q]
+                for k in range(p.Q.start[j], p.Q.start[j + 1]):
+                    if p.Q.index[k] == j:
+                        self.q[j] = p.Q.value[k]
+                for k in range(p.A.start[j], p.A.start[j + 1]):
+                    i = p.A.index[k]
                     e = self.row_start[i] + self.row_count[i]
                     self.row_count[i] += 1
-                    self.column[e], self.value[e], self.below[e] = j, p.A.value[q], self.top[j]
+                    self.column[e], self.value[e], self.below[e] = j, p.A.value[k], self.top[j]
                     self.top[j] = e
             for i in range(p.m):
                 for e in range(self.row_start[i], self.row_start[i + 1]):

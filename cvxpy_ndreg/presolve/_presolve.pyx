@@ -150,23 +150,14 @@ cdef Problem remainder(Model model, const int[::1] rows, const int[::1] columns)
     cdef int[::1] place = ints(model.n)
     for k in range(m):
         count += model.row_count[rows[k]]
-    cdef Matrix A = allocate(m, n, count), Q = allocate(n, n, entries(model.Q))
-    cdef Problem p = blank_problem(Q, A)
+    cdef Matrix A = allocate(m, n, count)
+    cdef Problem p = blank_problem(remaining_quadratic(model, columns), A)
     p.offset = model.offset
     with nogil:
-        count = 0
-        for k in range(n):
-            place[columns[k]] = k
         for k in range(n):
             j = columns[k]
             p.c[k], p.lower[k], p.upper[k] = model.c[j], model.lower[j], model.upper[j]
-            for e in range(model.Q.start[j], model.Q.start[j + 1]):
-                if model.column_state[model.Q.index[e]] != REMOVED:
-                    Q.index[count], Q.value[count] = place[model.Q.index[e]], model.Q.value[e]
-                    count += 1
-            A.start[k + 1], Q.start[k + 1] = A.start[k] + model.column_count[j], count
-        for k in range(n):
-            place[columns[k]] = A.start[k]
+            A.start[k + 1], place[j] = A.start[k] + model.column_count[j], A.start[k]
         for k in range(m):
             i = rows[k]
             p.row_lower[k], p.row_upper[k] = model.row_lower[i], model.row_upper[i]
@@ -176,3 +167,32 @@ cdef Problem remainder(Model model, const int[::1] rows, const int[::1] columns)
                     A.index[place[j]], A.value[place[j]] = k, model.value[e]
                     place[j] += 1
     return p
+
+
+cdef Matrix remaining_quadratic(Model model, const int[::1] columns):
+    """A diagonal entry that a rule added to one column came from another, so Q has no more than it had."""
+    cdef Index i, j, k, e, count = 0, n = columns.shape[0]
+    cdef Matrix Q = allocate(n, n, entries(model.Q))
+    cdef int[::1] place = ints(model.n)
+    cdef bint lacks_diagonal
+    if entries(model.Q) == 0:
+        return Q
+    with nogil:
+        for k in range(n):
+            place[columns[k]] = k
+        for k in range(n):
+            j = columns[k]
+            lacks_diagonal = model.q[j] != 0
+            for e in range(model.Q.start[j], model.Q.start[j + 1]):
+                i = model.Q.index[e]
+                if i >= j and lacks_diagonal:
+                    Q.index[count], Q.value[count], lacks_diagonal = k, model.q[j], False
+                    count += 1
+                if i != j and model.column_state[i] != REMOVED:
+                    Q.index[count], Q.value[count] = place[i], model.Q.value[e]
+                    count += 1
+            if lacks_diagonal:
+                Q.index[count], Q.value[count] = k, model.q[j]
+                count += 1
+            Q.start[k + 1] = count
+    return Q

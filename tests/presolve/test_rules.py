@@ -152,6 +152,24 @@ RULES = {
         [3],
         [3],
     ),
+    "doubleton, a square": (
+        {
+            "columns": [(1, MIXED, -3, 3), (-4, NOWHERE, -INF, INF)],
+            "rows": [(0, [0, 0, 0, 1, -2], 0)],
+            "Q": np.diag([0, 3]),
+        },
+        [3],
+        [4],
+    ),
+    "doubleton, a square onto a coupled column": (
+        {
+            "columns": [(4, MIXED, -3, 3), (1, [-1, 2, 1], -3, 3), (-2, NOWHERE, 1, 4)],
+            "rows": [(0, [0, 0, 0, 0, 3, -2], 0)],
+            "Q": [[2, 1, 0], [1, 3, 0], [0, 0, 5]],
+        },
+        [3],
+        [5],
+    ),
 }
 CONTRADICTIONS = {
     "empty row": {"rows": [(1, [0], 2)]},
