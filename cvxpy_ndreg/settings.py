@@ -60,6 +60,8 @@ SYNONYMS = {
     "abstol": "tol_abs",
     "tolerance": "tol",
 }
+# How alike a name must be to a setting, to be taken for a misspelling of it.
+SIMILAR = 0.72
 
 
 def parse_settings(given: Mapping[str, Any]) -> Settings:
@@ -70,7 +72,7 @@ def parse_settings(given: Mapping[str, Any]) -> Settings:
 
 def _checked(name: str, value: Any) -> Any:
     if name not in NAMES:
-        close = SYNONYMS.get(name) or next(iter(difflib.get_close_matches(name.lower(), NAMES, 1)), None)
+        close = SYNONYMS.get(name) or next(iter(difflib.get_close_matches(name.lower(), NAMES, 1, SIMILAR)), None)
         hint = f"Did you mean {close!r}?" if close else f"The settings are {', '.join(NAMES)}."
         raise TypeError(f"unknown setting {name!r}. {hint}")
     if value is None and name in OPTIONAL:

@@ -125,7 +125,7 @@ def test_each_solve_has_the_whole_time_limit(ticking):
 
 
 def test_the_time_limit_stops_a_heavy_problem():
-    assert ndreg.solve(**heavy_problem(5000), time_limit=0.3).status == "time_limit"
+    assert ndreg.solve(**heavy_problem(5000), time_limit=0.1).status == "time_limit"
 
 
 def test_ctrl_c_stops_a_heavy_problem_and_leaves_nothing_behind():
@@ -135,7 +135,7 @@ def test_ctrl_c_stops_a_heavy_problem_and_leaves_nothing_behind():
         with threadpool_limits(2):
             before = threadpool_info()
             with pytest.raises(KeyboardInterrupt) as caught:
-                signal.setitimer(signal.ITIMER_REAL, 0.5)
+                signal.setitimer(signal.ITIMER_REAL, 0.3)
                 ndreg.solve(**p, threads=2)
             assert threadpool_info() == before
     finally:

@@ -33,9 +33,10 @@ def test_a_misspelt_setting_gets_a_suggestion(given, meant):
         ndreg.solve(**LP, **{given: 1})
 
 
-def test_an_unknown_setting_gets_the_list():
-    with pytest.raises(TypeError, match=r"'xyzzy'.*tol, tol_abs, max_iter"):
-        ndreg.solve(**LP, xyzzy=1)
+@pytest.mark.parametrize("name", ["xyzzy", "solver"])
+def test_an_unknown_setting_gets_the_list(name):
+    with pytest.raises(TypeError, match=f"'{name}'.*tol, tol_abs, max_iter"):
+        ndreg.solve(**LP, **{name: 1})
 
 
 OUT_OF_RANGE = {

@@ -28,7 +28,10 @@ cdef double PULL = 16
 @cython.final
 cdef class Scaling:
     def __init__(self, Problem p, Index balancing, bint by_largest):
-        """Take `balancing` geometric passes, which undo a modeller's units, and then Ruiz's."""
+        """Take `balancing` geometric passes, which undo a modeller's units, and then Ruiz's.
+
+        With no such pass, Q alone sets the unit of each variable that it curves.
+        """
         cdef double[::1] low = reals(p.m), high = reals(p.m), root = diagonal_roots(p.Q)
         cdef Index k, _
         self.row, self.column = reals(p.m), reals(p.n)
@@ -37,7 +40,9 @@ cdef class Scaling:
             self.column[:] = 1
             for _ in range(balancing):
                 self.balance(p, low, high)
-                self.respect_curvature(p, root)
+                self.respect_curvature(p, root, TOKEN)
+            if not balancing:
+                self.respect_curvature(p, root, 0)
             for _ in range(RUIZ_PASSES):
                 self.equilibrate(p, high)
             for k in range(p.m):
@@ -67,13 +72,13 @@ cdef class Scaling:
             if most > 0:
                 self.column[j] = 1 / middle(least, most)
 
-    cdef void respect_curvature(self, Problem p, const double[::1] root) noexcept nogil:
+    cdef void respect_curvature(self, Problem p, const double[::1] root, double token) noexcept nogil:
         """A variable with curvature has a natural unit: the one that makes Q's diagonal level."""
         cdef Index j
         cdef Mean level = Mean(0, 0)
-        cdef double token = sqrt(TOKEN) * largest(root), pull = INFINITY
+        cdef double least = sqrt(token) * largest(root), pull = INFINITY
         for j in range(root.shape[0]):
-            if 0 < root[j] < token:
+            if 0 < root[j] < least:
                 pull = PULL
             if length(p.A, j):
                 tally(&level, root[j] * self.column[j])

@@ -27,12 +27,12 @@ BALANCING = 4
 
 def admissible(v: Vector, lower: Vector, upper: Vector) -> Vector:
     """The multipliers without those that push on a side that is not there."""
-    return np.where(v > 0, v * np.isfinite(lower), v * np.isfinite(upper))
+    return np.where(np.isfinite(np.where(v > 0, lower, upper)), v, 0.0)
 
 
 def receding(v: Vector, lower: Vector, upper: Vector) -> Vector:
     """The direction without the moves that a side would stop."""
-    return np.where(v > 0, v * np.isinf(upper), v * np.isinf(lower))
+    return np.where(np.isinf(np.where(v > 0, upper, lower)), v, 0.0)
 
 
 def side_terms(v: Vector, lower: Vector, upper: Vector) -> Vector:
