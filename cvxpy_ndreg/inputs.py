@@ -34,6 +34,21 @@ def read_problem(
     )
 
 
+def with_new_vectors(p: Problem, changes: dict[str, Any]) -> Problem | None:
+    """The problem with copies of these vectors, or None if a matrix or the number of variables changes."""
+    if "Q" in changes or "A" in changes:
+        return None
+    c = read_costs(changes["c"], copy=True) if "c" in changes else None
+    if c is not None and len(c) != p.n:
+        return None
+    limits = {
+        name: read_sides(name, value, p.m if name.startswith("row") else p.n, copy=True)
+        for name, value in changes.items()
+        if name != "c"
+    }
+    return p.replaced(c, **limits)
+
+
 def read_costs(c: Any, copy: bool) -> Reals:
     if c is None:
         raise TypeError("c is required, since it sets the number of variables: pass zeros for no linear term")

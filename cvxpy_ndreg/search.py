@@ -84,8 +84,9 @@ class Search:
         if referee.ray is not None or referee.error > INACCURATE:
             self._diagnose()
         for tactic in RETRIES:
-            if self._may_go_on() and referee.ray is None:
-                self._attempt(referee).run(tactic)
+            if referee.ray is not None or not self._may_go_on():
+                break
+            self._attempt(referee).run(tactic)
         if verdict := self._verdict():
             return verdict
         if len(self.journal.history) >= self.settings.max_iter:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from .forms._problem import Problem
-from .inputs import read_problem
+from .inputs import read_problem, with_new_vectors
 from .journal import Journal
 from .linalg.clock import Clock
 from .printing import PrintingJournal
@@ -61,15 +61,16 @@ class Solver:
     ) -> None:
         self._settings = parse_settings(settings)
         self._memory = Memory(Clock(), is_kept=True)
-        self._data: dict[str, Any] = {}
-        self._read(dict(zip(ARGUMENTS, (c, Q, A, row_lower, row_upper, lower, upper), strict=True)))
+        data = dict(zip(ARGUMENTS, (c, Q, A, row_lower, row_upper, lower, upper), strict=True))
+        self._problem, self._shapeless = read_problem(**data, copy=True), _shapeless(data)
 
     def update(self, **changes: Any) -> None:
         """Replace any of the arguments or settings, by name. After an error, nothing has changed."""
         data = {name: changes.pop(name) for name in ARGUMENTS if name in changes}
         settings = parse_settings(asdict(self._settings) | changes) if changes else self._settings
         if data:
-            self._read(data)
+            self._problem = with_new_vectors(self._problem, data) or self._read_again(data)
+            self._shapeless = _shapeless(self._shapeless | data)
         self._settings = settings
 
     def solve(self, warm_start: bool = True) -> Result:
@@ -82,18 +83,15 @@ class Solver:
             self._memory.solution = None
         return _solve(self._problem, self._settings, _new_journal(self._settings), self._memory)
 
-    def _read(self, changes: dict[str, Any]) -> None:
-        self._problem = problem = read_problem(**(self._data | changes), copy=True)
-        # None and a scalar fit any size, so they stay as they are. Arrays are replaced by their copies.
-        self._data = self._data | {
-            name: value if value is None or np.isscalar(value) else _own_copy(problem, name)
-            for name, value in changes.items()
-        }
+    def _read_again(self, changes: dict[str, Any]) -> Problem:
+        given = self._shapeless | changes
+        kept = {name: getattr(self._problem, name) for name in ARGUMENTS if name not in given}
+        return read_problem(**kept, **given, copy=True)
 
 
-def _own_copy(problem: Problem, name: str) -> Any:
-    part = getattr(problem, name)
-    return part if name in ("Q", "A") else np.asarray(part)
+def _shapeless(data: dict[str, Any]) -> dict[str, Any]:
+    """The arguments that are None or a scalar, and so go on fitting when the problem's size changes."""
+    return {name: value for name, value in data.items() if value is None or np.isscalar(value)}
 
 
 def _new_journal(settings: Settings) -> Journal:

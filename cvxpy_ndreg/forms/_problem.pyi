@@ -18,6 +18,14 @@ class Problem:
     def __init__(
         self, c: Reals, Q: Matrix, A: Matrix, row_lower: Reals, row_upper: Reals, lower: Reals, upper: Reals
     ) -> None: ...
+    def replaced(
+        self,
+        c: Reals | None,
+        row_lower: Reals | None = None,
+        row_upper: Reals | None = None,
+        lower: Reals | None = None,
+        upper: Reals | None = None,
+    ) -> Problem: ...
     def crossing(self) -> tuple[bool, int] | None: ...
 
 class Point:

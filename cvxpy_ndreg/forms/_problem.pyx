@@ -26,6 +26,18 @@ cdef class Problem:
         self.m, self.n, self.c, self.Q, self.A = A.rows, A.columns, c, Q, A
         self.row_lower, self.row_upper, self.lower, self.upper = row_lower, row_upper, lower, upper
 
+    def replaced(self, double[::1] c, double[::1] row_lower=None, double[::1] row_upper=None,
+                 double[::1] lower=None, double[::1] upper=None):
+        """A problem that shares every part for which None is given."""
+        cdef Problem p = Problem.__new__(Problem)
+        p.m, p.n, p.Q, p.A, p.offset = self.m, self.n, self.Q, self.A, self.offset
+        p.c = self.c if c is None else c
+        p.row_lower = self.row_lower if row_lower is None else row_lower
+        p.row_upper = self.row_upper if row_upper is None else row_upper
+        p.lower = self.lower if lower is None else lower
+        p.upper = self.upper if upper is None else upper
+        return p
+
     def crossing(self):
         """A row or variable whose own two sides contradict each other, as (is_row, index), or None."""
         cdef Index k
