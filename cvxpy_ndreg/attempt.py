@@ -12,6 +12,7 @@ from .ipm.mehrotra import Mehrotra
 from .ipm.paper import BOX, Paper
 from .ipm.paper_regularization import PaperRegularization
 from .ipm.regularization import REGULARIZATIONS, Regularization
+from .ipm.shortcut import has_shortcut, take_shortcut
 from .ipm.termination import Ending, Goal, PaperTermination, Termination
 from .ipm.warm import WarmMehrotra
 from .journal import Journal
@@ -45,6 +46,14 @@ class Tactic(NamedTuple):
     is_published: bool = False
 
 
+class Previous(NamedTuple):
+    """A solution to start from, for at most `patience` iterations."""
+
+    solution: Point
+    patience: int
+    tries_shortcut: bool
+
+
 class Attempt:
     """Set `core` beforehand to offer an analysis for reuse."""
 
@@ -53,8 +62,7 @@ class Attempt:
         self.core: Core | None = None
         self.last_heard: Point | None = None
 
-    def run(self, tactic: Tactic, previous: Point | None = None, patience: int = 0) -> Ending:
-        """Given a previous solution, first start from there, for at most `patience` iterations."""
+    def run(self, tactic: Tactic, previous: Previous | None = None) -> Ending:
         self.presolved = Presolved(self.judge.problem, self.settings.presolve and tactic.presolve)
         reduced = self.presolved.problem
         self.journal.lap("presolve")
@@ -65,13 +73,23 @@ class Attempt:
             return Ending.SOLVED if is_solved else Ending.STALLED
         core = self._set_up(reduced, tactic)
         if tactic.is_published:
-            return self._iterate(core, Paper(core), tactic, self.settings.max_iter)
-        warm = previous and WarmMehrotra(core, self.form.apply(self.presolved.restrict(previous)))
-        if warm and warm.is_promising:
-            ending = self._iterate(core, warm, tactic._replace(phase="warm"), patience)
-            if ending in (Ending.SOLVED, Ending.DISPROVED):
-                return ending
-        return self._iterate(core, Mehrotra(core), tactic, self.settings.max_iter)
+            return self._iterate(core, Paper(core), tactic)
+        if previous and (ending := self._start_warm(core, previous)) in (Ending.SOLVED, Ending.DISPROVED):
+            return ending
+        return self._iterate(core, Mehrotra(core), tactic)
+
+    def _start_warm(self, core: Core, previous: Previous) -> Ending:
+        warm = WarmMehrotra(core, self.form.apply(self.presolved.restrict(previous.solution)))
+        if not warm.is_promising:
+            return Ending.STALLED
+        if previous.tries_shortcut and has_shortcut(core):
+            core.use(core.whole)
+            termination = Termination(core, self, self._begin("shortcut", core), self.journal.add)
+            is_solved = take_shortcut(core, termination)
+            self.journal.lap("iterations")
+            if is_solved:
+                return Ending.SOLVED
+        return self._iterate(core, warm, Tactic("warm"), previous.patience)
 
     def _set_up(self, reduced: Problem, tactic: Tactic) -> Core:
         self.backend.clock.check()
@@ -83,21 +101,22 @@ class Attempt:
             self.core = Core(self.form, self.backend, tactic.longest)
         return self.core
 
-    def _iterate(self, core: Core, method: Method, tactic: Tactic, iterations: int) -> Ending:
+    def _begin(self, phase: str, core: Core, iterations: float = math.inf) -> Goal:
+        self.journal.lap("analysis")
+        self.journal.begin(phase, core)
+        left = self.settings.max_iter - len(self.journal.history)
+        return Goal(phase, self.judge.tol, self.judge.cost_unit, int(min(iterations, left)))
+
+    def _iterate(self, core: Core, method: Method, tactic: Tactic, iterations: float = math.inf) -> Ending:
         settings, journal = self.settings, self.journal
-        iterations = min(iterations, settings.max_iter - len(journal.history))
-        goal = Goal(tactic.phase, self.judge.tol, self.judge.cost_unit, iterations)
         core.restore()
         regularization: Regularization
-        termination: Termination
         if tactic.is_published:
             regularization = PaperRegularization(core, settings.regularization, settings.tol)
-            termination = PaperTermination(core, self, goal, journal.add)
         else:
             regularization = REGULARIZATIONS[settings.regularization](core)
-            termination = Termination(core, self, goal, journal.add)
-        journal.lap("analysis")
-        journal.begin(tactic.phase, core)
+        kind = PaperTermination if tactic.is_published else Termination
+        termination = kind(core, self, self._begin(tactic.phase, core, iterations), journal.add)
         try:
             ending = run(method, regularization, termination)
         except TimeIsUp:

@@ -11,6 +11,7 @@ from .result import Iteration, Result
 WIDE_RANGE = 1e9
 PHASES = {
     "main": "Solving",
+    "shortcut": "Trying the last solution's active set",
     "warm": "Solving from the last solution",
     "retry": "Trying again another way",
     "feasibility": "Seeking a feasible point or a certificate",

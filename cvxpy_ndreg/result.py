@@ -25,7 +25,7 @@ class Iteration(NamedTuple):
     """One step, and the point that it reached. Residuals and μ are those of the scaled problem."""
 
     phase: str
-    """What was being solved: "main", "warm", "retry", "feasibility" or "ray"."""
+    """What was being solved: "main", "shortcut", "warm", "retry", "feasibility" or "ray"."""
     objective: float
     primal_residual: float
     dual_residual: float

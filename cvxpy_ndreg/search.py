@@ -1,20 +1,18 @@
 """The order in which things are tried, until the referee is satisfied or nothing is left."""
 
 from contextlib import nullcontext
-from typing import Any
 
 from .attempt import Attempt, Judge, Tactic
 from .auxiliary import FeasibilityJudge, RayJudge
-from .forms._problem import Point, Problem
-from .ipm.core import Core
+from .forms._problem import Problem
 from .ipm.termination import Ending
 from .journal import Journal
-from .linalg._sparse import Matrix
 from .linalg.analysis import Backend
 from .linalg.cholmod import load_cholmod
-from .linalg.clock import Clock, TimeIsUp
+from .linalg.clock import TimeIsUp
 from .linalg.convexity import is_convex
 from .linalg.threads import available_threads, serial_blas
+from .memory import Memory
 from .result import Status
 from .settings import Settings
 from .verify.referee import Referee
@@ -27,24 +25,8 @@ RETRIES = (
 )
 # A point with errors under this is called inaccurate, rather than a failure.
 INACCURATE = 1e-5
-# A warm start is given up after this many more iterations than the last cold start took.
-WARM_GRACE = 3
 # With fewer nonzeros, the BLAS starts no threads, and telling it not to would be a tenth of the solve.
 TINY = 2000
-
-
-class Memory:
-    """What one solve leaves to the next. Only the solution is worth pickling."""
-
-    def __init__(self, clock: Clock, is_kept: bool) -> None:
-        self.clock, self.is_kept = clock, is_kept
-        self.core: Core | None = None
-        self.convex: Matrix | None = None  # The last Q that passed the test.
-        self.solution: Point | None = None
-        self.cold_iterations = 0
-
-    def __getstate__(self) -> dict[str, Any]:
-        return self.__dict__ | {"core": None}
 
 
 class Search:
@@ -105,20 +87,13 @@ class Search:
         memory, attempt = self.memory, self._attempt(self.referee)
         if memory.core is not None and memory.core.backend == self.backend:
             attempt.core = memory.core
-        previous, memory.solution, memory.core = memory.solution, None, None
-        if previous is not None and (len(previous.y), len(previous.x)) != (self.problem.m, self.problem.n):
-            previous = None
-        patience = memory.cold_iterations + WARM_GRACE
-        # A warm start that fails must leave a cold one ample iterations, or it could change the status.
-        if self.settings.max_iter < 3 * patience:
-            previous = None
-        ending = attempt.run(FIRST[self.settings.algorithm], previous, patience)
+        memory.core = None
+        previous = memory.take_start(self.problem, self.settings.max_iter)
+        ending = attempt.run(FIRST[self.settings.algorithm], previous)
         if memory.is_kept:
             memory.core = attempt.core
             if self.referee.score <= 1:
-                memory.solution = attempt.starting_point(self.referee.best_point())
-                history = self.journal.history
-                memory.cold_iterations = sum(h.phase == "main" for h in history) or memory.cold_iterations
+                memory.keep(attempt.starting_point(self.referee.best_point()), self.journal.history)
         return ending
 
     def _diagnose(self) -> None:

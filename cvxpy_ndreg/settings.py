@@ -72,7 +72,9 @@ def parse_settings(given: Mapping[str, Any]) -> Settings:
 
 def _checked(name: str, value: Any) -> Any:
     if name not in NAMES:
-        close = SYNONYMS.get(name) or next(iter(difflib.get_close_matches(name.lower(), NAMES, 1, SIMILAR)), None)
+        close = SYNONYMS.get(name) or next(
+            iter(difflib.get_close_matches(name.lower(), NAMES, 1, SIMILAR)), None
+        )
         hint = f"Did you mean {close!r}?" if close else f"The settings are {', '.join(NAMES)}."
         raise TypeError(f"unknown setting {name!r}. {hint}")
     if value is None and name in OPTIONAL:

@@ -10,9 +10,10 @@ from .forms._problem import Problem
 from .inputs import read_problem, with_new_vectors
 from .journal import Journal
 from .linalg.clock import Clock
+from .memory import Memory
 from .printing import PrintingJournal
 from .result import Result, Status
-from .search import Memory, Search
+from .search import Search
 from .settings import Settings, parse_settings
 from .verify.referee import Referee
 

@@ -8,7 +8,7 @@ from ._scaling cimport Scaling
 
 @cython.final
 cdef class StandardForm:
-    cdef readonly Index m, n, structurals, lowers, bounds
+    cdef readonly Index m, n, structurals, curved, lowers, bounds
     cdef readonly Matrix A, Q
     cdef readonly double[::1] b, c, q, side
     cdef readonly int[::1] bounded

@@ -7,6 +7,7 @@ class StandardForm:
     m: int
     n: int
     structurals: int
+    curved: int
     lowers: int
     bounds: int
     A: Matrix

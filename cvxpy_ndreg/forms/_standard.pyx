@@ -13,7 +13,8 @@ from ._scaling cimport Scaling
 cdef class StandardForm:
     """Minimize c'x + x'(Q + diag(q))x/2 + offset, subject to Ax = b and the bounds.
 
-    Q has no diagonal. The first `structurals` columns are the problem's own, and the others are slacks.
+    Q has no diagonal, and q has `curved` entries. The first `structurals` columns are the problem's own,
+    and the others are slacks.
     Bound k says x[bounded[k]] >= side[k] if k < lowers, and -x[bounded[k]] >= side[k] otherwise.
     A finite `box` confines the free variables to [-box, box].
     """
@@ -77,6 +78,7 @@ cdef class StandardForm:
                 i = p.Q.index[e]
                 if i == j:
                     self.q[j] = max(p.Q.value[e] * scaling.column[i] * factor, 0)
+                    self.curved += 1
                 else:
                     self.Q.index[count], self.Q.value[count] = i, p.Q.value[e] * scaling.column[i] * factor
                     count += 1

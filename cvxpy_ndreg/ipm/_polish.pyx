@@ -55,7 +55,7 @@ cdef class ActiveSet:
         cdef Iterate w = self.w
         cdef StandardForm form = w.form
         cdef Index j, k, moved = 0
-        cdef double excess
+        cdef double slack, excess
         with nogil:
             clear(w.z)
             w.measure_all(form)
@@ -69,12 +69,14 @@ cdef class ActiveSet:
             w.measure_all(form)
             for k in range(form.bounds):
                 j = form.bounded[k]
+                slack = direction_of(form, k) * w.xy[j] - form.side[k]
+                w.s[k] = larger(slack, 0)
                 if self.active[k]:
                     excess = direction_of(form, k) * w.residual[j]
                     w.z[k] = larger(excess, 0)
                     excess /= newton.column_tolerance
                 else:
-                    excess = (direction_of(form, k) * w.xy[j] - form.side[k]) / newton.row_tolerance
+                    excess = slack / newton.row_tolerance
                 if excess < -100:
                     self.active[k] = not self.active[k]
                     moved += 1

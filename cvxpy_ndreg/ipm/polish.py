@@ -1,6 +1,6 @@
 """Solve for a few guesses at the active set. The referee keeps the outcome only if it is better."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 from ..forms._problem import Point
 from ._polish import ActiveSet, indecision
@@ -10,8 +10,11 @@ ROUNDS = 3
 # A guess with more wrong bounds than this, or than half the last one's, is unlikely to come right.
 MOST_WRONG = 20.0
 ACCURACY = 1e-13
-SHIFT = 1e-10
+# A free variable with no curvature has θ = 1 / ρ, so a smaller ρ would swamp its rows.
+RHO, DELTA = 1e-9, 1e-10
 REFINEMENT_STEPS = 3
+# A solve that misses its accuracy by this factor shows a guess with no solution.
+SINGULAR = 1e3
 
 
 def needs_polish(core: Core, tol: float) -> bool:
@@ -19,21 +22,27 @@ def needs_polish(core: Core, tol: float) -> bool:
     return not core.form.is_linear and indecision(core.point) > 10 * tol
 
 
-def polish(core: Core, offer: Callable[[Point], bool]) -> None:
+def guesses(core: Core, rounds: int) -> Iterator[int]:
+    """Move the measured iterate to the solution for each guess, and yield its number of wrong bounds."""
     w, newton = core.point, core.newton
     core.restore()
     core.use(core.whole)
     newton.row_tolerance, newton.column_tolerance = ACCURACY * (1 + w.x_size), ACCURACY * (1 + w.y_size)
     newton.budget = REFINEMENT_STEPS
-    guess, most_wrong = ActiveSet(w, core.form.q), MOST_WRONG
-    for _ in range(ROUNDS):
+    guess = ActiveSet(w, core.form.q)
+    for _ in range(rounds):
         guess.pin(core.system.diagonal)
-        if core.system.factor(SHIFT, SHIFT) < 0:
+        if core.system.factor(RHO, DELTA) < 0:
             return
-        wrong = guess.solve(newton, core.stepper.direction.dxy)
+        yield guess.solve(newton, core.stepper.direction.dxy)
+
+
+def polish(core: Core, offer: Callable[[Point], bool]) -> None:
+    most_wrong = MOST_WRONG
+    for wrong in guesses(core, ROUNDS):
         if wrong == 0:
             break
-        if wrong > most_wrong or newton.error > 1e3:
+        if wrong > most_wrong or core.newton.error > SINGULAR:
             return
         most_wrong = wrong / 2
-    offer(w.point())
+    offer(core.point.point())

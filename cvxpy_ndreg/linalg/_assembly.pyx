@@ -46,7 +46,8 @@ cdef class Assembly:
 
     cdef int load_kept(self, Matrix Q, Matrix border) except -1:
         cdef Index j, k, p, c, r
-        cdef int[::1] pivot_of = ints(Q.columns), column_at = ints(self.K.columns), cursor = ints(self.K.columns)
+        cdef int[::1] pivot_of = ints(Q.columns)
+        cdef int[::1] column_at = ints(self.K.columns), cursor = ints(self.K.columns)
         with nogil:
             for k in range(self.kept.shape[0]):
                 pivot_of[self.kept[k]], column_at[self.kept_pivot[k]] = self.kept_pivot[k], self.kept[k]

@@ -38,7 +38,8 @@ cdef class Refinement:
         cdef Index size = self.system.explicit.shape[0] + self.system.m
         if size != self.size:
             with gil:
-                self.size, self.answer, self.residual, self.image = size, reals(size), reals(size), reals(size)
+                self.answer, self.residual, self.image = reals(size), reals(size), reals(size)
+            self.size = size
         self.steps, self.first_error, self.error = 0, 0, 0
         if refine:
             self.system.compress(v, self.residual)

@@ -264,7 +264,7 @@ class TestSolvingAgain:
             nudge(reference, seed)
             cold = reference.solve(solver="NDREG", warm_start=False)
             assert problem.solve(solver=solver()) == pytest.approx(cold, rel=1e-7)
-            assert result_of(problem).history[0].phase == "warm"
+            assert result_of(problem).history[0].phase == ("shortcut" if quadratic else "warm")
             assert result_of(problem).iterations < result_of(reference).iterations
 
     def test_without_warm_start_the_result_is_exactly_the_cold_one(self, quadratic):

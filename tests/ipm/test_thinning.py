@@ -5,6 +5,7 @@ from ipm.reference import make_core, watching, wide_problem
 import cvxpy_ndreg as ndreg
 from cvxpy_ndreg.ipm import thinning
 from cvxpy_ndreg.ipm.thinning import Thinning
+from cvxpy_ndreg.linalg.analysis import Analysis
 
 
 def flops(result):
@@ -26,6 +27,12 @@ def test_thinning_cuts_the_flops_of_a_wide_problem_and_keeps_its_answer(quadrati
     assert sum(flops(result)) < (0.95 if quadratic else 0.75) * sum(flops(uniform))  # A QP thins only late.
     assert flops(result)[-1] < 0.5 * flops(uniform)[-1]
     assert min(flops(result)) < 0.5 * flops(uniform)[0]
+
+
+def test_a_wide_lp_that_stays_thin_never_builds_its_whole_factor():
+    with watching(Analysis, "parts", lambda analysis, _: analysis.nnz) as built:
+        assert ndreg.solve(**wide_problem(0, 700, 20_000)).status == "optimal"
+    assert built[0] == 700 and max(built) < make_core(wide_problem(0, 700, 20_000)).whole.nnz
 
 
 @pytest.mark.parametrize(

@@ -52,6 +52,7 @@ PATTERNS = {
     "path": grid_laplacian(50),
     "square grid": grid_laplacian(20, 23),
     "arrow": arrow(200, 3),
+    "chains on a border": blocks([3, 1, 2, 5] * 15, 30) * (np.random.default_rng(0).random((195, 195)) < 0.6),
     "separate blocks": blocks([1, 2, 3, 7, 16, 17, 33, 65], 1),
     "sparse random": scattered(300, 3),
     "cubic grid": grid_laplacian(15, 15, 15),
