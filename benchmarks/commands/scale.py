@@ -25,10 +25,12 @@ from ..report import Cell, Report
 from ..solvers import answer_of
 from ..suites import folder_suite, model_suite
 from ..summary import is_solved, quotient
-from ..timing import best_time, checked_row
+from ..timing import checked_row
 
 BYTES_PER_FACTOR_ENTRY = 8
 MIB = 2**20
+# Both sizes get a mean over at least this long. The best of many short runs would beat one long run.
+LEAST_SECONDS = 2
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -77,12 +79,14 @@ def load_and_solve(path: Path, known: float | str | None, tol: float) -> Row:
     solve = partial(ndreg.solve, **problem.arrays())
     result = solve()
     peak = resident_bytes("VmHWM") - imports
-    if result.times["total"] < 1:  # A short first run is mostly page faults and cold caches.
-        _, result = best_time(solve)
+    times = [result.times]
+    while sum(run["total"] for run in times) < LEAST_SECONDS:
+        times.append(solve().times)
+    total, iterating = (fmean(run[phase] for run in times) for phase in ("total", "iterations"))
     history = result.history
-    return checked_row(problem, answer_of(result), result.times["total"], tol) | {
+    return checked_row(problem, answer_of(result), total, tol) | {
         "nonzeros": problem.nonzeros,
-        "iteration_seconds": quotient(result.times["iterations"], result.iterations),
+        "iteration_seconds": quotient(iterating, result.iterations),
         "flops": fmean([step.factor_flops for step in history] or [0]),
         "data_bytes": problem.nbytes,
         "factor_bytes": BYTES_PER_FACTOR_ENTRY * max((step.factor_nnz for step in history), default=0),

@@ -19,16 +19,9 @@ cdef class NewtonSystem:
     cdef int[::1] explicit
     cdef double[::1] theta, nodes, row_work, column_work
 
-    cdef double pivot(self, Index j) noexcept nogil
     cdef void assemble(self, Matrix A, Matrix Q, Assembly assembly, double threshold) noexcept nogil
 
-    cdef void compress(self, const double[::1] v, double[::1] brief) noexcept nogil
-    cdef void reduce(self, Matrix A, const double[::1] rhs, double[::1] brief) noexcept nogil
-    cdef void recover(self, Matrix A, double[::1] brief, double[::1] v, double[::1] image,
-                      bint wants_image) noexcept nogil
-    cdef void add_correction(self, Matrix A, double[::1] brief, double[::1] v) noexcept nogil
-    cdef void multiply(self, Matrix A, double[::1] brief, double[::1] image) noexcept nogil
-    cdef void multiply_explicit(self, Matrix A, double[::1] brief, double[::1] image) noexcept nogil
-    cdef int precondition(self, Assembly assembly, double[::1] brief) except -1 nogil
-    cdef void pivot_out_coupled(self, double[::1] brief, Index kept) noexcept nogil
-    cdef void recover_coupled(self, double[::1] brief, Index kept) noexcept nogil
+
+cdef inline double pivot(NewtonSystem system, Index j) noexcept nogil:
+    """Column j's diagonal entry in the sparsified system, negated."""
+    return system.diagonal[j] + system.rho + system.column_shift[j]

@@ -10,9 +10,6 @@ second. Off their diagonals they are never formed: they are whatever cancels the
 blocks from pivoting on the dropped columns, N. R_p's diagonal is `column_shift`. R_d's is zero, unless
 `spread` holds ‖a_j‖₁, which raises the diagonal of A_N θ A_N' to |A_N| θ |A_N|' e.
 
-A column that is neither kept nor coupled by Q has Δx_j = θ_j (a_j'Δy - rhs_j) in both systems. So solves
-work on *brief* vectors, with entries for the other columns, the *explicit* ones, and then for the rows.
-
 Two guards against rounding touch the factor alone, so refinement removes their effect.
 """
 
@@ -22,8 +19,8 @@ from libc.math cimport fabs
 from ._assembly cimport Assembly
 from ._factorization cimport Factorization
 from ._graph cimport DROPPED, KEPT, is_clique
-from ._sparse cimport Matrix, add_column, add_short, column_dot, entries, length, short_dot, tail
-from ._vectors cimport Index, assign, clear, ints, larger, largest, reals
+from ._sparse cimport Matrix, entries, length
+from ._vectors cimport Index, clear, ints, larger, largest, reals
 
 # A dependent row's pivot is rounding error of either sign. Inflating the diagonal outweighs that.
 cdef double INFLATION = 1 + 2e-15
@@ -50,7 +47,7 @@ cdef class NewtonSystem:
         self.A, self.Q = A, Q
 
     def use(self, Assembly assembly, Factorization factorization):
-        """The explicit columns are listed with the kept ones first."""
+        """The *explicit* columns are the kept ones, and after them the dropped ones that Q couples."""
         cdef Index j, count = assembly.kept.shape[0]
         if assembly is self.assembly:
             return
@@ -87,9 +84,6 @@ cdef class NewtonSystem:
             self.assemble(self.A, self.Q, self.assembly, threshold)
         return self.factorization.factor()
 
-    cdef inline double pivot(self, Index j) noexcept nogil:
-        return self.diagonal[j] + self.rho + self.column_shift[j]
-
     cdef void assemble(self, Matrix A, Matrix Q, Assembly assembly, double threshold) noexcept nogil:
         cdef Index i, j, k, p, is_dropped, dropped = 0, clique = 0
         cdef double weight, size, spread
@@ -100,7 +94,7 @@ cdef class NewtonSystem:
         for j in range(self.n):
             if assembly.role[j] == KEPT:
                 continue
-            weight = self.theta[j] = 1 / self.pivot(j)
+            weight = self.theta[j] = 1 / pivot(self, j)
             spread = self.spread[j]
             is_dropped = (spread > 0) & (weight * spread * spread < threshold)
             is_dropped |= assembly.role[j] == DROPPED
@@ -117,7 +111,7 @@ cdef class NewtonSystem:
             assembly.K.value[assembly.K.start[k]] = larger(least * assembly.leads[k], weight)
         for k in range(assembly.kept.shape[0]):
             j = assembly.kept[k]
-            weight = self.pivot(j)
+            weight = pivot(self, j)
             if self.explicit.shape[0] > assembly.kept.shape[0]:
                 for p in range(Q.start[j], Q.start[j + 1]):
                     if assembly.role[Q.index[p]] == DROPPED:
@@ -127,112 +121,3 @@ cdef class NewtonSystem:
             self.theta[self.explicit[k]] = 0
         assembly.add_cliques()
         self.dropped = dropped
-
-    cdef void compress(self, const double[::1] v, double[::1] brief) noexcept nogil:
-        cdef Index k, count = self.explicit.shape[0]
-        for k in range(count):
-            brief[k] = v[self.explicit[k]]
-        assign(brief[count:], v[self.n:])
-
-    cdef void reduce(self, Matrix A, const double[::1] rhs, double[::1] brief) noexcept nogil:
-        """The brief right-hand side, whose rows take in A θ rhs."""
-        cdef Index j
-        cdef double *rows = tail(brief, self.explicit.shape[0])
-        self.compress(rhs, brief)
-        for j in range(self.n):
-            if self.theta[j] != 0:
-                add_short(A, j, self.theta[j] * rhs[j], rows)
-
-    cdef void recover(self, Matrix A, double[::1] brief, double[::1] v, double[::1] image,
-                      bint wants_image) noexcept nogil:
-        """Replace the right-hand side v by the whole solution. `image` is the true matrix times that."""
-        cdef Index j, k, count = self.explicit.shape[0]
-        cdef double *dy = tail(brief, count)
-        cdef double *rows = tail(image, count)
-        if wants_image:
-            self.multiply_explicit(A, brief, image)
-        for j in range(self.n):
-            if self.theta[j] != 0:
-                v[j] = self.theta[j] * (short_dot(A, j, dy) - v[j])
-                if wants_image:
-                    add_short(A, j, v[j], rows)
-        for k in range(count):
-            v[self.explicit[k]] = brief[k]
-        assign(v[self.n:], brief[count:])
-
-    cdef void add_correction(self, Matrix A, double[::1] brief, double[::1] v) noexcept nogil:
-        """Add to v the solution for a right-hand side that was brief itself."""
-        cdef Index i, j, k, count = self.explicit.shape[0]
-        cdef double *dy = tail(brief, count)
-        for j in range(self.n):
-            if self.theta[j] != 0:
-                v[j] += self.theta[j] * short_dot(A, j, dy)
-        for k in range(count):
-            v[self.explicit[k]] += brief[k]
-        for i in range(self.m):
-            v[self.n + i] += dy[i]
-
-    cdef void multiply(self, Matrix A, double[::1] brief, double[::1] image) noexcept nogil:
-        """The true matrix times a correction."""
-        cdef Index j, count = self.explicit.shape[0]
-        cdef double *dy = tail(brief, count)
-        cdef double *rows = tail(image, count)
-        self.multiply_explicit(A, brief, image)
-        for j in range(self.n):
-            if self.theta[j] != 0:
-                add_short(A, j, self.theta[j] * short_dot(A, j, dy), rows)
-
-    cdef void multiply_explicit(self, Matrix A, double[::1] brief, double[::1] image) noexcept nogil:
-        cdef Index i, j, k, count = self.explicit.shape[0]
-        cdef double *dy = tail(brief, count)
-        cdef double *rows = tail(image, count)
-        for i in range(self.m):
-            rows[i] = self.delta * dy[i]
-        for k in range(count):
-            j = self.explicit[k]
-            image[k] = column_dot(A, j, dy) - (self.diagonal[j] + self.rho) * brief[k]
-            add_column(A, j, brief[k], rows)
-        if entries(self.Q):
-            for k in range(count):
-                self.column_work[self.explicit[k]] = brief[k]
-            for k in range(count):
-                image[k] -= column_dot(self.Q, self.explicit[k], &self.column_work[0])
-
-    cdef int precondition(self, Assembly assembly, double[::1] brief) except -1 nogil:
-        """Solve the sparsified system, in place."""
-        cdef Index i, k, kept = assembly.kept.shape[0], count = self.explicit.shape[0]
-        if count > kept:
-            self.pivot_out_coupled(brief, kept)
-        for k in range(kept):
-            self.nodes[assembly.kept_pivot[k]] = brief[k]
-        for i in range(self.m):
-            self.nodes[assembly.row_pivot[i]] = brief[count + i]
-        self.factorization.substitute(self.nodes)
-        for k in range(kept):
-            brief[k] = self.nodes[assembly.kept_pivot[k]]
-        for i in range(self.m):
-            brief[count + i] = self.nodes[assembly.row_pivot[i]]
-        if count > kept:
-            self.recover_coupled(brief, kept)
-        return 0
-
-    cdef void pivot_out_coupled(self, double[::1] brief, Index kept) noexcept nogil:
-        """Pass the right-hand sides of the dropped explicit columns on to the rows and the kept ones."""
-        cdef Index j, k, count = self.explicit.shape[0]
-        clear(self.column_work)
-        for k in range(kept, count):
-            j = self.explicit[k]
-            add_column(self.A, j, brief[k] / self.pivot(j), tail(brief, count))
-            add_column(self.Q, j, brief[k] / self.pivot(j), &self.column_work[0])
-        for k in range(kept):
-            brief[k] -= self.column_work[self.explicit[k]]
-
-    cdef void recover_coupled(self, double[::1] brief, Index kept) noexcept nogil:
-        cdef Index j, k, count = self.explicit.shape[0]
-        clear(self.column_work)
-        for k in range(kept):
-            self.column_work[self.explicit[k]] = brief[k]
-        for k in range(kept, count):
-            j = self.explicit[k]
-            brief[k] = (column_dot(self.A, j, tail(brief, count)) - brief[k]
-                        - column_dot(self.Q, j, &self.column_work[0])) / self.pivot(j)

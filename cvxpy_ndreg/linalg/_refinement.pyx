@@ -9,6 +9,7 @@ cimport cython
 from libc.math cimport fabs, hypot, sqrt
 
 from ._newton cimport NewtonSystem
+from ._reduction cimport add_correction, compress, multiply, precondition, recover, reduce
 from ._vectors cimport Index, assign, clear, inner, largest, reals
 
 cdef enum:
@@ -42,10 +43,10 @@ cdef class Refinement:
             self.size = size
         self.steps, self.first_error, self.error = 0, 0, 0
         if refine:
-            self.system.compress(v, self.residual)
-        self.system.reduce(self.system.A, v, self.answer)
-        self.system.precondition(self.system.assembly, self.answer)
-        self.system.recover(self.system.A, self.answer, v, self.image, refine)
+            compress(self.system, v, self.residual)
+        reduce(self.system, v, self.answer)
+        precondition(self.system, self.answer)
+        recover(self.system, self.answer, v, self.image, refine)
         if refine:
             self.weigh(self.residual)
             self.first_error = self.error = self.subtract_image()
@@ -61,11 +62,11 @@ cdef class Refinement:
                 self.basis, self.directions = reals((RESTART + 1) * self.size), reals(RESTART * self.size)
         while self.error > 1 and self.steps < self.budget:
             self.correct()
-            self.system.multiply(self.system.A, self.answer, self.image)
+            multiply(self.system, self.answer, self.image)
             before, after = self.error, self.subtract_image()
             if after < before:
                 self.error = after
-                self.system.add_correction(self.system.A, self.answer, v)
+                add_correction(self.system, self.answer, v)
             if not after <= 0.5 * before:
                 break
         return 0
@@ -93,8 +94,8 @@ cdef class Refinement:
             self.directions[i] = self.basis[i] * self.column_tolerance
         for i in range(k * size + count, (k + 1) * size):
             self.directions[i] = self.basis[i] * self.row_tolerance
-        self.system.precondition(self.system.assembly, self.directions[k * size:])
-        self.system.multiply(self.system.A, self.directions[k * size:], self.basis[(k + 1) * size:])
+        precondition(self.system, self.directions[k * size:])
+        multiply(self.system, self.directions[k * size:], self.basis[(k + 1) * size:])
         self.weigh(self.basis[(k + 1) * size:])
         self.steps += 1
         self.spent += 1
