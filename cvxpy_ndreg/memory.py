@@ -5,6 +5,7 @@ from typing import Any
 from .attempt import Previous
 from .forms._problem import Point, Problem
 from .ipm.core import Core
+from .ipm.shortcut import ROUNDS
 from .linalg._sparse import Matrix
 from .linalg.clock import Clock
 from .result import Iteration
@@ -35,7 +36,7 @@ class Memory:
             return None
         patience = self.cold_iterations + WARM_GRACE
         # A warm start that fails must leave a cold one ample iterations, or it could change the status.
-        if max_iter < 3 * patience:
+        if max_iter < 3 * patience + ROUNDS:
             return None
         return Previous(
             solution, patience, self.misses < SHORTCUT_MISSES or self.misses % SHORTCUT_PERIOD == 0

@@ -33,7 +33,7 @@ MOST_FREE_RHO, MOST_RHO = 1e-7, 1e-10
 # A retry starts from at least this shift, since a smaller one is lost in rounding.
 RETRY_SHIFT = 1e-11
 # A dropped column may use this share of the tolerance, until the measured error says less.
-COLUMN_SHARE = 0.3
+COLUMN_SHARE = 0.1
 REFINEMENT_STEPS = 8
 
 
