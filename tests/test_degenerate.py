@@ -176,3 +176,12 @@ def test_a_token_ridge_beside_real_curvature_costs_no_iterations(seed):
     assert plain.status == ridged.status == "optimal"
     assert ridged.objective == pytest.approx(plain.objective, rel=1e-7)
     assert ridged.iterations <= plain.iterations + 3
+
+
+def test_a_solution_that_decays_along_a_chain_has_no_subnormal_entries():
+    n = 1500
+    b = np.r_[1, np.zeros(n - 1)]
+    A = sp.hstack([sp.eye(n) - 0.9 * sp.eye(n, k=-1), sp.eye(n)])
+    result = ndreg.solve(np.zeros(2 * n), sp.eye(2 * n), A, b, b)
+    assert result.status == "optimal" and result.x[50] != 0
+    assert abs(result.x[result.x != 0]).min() >= np.finfo(float).tiny

@@ -4,9 +4,18 @@ A column that is not explicit has Δx_j = θ_j (a_j'Δy - rhs_j), in the true sy
 alike. So the work is done on *brief* vectors, with entries for the explicit columns and then for the rows.
 """
 
+from libc.math cimport fabs
+
 from ._newton cimport NewtonSystem, pivot
 from ._sparse cimport add_column, add_short, column_dot, entries, short_dot, tail
 from ._vectors cimport Index, assign, clear
+
+# Along a long chain, as in control, a solution decays into subnormal numbers, which are very slow to use.
+cdef double NEGLIGIBLE = 1e-150
+
+
+cdef inline double flushed(double value) noexcept nogil:
+    return 0 if fabs(value) < NEGLIGIBLE else value
 
 
 cdef void compress(NewtonSystem system, const double[::1] v, double[::1] brief) noexcept nogil:
@@ -96,9 +105,9 @@ cdef int precondition(NewtonSystem system, double[::1] brief) except -1 nogil:
         system.nodes[system.assembly.row_pivot[i]] = brief[count + i]
     system.factorization.substitute(system.nodes)
     for k in range(kept):
-        brief[k] = system.nodes[system.assembly.kept_pivot[k]]
+        brief[k] = flushed(system.nodes[system.assembly.kept_pivot[k]])
     for i in range(system.m):
-        brief[count + i] = system.nodes[system.assembly.row_pivot[i]]
+        brief[count + i] = flushed(system.nodes[system.assembly.row_pivot[i]])
     if count > kept:
         recover_coupled(system, brief, kept)
     return 0
