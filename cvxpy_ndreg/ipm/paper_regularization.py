@@ -19,7 +19,7 @@ Mask = NDArray[np.bool_]
 SMALLEST_EPSILON = 1e-13
 POWER_ITERATIONS = 10
 # The paper has no R_p for an LP. Without this much, a variable that drifts far swamps its rows.
-LEAST_RHO = 1e-12
+LEAST_RHO = 1e-11
 
 
 def gram_norm(magnitudes: Any, columns: Any) -> float:

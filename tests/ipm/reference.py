@@ -19,7 +19,7 @@ from cvxpy_ndreg.linalg.analysis import LONGEST_ELIMINATED, Backend
 from cvxpy_ndreg.linalg.clock import Clock
 
 FLOOR = 1e-13
-LP_RHO = 1e-12
+LP_RHO = 1e-11
 
 
 # The definitions
