@@ -15,8 +15,9 @@ from cvxpy_ndreg.ipm.core import Core
 from cvxpy_ndreg.journal import Journal
 from cvxpy_ndreg.linalg.analysis import Analysis
 from cvxpy_ndreg.linalg.clock import Clock
+from cvxpy_ndreg.memory import Memory
 from cvxpy_ndreg.result import Iteration, Status
-from cvxpy_ndreg.search import Memory, Search
+from cvxpy_ndreg.search import Search
 from cvxpy_ndreg.settings import Settings
 
 ROWS, COLUMNS, PER_COLUMN = 700, 10_000, 3
@@ -80,8 +81,7 @@ def draw(path: Path) -> None:
 
     history = journal.history
     shown = [("uniform regularization\n|N| = 0", pattern_of(journal.core.whole))]
-    heaviest = int(np.argmax([step.factor_nnz for step in history]))
-    for k in (0, heaviest, len(history) - 1):
+    for k in (len(history) - 1, len(history) // 3, 0):
         title = f"iteration {k + 1} of {len(history)}\n|N| = {history[k].partition_size:,}"
         shown.append((title, journal.patterns[k]))
 
