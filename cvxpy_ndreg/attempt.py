@@ -83,7 +83,6 @@ class Attempt:
         if not warm.is_promising:
             return Ending.STALLED
         if previous.tries_shortcut and has_shortcut(core):
-            core.use(core.whole)
             termination = Termination(core, self, self._begin("shortcut", core), self.journal.add)
             is_solved = take_shortcut(core, termination)
             self.journal.lap("iterations")
