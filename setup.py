@@ -22,6 +22,7 @@ setup(
     ext_modules=cythonize(
         [Extension(RUNTIME, [], extra_compile_args=["-g0", "-O1"]), *kernels],
         build_dir=BUILD,
+        nthreads=JOBS,
         shared_utility_qualified_name=RUNTIME,
         compiler_directives={
             "language_level": 3,

@@ -8,12 +8,12 @@ import scipy.sparse as sp
 from scipy.linalg import lapack
 from threadpoolctl import ThreadpoolController, threadpool_limits
 
-from cvxpy_ndreg.inputs import read_rows
-from cvxpy_ndreg.linalg._newton import NewtonSystem
-from cvxpy_ndreg.linalg._sparse import zero_matrix
-from cvxpy_ndreg.linalg.analysis import Analysis, Backend, dissected, make_plan
-from cvxpy_ndreg.linalg.clock import Clock
-from cvxpy_ndreg.linalg.threads import serial_blas
+from cvxpy_ndreg.forms.inputs import read_rows
+from cvxpy_ndreg.linalg.newton._system import NewtonSystem
+from cvxpy_ndreg.linalg.newton.analysis import Analysis, Backend, dissected, make_plan
+from cvxpy_ndreg.linalg.sparse._matrix import zero_matrix
+from cvxpy_ndreg.machine.clock import Clock
+from cvxpy_ndreg.machine.threads import serial_blas
 
 from .check import Verdict
 from .isolation import Row

@@ -9,7 +9,7 @@ from pathlib import Path
 from threadpoolctl import threadpool_info
 
 import cvxpy_ndreg as ndreg
-from cvxpy_ndreg.linalg.threads import available_threads
+from cvxpy_ndreg.machine.threads import available_threads
 
 PACKAGES = ("cvxpy", "numpy", "scipy", "piqp", "clarabel", "highspy", "osqp", "scikit-sparse")
 

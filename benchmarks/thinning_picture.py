@@ -9,15 +9,14 @@ import numpy as np
 import scipy.sparse as sp
 from numpy.typing import NDArray
 
+from cvxpy_ndreg.driver.cache import SolveCache
+from cvxpy_ndreg.driver.strategy import Driver
 from cvxpy_ndreg.forms._problem import Problem
-from cvxpy_ndreg.inputs import read_problem
-from cvxpy_ndreg.ipm.core import Core
-from cvxpy_ndreg.journal import Journal
-from cvxpy_ndreg.linalg.analysis import Analysis
-from cvxpy_ndreg.linalg.clock import Clock
-from cvxpy_ndreg.memory import Memory
+from cvxpy_ndreg.forms.inputs import read_problem
+from cvxpy_ndreg.linalg.newton.analysis import Analysis
+from cvxpy_ndreg.machine.clock import Clock
+from cvxpy_ndreg.reporting.record import Recorder
 from cvxpy_ndreg.result import Iteration, Status
-from cvxpy_ndreg.search import Search
 from cvxpy_ndreg.settings import Settings
 
 ROWS, COLUMNS, PER_COLUMN = 700, 10_000, 3
@@ -25,20 +24,17 @@ ROWS, COLUMNS, PER_COLUMN = 700, 10_000, 3
 Pattern = NDArray[np.bool_]
 
 
-class PatternJournal(Journal):
+class PatternRecorder(Recorder):
     """Also keeps the pattern that each iteration factored."""
 
     def __init__(self) -> None:
         super().__init__()
         self.patterns: list[Pattern] = []
-
-    def begin(self, phase: str, core: Core) -> None:
-        super().begin(phase, core)
-        self.core = core
+        self.cache = SolveCache(Clock(), is_kept=True)
 
     def add(self, record: Iteration) -> None:
         super().add(record)
-        self.patterns.append(pattern_of(self.core.analysis))
+        self.patterns.append(pattern_of(self.cache.core.analysis))
 
 
 def pattern_of(analysis: Analysis) -> Pattern:
@@ -73,17 +69,17 @@ def show(panel: Any, pattern: Pattern, colour: str) -> None:
 
 
 def draw(path: Path) -> None:
-    problem, journal = covering_problem(), PatternJournal()
-    journal.open(problem)
-    status = Search(problem, Settings(), journal, Memory(Clock(), is_kept=False)).run()
+    problem, recorder = covering_problem(), PatternRecorder()
+    recorder.open(problem)
+    status = Driver(problem, Settings(), recorder, recorder.cache).run()
     if status is not Status.OPTIMAL:
         raise RuntimeError(f"the solve ended with status {status}")
 
-    history = journal.history
-    shown = [("uniform regularization\n|N| = 0", pattern_of(journal.core.whole))]
+    history = recorder.history
+    shown = [("uniform regularization\n|N| = 0", pattern_of(recorder.cache.core.whole))]
     for k in (len(history) - 1, len(history) // 3, 0):
         title = f"iteration {k + 1} of {len(history)}\n|N| = {history[k].partition_size:,}"
-        shown.append((title, journal.patterns[k]))
+        shown.append((title, recorder.patterns[k]))
 
     figure, panels = plt.subplots(2, len(shown), figsize=(10, 5.9), layout="constrained")
     for (title, K), (top, bottom) in zip(shown, panels.T, strict=True):

@@ -9,7 +9,7 @@ from queue import Empty, SimpleQueue
 from typing import Any
 
 from .files import Model
-from .linalg.threads import available_threads
+from .machine.threads import available_threads
 from .result import Result
 from .settings import parse_settings
 from .solver import ARGUMENTS, solve

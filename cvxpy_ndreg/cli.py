@@ -17,7 +17,7 @@ from .conflicts.arrays import explain_model
 from .conflicts.layout import printable
 from .files import Model, read
 from .files.solution import write_solution
-from .printing import counted
+from .reporting.log import counted
 from .result import Result, Status
 from .settings import CHOICES, DEFAULTS, NAMES, parse_settings
 

@@ -2,10 +2,12 @@
 
 from dataclasses import dataclass
 from enum import StrEnum
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
+
+from .reporting.record import Iteration
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -19,26 +21,6 @@ class Status(StrEnum):
     ITERATION_LIMIT = "iteration_limit"
     TIME_LIMIT = "time_limit"
     NUMERICAL_ERROR = "numerical_error"
-
-
-class Iteration(NamedTuple):
-    """One step, and the point that it reached. Residuals and μ are those of the scaled problem."""
-
-    phase: str
-    """What was being solved: "main", "shortcut", "warm", "retry", "feasibility" or "ray"."""
-    objective: float
-    primal_residual: float
-    dual_residual: float
-    gap: float
-    mu: float
-    primal_step: float
-    dual_step: float
-    regularization: float
-    """reg_thr, the threshold of the regularization."""
-    partition_size: int
-    """|N|, the number of columns dropped to the diagonal."""
-    factor_nnz: int
-    factor_flops: float
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -76,6 +58,6 @@ class Result:
 
     def plot(self) -> "Figure":
         """Draw the residuals, the growth of N and the size of the factor. Needs the `plot` extra."""
-        from .plotting import plot_history
+        from .reporting.plot import plot_history
 
-        return plot_history(self)
+        return plot_history(self.status, self.history)

@@ -6,16 +6,16 @@ from typing import Any
 
 import numpy as np
 
+from .driver.cache import SolveCache
+from .driver.strategy import Driver
 from .forms._problem import Problem
-from .inputs import read_problem, with_new_vectors
-from .journal import Journal
-from .linalg.clock import Clock
-from .memory import Memory
-from .printing import PrintingJournal
+from .forms.inputs import read_problem, with_new_vectors
+from .machine.clock import Clock
+from .reporting.log import IterationLog
+from .reporting.record import Recorder
 from .result import Result, Status
-from .search import Search
 from .settings import Settings, parse_settings
-from .verify.referee import Referee
+from .verify.verifier import Verifier
 
 ARGUMENTS = ("c", "Q", "A", "row_lower", "row_upper", "lower", "upper")
 
@@ -37,9 +37,9 @@ def solve(
     `regularization`, `algorithm`, `linear_solver`, `presolve` and `threads`.
     """
     chosen = parse_settings(settings)
-    journal, memory = _new_journal(chosen), Memory(Clock(chosen.time_limit), is_kept=False)
+    recorder, cache = _new_recorder(chosen), SolveCache(Clock(chosen.time_limit), is_kept=False)
     problem = read_problem(c, Q, A, row_lower, row_upper, lower, upper, copy=False)
-    return _solve(problem, chosen, journal, memory)
+    return _solve(problem, chosen, recorder, cache)
 
 
 class Solver:
@@ -61,7 +61,7 @@ class Solver:
         **settings: Any,
     ) -> None:
         self._settings = parse_settings(settings)
-        self._memory = Memory(Clock(), is_kept=True)
+        self._cache = SolveCache(Clock(), is_kept=True)
         data = dict(zip(ARGUMENTS, (c, Q, A, row_lower, row_upper, lower, upper), strict=True))
         self._problem, self._shapeless = read_problem(**data, copy=True), _shapeless(data)
 
@@ -79,10 +79,10 @@ class Solver:
 
         With `warm_start=False`, the result is exactly that of `ndreg.solve`.
         """
-        self._memory.clock.restart(self._settings.time_limit)
+        self._cache.clock.restart(self._settings.time_limit)
         if not warm_start:
-            self._memory.solution = None
-        return _solve(self._problem, self._settings, _new_journal(self._settings), self._memory)
+            self._cache.solution = None
+        return _solve(self._problem, self._settings, _new_recorder(self._settings), self._cache)
 
     def _read_again(self, changes: dict[str, Any]) -> Problem:
         given = self._shapeless | changes
@@ -95,27 +95,27 @@ def _shapeless(data: dict[str, Any]) -> dict[str, Any]:
     return {name: value for name, value in data.items() if value is None or np.isscalar(value)}
 
 
-def _new_journal(settings: Settings) -> Journal:
-    return PrintingJournal() if settings.verbose else Journal()
+def _new_recorder(settings: Settings) -> Recorder:
+    return IterationLog() if settings.verbose else Recorder()
 
 
-def _solve(problem: Problem, settings: Settings, journal: Journal, memory: Memory) -> Result:
-    journal.open(problem)
-    search = Search(problem, settings, journal, memory)
-    status = search.run()
-    x, y, z, (objective, primal, dual, gap) = _answer(status, search.referee)
-    journal.lap("iterations")
-    history = tuple(journal.history)
-    result = Result(status, x, y, z, objective, len(history), primal, dual, gap, journal.times, history)
-    journal.close(result)
+def _solve(problem: Problem, settings: Settings, recorder: Recorder, cache: SolveCache) -> Result:
+    recorder.open(problem)
+    driver = Driver(problem, settings, recorder, cache)
+    status = driver.run()
+    x, y, z, (objective, primal, dual, gap) = _answer(status, driver.verifier)
+    recorder.lap("iterations")
+    history = tuple(recorder.history)
+    result = Result(status, x, y, z, objective, len(history), primal, dual, gap, recorder.times, history)
+    recorder.close(status, objective, primal, dual, gap)
     return result
 
 
-def _answer(status: Status, referee: Referee) -> tuple[Any, Any, Any, tuple[float, ...]]:
-    m, n, unmeasured = referee.problem.m, referee.problem.n, (math.nan,) * 3
+def _answer(status: Status, verifier: Verifier) -> tuple[Any, Any, Any, tuple[float, ...]]:
+    m, n, unmeasured = verifier.problem.m, verifier.problem.n, (math.nan,) * 3
     if status is Status.INFEASIBLE:
-        y, z = referee.certificate or (np.zeros(m), np.zeros(n))
+        y, z = verifier.certificate or (np.zeros(m), np.zeros(n))
         return np.full(n, np.nan), y, z, (math.inf, *unmeasured)
     if status is Status.UNBOUNDED:
-        return referee.ray, np.full(m, np.nan), np.full(n, np.nan), (-math.inf, *unmeasured)
-    return *referee.best_point().arrays(), referee.figures
+        return verifier.ray, np.full(m, np.nan), np.full(n, np.nan), (-math.inf, *unmeasured)
+    return *verifier.best_point().arrays(), verifier.figures

@@ -10,13 +10,13 @@ from support import problem
 
 from cvxpy_ndreg.forms._scaling import Scaling
 from cvxpy_ndreg.forms._standard import StandardForm
-from cvxpy_ndreg.inputs import read_problem
+from cvxpy_ndreg.forms.inputs import read_problem
 from cvxpy_ndreg.ipm.core import Core
-from cvxpy_ndreg.ipm.paper_regularization import PaperRegularization
-from cvxpy_ndreg.linalg._factorization import Factorization
-from cvxpy_ndreg.linalg._refinement import Refinement
-from cvxpy_ndreg.linalg.analysis import LONGEST_ELIMINATED, Backend
-from cvxpy_ndreg.linalg.clock import Clock
+from cvxpy_ndreg.linalg.factor._factorization import Factorization
+from cvxpy_ndreg.linalg.newton._refinement import Refinement
+from cvxpy_ndreg.linalg.newton.analysis import LONGEST_ELIMINATED, Backend
+from cvxpy_ndreg.machine.clock import Clock
+from cvxpy_ndreg.regularization.paper import PaperRegularization
 
 FLOOR = 1e-13
 LP_RHO = 1e-11

@@ -7,7 +7,7 @@ import numpy as np
 import scipy.sparse as sp
 from scipy.optimize import Bounds, LinearConstraint, milp
 
-from cvxpy_ndreg.linalg._sparse import compressed
+from cvxpy_ndreg.linalg.sparse._matrix import compressed
 
 INF = np.inf
 SIDES = ("row_lower", "row_upper", "lower", "upper")

@@ -16,7 +16,7 @@ from cvxpy.reductions.solution import Solution
 from cvxpy.reductions.solvers import utilities
 from cvxpy.reductions.solvers.conic_solvers.conic_solver import ConicSolver
 
-from ..inputs import symmetric_part
+from ..forms.inputs import symmetric_part
 from ..result import Result, Status
 from ..settings import DEFAULTS
 from ..solver import Solver
@@ -40,7 +40,7 @@ CITATION = """@article{pougkakiotis2019dynamic,
   title   = {Dynamic Non-Diagonal Regularization in Interior Point Methods
              for Linear and Convex Quadratic Programming},
   author  = {Pougkakiotis, Spyridon and Gondzio, Jacek},
-  journal = {Journal of Optimization Theory and Applications},
+  recorder = {Recorder of Optimization Theory and Applications},
   year    = {2019},
 }"""
 

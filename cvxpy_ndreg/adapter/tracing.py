@@ -11,7 +11,7 @@ from cvxpy.constraints.constraint import Constraint
 
 from ..conflicts.report import Index
 from ..conflicts.system import NOBODY, Indices, System
-from ..inputs import read_problem
+from ..forms.inputs import read_problem
 from .conic import NDREG, solver_arguments
 
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from ..files import Model
-from ..inputs import read_problem
+from ..forms.inputs import read_problem
 from ..result import Result
 from ..settings import parse_settings
 from .diagnosis import diagnose

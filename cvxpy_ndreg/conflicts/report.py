@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from ..printing import counted
+from ..reporting.log import counted
 from ..result import Status
 from .diagnosis import Side
 from .layout import Table, as_html, as_text

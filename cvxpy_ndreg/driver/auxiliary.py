@@ -3,11 +3,11 @@
 import numpy as np
 import scipy.sparse as sp
 
-from .forms._problem import Point, Problem
-from .inputs import read_problem
-from .verify._optimality import Checker
-from .verify.certificates import Vector
-from .verify.referee import Referee
+from ..forms._problem import Point, Problem
+from ..forms.inputs import read_problem
+from ..verify._optimality import Checker
+from ..verify.certificates import Vector
+from ..verify.verifier import Verifier
 
 # An auxiliary problem that is solved this well has nothing more to show.
 EXHAUSTED = 1e-13
@@ -45,41 +45,43 @@ def ray_problem(p: Problem, column_size: Vector) -> Problem:
     )
 
 
-class AuxiliaryJudge:
-    """Passes an auxiliary problem's solutions to the referee, as evidence about the original."""
+class AuxiliaryChecks:
+    """Passes an auxiliary problem's solutions to the verifier, as evidence about the original."""
 
     cost_unit = 1e-3
     tol = 1e-4  # The evidence often holds long before the auxiliary problem is solved.
 
-    def __init__(self, referee: Referee, problem: Problem) -> None:
-        self.referee, self.problem, self.checker = referee, problem, Checker(problem)
+    def __init__(self, verifier: Verifier, problem: Problem) -> None:
+        self.verifier, self.problem, self.checker = verifier, problem, Checker(problem)
 
-    def hear_certificate(self, point: Point) -> bool:
+    def accepts_certificate(self, point: Point) -> bool:
         """Only the original's own bounds can conflict here."""
-        return len(point.y) == self.referee.problem.m and self.referee.hear_certificate(point)
+        return len(point.y) == self.verifier.problem.m and self.verifier.accepts_certificate(point)
 
-    def hear_ray(self, point: Point) -> bool:
+    def accepts_ray(self, point: Point) -> bool:
         return False
 
 
-class FeasibilityJudge(AuxiliaryJudge):
-    def __init__(self, referee: Referee) -> None:
-        super().__init__(referee, feasibility_problem(referee.problem, referee.proofs.row_size))
+class FeasibilityChecks(AuxiliaryChecks):
+    def __init__(self, verifier: Verifier) -> None:
+        super().__init__(verifier, feasibility_problem(verifier.problem, verifier.proofs.row_size))
 
-    def hear_solution(self, point: Point) -> bool:
-        n, error = self.referee.problem.n, self.checker.measure(point)
+    def accepts_solution(self, point: Point) -> bool:
+        n, error = self.verifier.problem.n, self.checker.measure(point)
         original = Point(point.x[:n], point.y, point.z[:n])
-        referee = self.referee
+        verifier = self.verifier
         return (
-            referee.hear_certificate(original) or referee.hear_feasible_point(original) or error < EXHAUSTED
+            verifier.accepts_certificate(original)
+            or verifier.accepts_feasible_point(original)
+            or error < EXHAUSTED
         )
 
 
-class RayJudge(AuxiliaryJudge):
-    def __init__(self, referee: Referee) -> None:
-        super().__init__(referee, ray_problem(referee.problem, referee.proofs.column_size))
+class RayChecks(AuxiliaryChecks):
+    def __init__(self, verifier: Verifier) -> None:
+        super().__init__(verifier, ray_problem(verifier.problem, verifier.proofs.column_size))
 
-    def hear_solution(self, point: Point) -> bool:
-        is_solved = self.checker.measure(point) <= self.referee.tol
-        shows_no_descent = self.checker.objective >= -self.referee.tol * self.checker.cost_unit
-        return self.referee.hear_ray(point) or (is_solved and shows_no_descent)
+    def accepts_solution(self, point: Point) -> bool:
+        is_solved = self.checker.measure(point) <= self.verifier.tol
+        shows_no_descent = self.checker.objective >= -self.verifier.tol * self.checker.cost_unit
+        return self.verifier.accepts_ray(point) or (is_solved and shows_no_descent)

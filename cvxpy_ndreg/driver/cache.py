@@ -1,14 +1,13 @@
 """What one solve leaves to the next."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
-from .attempt import Previous
-from .forms._problem import Point, Problem
-from .ipm.core import Core
-from .ipm.shortcut import ROUNDS
-from .linalg._sparse import Matrix
-from .linalg.clock import Clock
-from .result import Iteration
+from ..forms._problem import Point, Problem
+from ..ipm.active_set import ROUNDS
+from ..ipm.core import Core
+from ..linalg.sparse._matrix import Matrix
+from ..machine.clock import Clock
+from ..reporting.record import Iteration
 
 # A warm start is given up after this many more iterations than the last cold start took.
 WARM_GRACE = 3
@@ -16,7 +15,15 @@ WARM_GRACE = 3
 SHORTCUT_MISSES, SHORTCUT_PERIOD = 2, 8
 
 
-class Memory:
+class Previous(NamedTuple):
+    """A solution to start from, for at most `patience` iterations."""
+
+    solution: Point
+    patience: int
+    tries_shortcut: bool
+
+
+class SolveCache:
     def __init__(self, clock: Clock, is_kept: bool) -> None:
         self.clock, self.is_kept = clock, is_kept
         self.core: Core | None = None

@@ -7,7 +7,7 @@ import numpy as np
 import scipy.sparse as sp
 from numpy.typing import NDArray
 
-from ..printing import print_objective_relation
+from ..reporting.log import print_objective_relation
 from ..result import Result
 from ..settings import parse_settings
 from ..solver import solve

@@ -1,7 +1,7 @@
 cimport cython
 
-from ..linalg._sparse cimport Matrix
-from ..linalg._vectors cimport Index
+from ..linalg.sparse._matrix cimport Matrix
+from ..linalg.sparse._vectors cimport Index
 
 
 @cython.final

@@ -1,8 +1,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from ..linalg._sparse import Matrix
-from ..linalg._types import Reals
+from ..linalg.sparse._matrix import Matrix
+from ..linalg.sparse._types import Reals
 
 class Problem:
     m: int

@@ -3,8 +3,8 @@
 cimport cython
 from libc.math cimport INFINITY, copysign, fabs, isfinite
 
-from ..linalg._sparse cimport Matrix
-from ..linalg._vectors cimport Index, cloned, reals
+from ..linalg.sparse._matrix cimport Matrix
+from ..linalg.sparse._vectors cimport Index, cloned, reals
 
 import numpy as np
 

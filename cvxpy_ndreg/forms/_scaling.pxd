@@ -9,6 +9,6 @@ cdef class Scaling:
     cdef readonly double primal, dual
 
     cdef void balance(self, Problem p, double[::1] low, double[::1] high) noexcept nogil
-    cdef void respect_curvature(self, Problem p, const double[::1] root, double token) noexcept nogil
+    cdef void respect_curvature(self, Problem p, const double[::1] root, double negligible) noexcept nogil
     cdef void equilibrate(self, Problem p, double[::1] high) noexcept nogil
     cdef void choose_units(self, Problem p, bint by_largest) noexcept nogil

@@ -1,4 +1,4 @@
-from ..linalg._types import Reals
+from ..linalg.sparse._types import Reals
 from ._problem import Problem
 
 class Scaling:

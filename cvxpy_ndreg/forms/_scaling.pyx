@@ -12,17 +12,17 @@ from libc.math cimport INFINITY, fabs, sqrt
 from libc.stdint cimport int64_t
 from libc.string cimport memcpy
 
-from ..linalg._sparse cimport Matrix, entries, length
-from ..linalg._vectors cimport Index, clipped, larger, largest, reals, smaller
+from ..linalg.sparse._matrix cimport Matrix, entries, length
+from ..linalg.sparse._vectors cimport Index, clipped, larger, largest, reals, smaller
 from ._problem cimport Problem
 
 # A side this small, beside both 1 and the largest side, is taken for a zero that was rounded.
 cdef double NOISE = 1e-9
 cdef Index RUIZ_PASSES = 2
 # A curvature this small beside the largest may be a token ridge, which must not set any unit.
-cdef double TOKEN = 1e-6
+cdef double NEGLIGIBLE_CURVATURE = 1e-6
 # If there is one, Q moves a column at most this far from the unit that A gives it.
-cdef double PULL = 16
+cdef double MOST_CURVATURE_RESCALING = 16
 
 
 @cython.final
@@ -40,7 +40,7 @@ cdef class Scaling:
             self.column[:] = 1
             for _ in range(balancing):
                 self.balance(p, low, high)
-                self.respect_curvature(p, root, TOKEN)
+                self.respect_curvature(p, root, NEGLIGIBLE_CURVATURE)
             if not balancing:
                 self.respect_curvature(p, root, 0)
             for _ in range(RUIZ_PASSES):
@@ -72,20 +72,20 @@ cdef class Scaling:
             if most > 0:
                 self.column[j] = 1 / middle(least, most)
 
-    cdef void respect_curvature(self, Problem p, const double[::1] root, double token) noexcept nogil:
+    cdef void respect_curvature(self, Problem p, const double[::1] root, double negligible) noexcept nogil:
         """A variable with curvature has a natural unit: the one that makes Q's diagonal level."""
         cdef Index j
         cdef Mean level = Mean(0, 0)
-        cdef double least = sqrt(token) * largest(root), pull = INFINITY
+        cdef double least = sqrt(negligible) * largest(root), limit = INFINITY
         for j in range(root.shape[0]):
             if 0 < root[j] < least:
-                pull = PULL
+                limit = MOST_CURVATURE_RESCALING
             if length(p.A, j):
                 tally(&level, root[j] * self.column[j])
         cdef double target = geometric(level)
         for j in range(root.shape[0]):
             if root[j] > 0 and length(p.A, j):
-                self.column[j] = clipped(target / root[j], self.column[j] / pull, self.column[j] * pull)
+                self.column[j] = clipped(target / root[j], self.column[j] / limit, self.column[j] * limit)
             elif root[j] > 0:
                 self.column[j] = target / root[j]
 
@@ -142,7 +142,8 @@ cdef class Scaling:
             curvature = 0
             for e in range(p.Q.start[j], p.Q.start[j + 1]):
                 curvature = larger(curvature, fabs(p.Q.value[e]) * self.column[p.Q.index[e]])
-            curvature *= self.column[j] * (curvature * self.column[j] > TOKEN * steepest)
+            curvature *= self.column[j]
+            curvature *= curvature > NEGLIGIBLE_CURVATURE * steepest
             tally(&gradient, larger(fabs(p.c[j]) * self.column[j], curvature * self.primal))
         self.dual = geometric(gradient)
 

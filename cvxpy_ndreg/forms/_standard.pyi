@@ -1,5 +1,5 @@
-from ..linalg._sparse import Matrix
-from ..linalg._types import Ints, Reals
+from ..linalg.sparse._matrix import Matrix
+from ..linalg.sparse._types import Ints, Reals
 from ._problem import Point, Problem
 from ._scaling import Scaling
 

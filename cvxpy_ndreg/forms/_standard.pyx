@@ -3,8 +3,8 @@
 cimport cython
 from libc.math cimport INFINITY, fabs
 
-from ..linalg._sparse cimport allocate, entries, with_pattern_of
-from ..linalg._vectors cimport Index, ints, reals
+from ..linalg.sparse._matrix cimport allocate, entries, with_pattern_of
+from ..linalg.sparse._vectors cimport Index, ints, reals
 from ._problem cimport Point, Problem, zero_point
 from ._scaling cimport Scaling
 

@@ -8,9 +8,9 @@ import numpy as np
 import scipy.sparse as sp
 from numpy.typing import NDArray
 
-from .forms._problem import Problem, costs, sides
-from .linalg._sparse import Matrix, compressed, from_dense, zero_matrix
-from .linalg._types import Reals
+from ..linalg.sparse._matrix import Matrix, compressed, from_dense, zero_matrix
+from ..linalg.sparse._types import Reals
+from ._problem import Problem, costs, sides
 
 # Q[i, j] and Q[j, i] may differ by this much of sqrt(Q[i, i] Q[j, j]), as single precision leaves them.
 ASYMMETRY = 1e-6

@@ -11,8 +11,8 @@ cimport cython
 from libc.math cimport INFINITY, fabs
 
 from ..forms._standard cimport StandardForm, direction_of
-from ..linalg._refinement cimport Refinement
-from ..linalg._vectors cimport Index, assign, clipped, larger, reals, smaller
+from ..linalg.newton._refinement cimport Refinement
+from ..linalg.sparse._vectors cimport Index, assign, clipped, larger, reals, smaller
 from ._iterate cimport Iterate
 
 

@@ -1,7 +1,7 @@
 cimport cython
 
 from ..forms._standard cimport StandardForm
-from ..linalg._vectors cimport Index
+from ..linalg.sparse._vectors cimport Index
 
 
 @cython.final

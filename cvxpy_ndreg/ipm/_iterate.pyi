@@ -1,6 +1,6 @@
 from ..forms._problem import Point
 from ..forms._standard import StandardForm
-from ..linalg._types import Reals
+from ..linalg.sparse._types import Reals
 
 class Iterate:
     form: StandardForm

@@ -11,8 +11,8 @@ from libc.math cimport fabs
 
 from ..forms._problem cimport Point
 from ..forms._standard cimport StandardForm, direction_of
-from ..linalg._sparse cimport add_column, column_dot, tail
-from ..linalg._vectors cimport Index, assign, clear, inner, larger, largest, reals
+from ..linalg.sparse._matrix cimport add_column, column_dot, tail
+from ..linalg.sparse._vectors cimport Index, assign, clear, inner, larger, largest, reals
 
 
 @cython.final

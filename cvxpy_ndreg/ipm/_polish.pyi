@@ -1,5 +1,5 @@
-from ..linalg._refinement import Refinement
-from ..linalg._types import Reals
+from ..linalg.newton._refinement import Refinement
+from ..linalg.sparse._types import Reals
 from ._iterate import Iterate
 
 class ActiveSet:

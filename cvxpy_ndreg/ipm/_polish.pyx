@@ -7,8 +7,8 @@ digits. Declaring each bound active or not leaves only equations, which one more
 cimport cython
 
 from ..forms._standard cimport StandardForm, direction_of
-from ..linalg._refinement cimport Refinement
-from ..linalg._vectors cimport Index, assign, clear, ints, larger, smaller
+from ..linalg.newton._refinement cimport Refinement
+from ..linalg.sparse._vectors cimport Index, assign, clear, ints, larger, smaller
 from ._iterate cimport Iterate
 
 # The barrier weight that holds a variable on its bound.

@@ -1,7 +1,7 @@
 from ..forms._problem import Point
 from ..forms._standard import StandardForm
-from ..linalg._refinement import Refinement
-from ..linalg._types import Reals
+from ..linalg.newton._refinement import Refinement
+from ..linalg.sparse._types import Reals
 from ._iterate import Iterate
 
 def write_weights(form: StandardForm, diagonal: Reals, free_weight: float) -> None: ...

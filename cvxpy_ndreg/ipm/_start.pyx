@@ -4,9 +4,9 @@ from libc.math cimport fabs, sqrt
 
 from ..forms._problem cimport Point
 from ..forms._standard cimport StandardForm, direction_of
-from ..linalg._refinement cimport Refinement
-from ..linalg._sparse cimport column_dot, tail
-from ..linalg._vectors cimport Index, assign, clear, inner, larger, largest, smaller
+from ..linalg.newton._refinement cimport Refinement
+from ..linalg.sparse._matrix cimport column_dot, tail
+from ..linalg.sparse._vectors cimport Index, assign, clear, inner, larger, largest, smaller
 from ._iterate cimport Iterate
 
 # A bound this many times further away than the size of x has no say in how far to shift the others.

@@ -26,7 +26,7 @@ def take_shortcut(core: Core, termination: Termination) -> bool:
     for wrong in guesses(core, ROUNDS):
         termination.measure()
         termination.record(1.0, 1.0, DELTA)
-        if wrong == 0 and termination.evidence.is_solution(core.point.point()):
+        if wrong == 0 and termination.checks.is_solution(core.point.point()):
             return True
         # A right guess gets a second step, which removes the error of the shifts.
         if wrong > last or wrong == last == 0:

@@ -1,9 +1,9 @@
 """The objects that one run of the method works on. They outlive it while the pattern holds."""
 
 from ..forms._standard import StandardForm
-from ..linalg._newton import NewtonSystem
-from ..linalg._refinement import Refinement
-from ..linalg.analysis import Analysis, Backend, analyse
+from ..linalg.newton._refinement import Refinement
+from ..linalg.newton._system import NewtonSystem
+from ..linalg.newton.analysis import Analysis, Backend, analyse
 from ._direction import Stepper
 from ._iterate import Iterate
 

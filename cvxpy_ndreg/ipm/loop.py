@@ -2,7 +2,6 @@
 
 from typing import Protocol
 
-from .regularization import Regularization
 from .termination import Ending, Termination
 
 
@@ -15,6 +14,17 @@ class Method(Protocol):
 
     def advance(self, primal_step: float, dual_step: float) -> None:
         """Move along the direction."""
+
+
+class Regularization(Protocol):
+    threshold: float
+    """reg_thr."""
+
+    def factorize(self) -> bool:
+        """Regularize and factor the Newton system at the present iterate. False if that cannot be done."""
+
+    def backs_off(self) -> bool:
+        """Whether the last direction was spoilt, and will be better after factorizing again."""
 
 
 def run(method: Method, regularization: Regularization, termination: Termination) -> Ending:

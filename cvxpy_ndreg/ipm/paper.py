@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from ..linalg._newton import NewtonSystem
-from ..linalg._refinement import Refinement
-from ..linalg._sparse import zero_matrix
-from ..linalg.analysis import analyse
+from ..linalg.newton._refinement import Refinement
+from ..linalg.newton._system import NewtonSystem
+from ..linalg.newton.analysis import analyse
+from ..linalg.sparse._matrix import zero_matrix
 from ._start import least_squares, shift_inside
 from .core import Core
 

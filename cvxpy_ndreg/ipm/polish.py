@@ -1,4 +1,4 @@
-"""Solve for a few guesses at the active set. The referee keeps the outcome only if it is better."""
+"""Solve for a few guesses at the active set. The verifier keeps the outcome only if it is better."""
 
 from collections.abc import Callable, Iterator
 

@@ -1,6 +1,6 @@
 """When to stop.
 
-The iterate's own figures only say when evidence is worth hearing. Whether it holds is for the caller,
+The iterate's own figures only say when evidence is worth checking. Whether it holds is for the caller,
 who has the user's data.
 """
 
@@ -10,7 +10,7 @@ from enum import Enum, auto
 from typing import NamedTuple, Protocol
 
 from ..forms._problem import Point
-from ..result import Iteration
+from ..reporting.record import Iteration
 from ._iterate import as_point
 from .core import Core
 from .paper import meets_published_test
@@ -35,7 +35,7 @@ class Ending(Enum):
     PUBLISHED_TEST_MET = auto()
 
 
-class Evidence(Protocol):
+class StoppingChecks(Protocol):
     """Each method takes a point of the standard form, and tells whether it ends the run."""
 
     def is_solution(self, point: Point) -> bool: ...
@@ -53,9 +53,9 @@ class Goal(NamedTuple):
 
 class Termination:
     def __init__(
-        self, core: Core, evidence: Evidence, goal: Goal, report: Callable[[Iteration], None]
+        self, core: Core, checks: StoppingChecks, goal: Goal, report: Callable[[Iteration], None]
     ) -> None:
-        self.core, self.evidence, self.goal, self.report = core, evidence, goal, report
+        self.core, self.checks, self.goal, self.report = core, checks, goal, report
         self.cost_unit = min(goal.cost_unit / core.form.objective_unit, 1.0)
         self.best_merit = math.inf
         self.low_primal = self.low_dual = self.low_mu = math.inf
@@ -95,7 +95,7 @@ class Termination:
     def converged(self, merit: float) -> Ending | None:
         tol = self.goal.tol
         is_near = self.complementarity <= tol and merit <= NEARLY * tol
-        return Ending.SOLVED if is_near and self.evidence.is_solution(self.core.point.point()) else None
+        return Ending.SOLVED if is_near and self.checks.is_solution(self.core.point.point()) else None
 
     def has_stalled(self) -> bool:
         """Falling further below the rounding level is no progress."""
@@ -114,29 +114,29 @@ class Termination:
         w, n = self.core.point, self.core.form.n
         # Any feasible x has support <= imbalance ‖x‖₁, and weak duality holds unless there is a ray.
         if w.support > w.imbalance * max(HINT, n * w.x_size):
-            is_proof = self.evidence.is_certificate
+            is_proof = self.checks.is_certificate
         elif -w.slope > HINT * (1 + w.y_size) and w.dual_objective - w.objective > -w.slope / 2:
-            is_proof = self.evidence.is_ray
+            is_proof = self.checks.is_ray
         else:
             return False
         direction = self.core.stepper.direction
         return is_proof(as_point(w.form, direction.dxy, direction.dz)) or is_proof(w.point())
 
     def offer_best(self) -> bool:
-        return self.best_merit < math.inf and self.evidence.is_solution(self.core.best.point())
+        return self.best_merit < math.inf and self.checks.is_solution(self.core.best.point())
 
     def finish(self, ending: Ending) -> None:
         """Make the most of the last iterate, or of the best."""
         core = self.core
         if ending is Ending.SOLVED:
             if needs_polish(core, self.goal.tol):
-                polish(core, self.evidence.is_solution)
+                polish(core, self.checks.is_solution)
         elif ending is not Ending.DISPROVED:
             is_solved = self.offer_best()
             if ending is Ending.STALLED and not is_solved and self.best_merit < WORTH_POLISHING:
                 core.point.copy_from(core.best)
                 core.point.measure()
-                polish(core, self.evidence.is_solution)
+                polish(core, self.checks.is_solution)
 
 
 class PaperTermination(Termination):
@@ -145,7 +145,7 @@ class PaperTermination(Termination):
     def converged(self, merit: float) -> Ending | None:
         if not meets_published_test(self.core, self.goal.tol):
             return None
-        self.evidence.is_solution(self.core.point.point())
+        self.checks.is_solution(self.core.point.point())
         return Ending.PUBLISHED_TEST_MET
 
     def has_stalled(self) -> bool:

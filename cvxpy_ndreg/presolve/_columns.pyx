@@ -3,7 +3,7 @@
 from libc.math cimport INFINITY, fabs, isfinite
 
 from ..forms._problem cimport Point
-from ..linalg._vectors cimport Index, clipped
+from ..linalg.sparse._vectors cimport Index, clipped
 from ._model cimport FIXED_COLUMN, NONE, PENDING, REMOVED, Model, Tape, is_linear, is_separable, reaches
 
 

@@ -3,7 +3,7 @@
 from libc.math cimport fabs
 
 from ..forms._problem cimport Point
-from ..linalg._vectors cimport Index, clipped, larger, smaller
+from ..linalg.sparse._vectors cimport Index, clipped, larger, smaller
 from ._model cimport DOUBLETON, NONE, PENDING, REMOVED, Model, Tape, is_linear, is_separable, pushes_on
 
 # A steeper substitution would magnify the error in x_j, or in x_k's multiplier.

@@ -6,7 +6,7 @@ Its z is 0, so the row's multiplier is c_j / a. The sign of that tells on which 
 from libc.math cimport INFINITY, fabs, isfinite
 
 from ..forms._problem cimport Point
-from ..linalg._vectors cimport Index, clipped, larger, smaller
+from ..linalg.sparse._vectors cimport Index, clipped, larger, smaller
 from ._model cimport FREE_SINGLETON, REMOVED, Activity, Model, Tape, activity
 
 # Each singleton of a long row would read the whole row again.

@@ -1,8 +1,8 @@
 cimport cython
 
 from ..forms._problem cimport Point, Problem
-from ..linalg._sparse cimport Matrix, length
-from ..linalg._vectors cimport Index
+from ..linalg.sparse._matrix cimport Matrix, length
+from ..linalg.sparse._vectors cimport Index
 
 cdef enum:
     NONE = -1

@@ -9,8 +9,8 @@ cimport cython
 from libc.math cimport INFINITY, fabs
 
 from ..forms._problem cimport Problem, zero_point
-from ..linalg._sparse cimport accumulate, entries, length
-from ..linalg._vectors cimport Index, assign, cloned, ints, larger, reals, smaller
+from ..linalg.sparse._matrix cimport accumulate, entries, length
+from ..linalg.sparse._vectors cimport Index, assign, cloned, ints, larger, reals, smaller
 
 
 @cython.final

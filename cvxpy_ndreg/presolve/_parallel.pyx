@@ -5,7 +5,7 @@ from libc.stdint cimport uint32_t, uint64_t
 from libc.string cimport memcpy
 
 from ..forms._problem cimport Point
-from ..linalg._vectors cimport Index, larger, smaller
+from ..linalg.sparse._vectors cimport Index, larger, smaller
 from ._model cimport NONE, PARALLEL_ROW, PENDING, Model, Tape, exceeds, narrow, pushes_on, reaches
 
 

@@ -1,5 +1,5 @@
 from ..forms._problem import Point, Problem
-from ..linalg._types import Ints
+from ..linalg.sparse._types import Ints
 
 class Presolved:
     problem: Problem

@@ -3,8 +3,8 @@
 cimport cython
 
 from ..forms._problem cimport Point, Problem, blank_problem, zero_point
-from ..linalg._sparse cimport Matrix, allocate, entries
-from ..linalg._vectors cimport Index, clipped, ints, offsets
+from ..linalg.sparse._matrix cimport Matrix, allocate, entries
+from ..linalg.sparse._vectors cimport Index, clipped, ints, offsets
 from ._columns cimport reduce_column, undo_fixed_column
 from ._doubletons cimport substitute_doubleton, undo_doubleton
 from ._free_singletons cimport substitute_singleton, undo_free_singleton

@@ -1,5 +1,5 @@
 from ..forms._problem cimport Point
-from ..linalg._vectors cimport Index
+from ..linalg.sparse._vectors cimport Index
 from ._model cimport Model, Tape
 
 

@@ -3,7 +3,7 @@
 from libc.math cimport INFINITY
 
 from ..forms._problem cimport Point
-from ..linalg._vectors cimport Index, larger, smaller
+from ..linalg.sparse._vectors cimport Index, larger, smaller
 from ._model cimport (
     FORCING_ROW, PENDING, SINGLETON_ROW, Activity, Model, Tape, activity, exceeds, pushes_on, reaches,
 )

@@ -1,5 +1,5 @@
-from ..linalg._newton import NewtonSystem
-from ..linalg._types import Reals
+from ..linalg.newton._system import NewtonSystem
+from ..linalg.sparse._types import Reals
 
 def write_weights(system: NewtonSystem, rho: float, weight: Reals) -> None: ...
 def shift_columns(system: NewtonSystem, rho: float) -> None: ...

@@ -11,10 +11,10 @@ All three are diagonally dominant. The Newton system forms R_d's diagonal while 
 
 from libc.math cimport fabs
 
-from ..linalg._graph cimport DROPPED
-from ..linalg._newton cimport NewtonSystem
-from ..linalg._sparse cimport Matrix
-from ..linalg._vectors cimport Index, clear
+from ..linalg.ordering._graph cimport DROPPED
+from ..linalg.newton._system cimport NewtonSystem
+from ..linalg.sparse._matrix cimport Matrix
+from ..linalg.sparse._vectors cimport Index, clear
 
 
 def write_weights(NewtonSystem system, double rho, double[::1] weight):

@@ -5,13 +5,11 @@ that a step needs is settled first, from the residual that the path allows, and 
 the size of the last step. All of this is in the scaled problem, where the units of c and b are gone.
 """
 
-from typing import Protocol
-
 import numpy as np
 
-from ..linalg.analysis import Analysis
-from .core import Core
-from .thinning import SPOILT, Thinning
+from ..ipm.core import Core
+from ..linalg.newton.analysis import Analysis
+from .thinning import MOST_STEP_ERROR, Thinning
 
 RETRIES = 6
 # Stands for zero, where a free variable would otherwise divide by it.
@@ -35,17 +33,6 @@ RETRY_SHIFT = 1e-11
 # A dropped column may use this share of the tolerance, until the measured error says less.
 COLUMN_SHARE = 0.1
 REFINEMENT_STEPS = 8
-
-
-class Regularization(Protocol):
-    threshold: float
-    """reg_thr."""
-
-    def factorize(self) -> bool:
-        """Regularize and factor the Newton system at the present iterate. False if that cannot be done."""
-
-    def backs_off(self) -> bool:
-        """Whether the last direction was spoilt, and will be better after factorizing again."""
 
 
 def tolerance(residual: float, mu: float, size: float, other_size: float) -> float:
@@ -80,11 +67,11 @@ class Uniform:
         if error <= 1 or system.Q.nnz:  # Columns that Q couples are kept, and have no θ.
             return False
         has_free = np.min(system.diagonal) == 0
-        ceiling = MOST_FREE_RHO if has_free else MOST_RHO / max(self.exchange, 1)
+        ceiling = MOST_FREE_RHO if has_free else MOST_RHO / max(self.rho_unit, 1)
         if self.least_rho >= 0.5 * ceiling:
             return False
-        self.least_rho = min(10 * max(self.least_rho, system.rho / self.exchange), ceiling)
-        return error > SPOILT
+        self.least_rho = min(10 * max(self.least_rho, system.rho / self.rho_unit), ceiling)
+        return error > MOST_STEP_ERROR
 
     def shifts(self) -> tuple[float, float]:
         """Set the step's tolerances, and reg_thr: the shift that would use up the rows' tolerance."""
@@ -96,8 +83,8 @@ class Uniform:
         self.threshold = rows / (stepper.dy_size or y_size)
         rho = min(SHIFT_SHARE * columns / (stepper.dx_size or x_size), MOST_SHIFT)
         delta = min(SHIFT_SHARE * self.threshold, MOST_SHIFT)
-        self.exchange = y_size / x_size  # The unit of ρ.
-        rho = max(rho, LEAST_RHO * min(self.exchange, 1), self.least_rho * self.exchange)
+        self.rho_unit = y_size / x_size
+        rho = max(rho, LEAST_RHO * min(self.rho_unit, 1), self.least_rho * self.rho_unit)
         return rho, max(delta, LEAST_DELTA)
 
 
@@ -126,9 +113,9 @@ class NonDiagonal(Uniform):
         if self.thinning is not None and self.thinning.is_thin:
             return self.thinning.backs_off()
         # Dropping within the pattern saves too little to be worth any refinement.
-        is_spoilt = newton.error > 1
-        self.column_share *= 0.0 if is_spoilt else 0.1
-        return is_spoilt
+        is_rejected = newton.error > 1
+        self.column_share *= 0.0 if is_rejected else 0.1
+        return is_rejected
 
 
 class Unregularized(Uniform):

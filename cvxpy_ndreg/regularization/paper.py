@@ -9,10 +9,10 @@ import numpy as np
 import scipy.sparse as sp
 from numpy.typing import NDArray
 
-from ..linalg._sparse import compressed
-from ..linalg.analysis import Analysis, make_plan
-from .core import Core
-from .regularization import NO_SHIFT, RETRIES
+from ..ipm.core import Core
+from ..linalg.newton.analysis import Analysis, make_plan
+from ..linalg.sparse._matrix import compressed
+from .default import NO_SHIFT, RETRIES
 
 Mask = NDArray[np.bool_]
 

@@ -1,16 +1,16 @@
 """Leave N out of the factor's pattern, when that pays for new analyses and for inexact solves.
 
-The thin factor is a preconditioner for the true system. Its threshold is `boldness` times the weight at
-which one column would use up the step's tolerance. Boldness follows the measured error: it grows while the
-extra solves are cheap beside the factorizations, and shrinks when they are not.
+The thin factor is a preconditioner for the true system. Its threshold is `threshold_scale` times the weight
+at which one column would use up the step's tolerance. The scale follows the measured error: it grows while
+the extra solves are cheap beside the factorizations, and shrinks when they are not.
 """
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..linalg.analysis import FLOP, Analysis, make_plan, ordering_seconds
+from ..ipm.core import Core
+from ..linalg.newton.analysis import FLOP, Analysis, make_plan, ordering_seconds
 from ._partition import shift_columns, write_weights
-from .core import Core
 
 # Bounds for each row. A narrower problem has too few columns at bounds, and thinning loses on it.
 WIDE = 6
@@ -18,13 +18,13 @@ WIDE = 6
 OVERHEAD = 1e-3
 # A step may leave this share of what the variables at their bounds add to a row.
 ROOM = 0.6
-FIRST_BOLDNESS, BOLDNESS_FACTOR, RETREAT_FACTOR = 10.0, 2.0, 30.0
+FIRST_THRESHOLD_SCALE, SCALE_STEP, RETREAT_FACTOR = 10.0, 2.0, 30.0
 # An iteration's extra solves may take as long as this many thin factorizations and this many whole ones.
 THIN_ALLOWANCE, WHOLE_ALLOWANCE = 3.0, 0.4
-# Boldness grows while they use less than this share of that.
+# The scale grows while they use less than this share of that.
 CHEAP = 0.25
 # Time in extra solves, over that of a whole factorization, that counts as a failure.
-RUINOUS = 10.0
+MOST_SOLVE_COST = 10.0
 # An LP needs about one column for each row. At first, at most this many stay in the pattern.
 MOST_PER_ROW = 16
 # Analyse again when a column left out weighs this many thresholds, or B has shrunk to this share.
@@ -32,7 +32,7 @@ STALE, SHRUNK = 10.0, 0.8
 # A thin factorization must cost at most this share of the whole one.
 WORTHWHILE = 0.5
 # A direction with this many times its tolerance is thrown away. After so many of them, thinning stops.
-SPOILT, MOST_FAILURES = 3.0, 2
+MOST_STEP_ERROR, MOST_FAILURES = 3.0, 2
 
 
 class Thinning:
@@ -48,7 +48,7 @@ class Thinning:
         self.core, form = core, core.form
         self.weight, self.left_out = np.empty(form.n), np.zeros(form.n, bool)
         self.row_sum = float(np.mean(abs(form.A.to_scipy().sum(axis=1))))
-        self.boldness, self.failures = FIRST_BOLDNESS, 0
+        self.threshold_scale, self.failures = FIRST_THRESHOLD_SCALE, 0
         self.most = MOST_PER_ROW * form.m if form.is_linear else form.n
         self.planned = form.n  # The size of B when an analysis was last tried.
 
@@ -80,7 +80,7 @@ class Thinning:
         else:  # Curvature can hold any number of variables off their bounds, so a QP gets no extra room.
             threshold = min(tolerance / dy, newton.column_tolerance / dx) if dx and dy else 0.0
         write_weights(core.system, rho, self.weight)
-        self._partition(self.boldness * threshold)
+        self._partition(self.threshold_scale * threshold)
         if core.form.Q.nnz:
             shift_columns(core.system, rho)
         if self.is_thin:
@@ -89,15 +89,15 @@ class Thinning:
 
     def backs_off(self) -> bool:
         """After a solve that missed its tolerance, go back to the whole pattern and be less bold."""
-        is_spoilt = not self.core.newton.error <= SPOILT
-        if is_spoilt:
+        is_rejected = not self.core.newton.error <= MOST_STEP_ERROR
+        if is_rejected:
             self._retreat()
-        return is_spoilt
+        return is_rejected
 
     def _retreat(self) -> None:
         core = self.core
         self.failures += 1
-        self.boldness /= RETREAT_FACTOR
+        self.threshold_scale /= RETREAT_FACTOR
         self.most = self.planned = core.form.n
         core.use(core.whole)
         np.asarray(core.system.column_shift)[:] = 0
@@ -106,13 +106,13 @@ class Thinning:
         thin, whole = self.core.analysis, self.core.whole
         seconds = extra_solves * thin.solve_seconds
         allowance = THIN_ALLOWANCE * thin.factor_seconds + WHOLE_ALLOWANCE * whole.factor_seconds
-        if seconds > RUINOUS * whole.factor_seconds:
+        if seconds > MOST_SOLVE_COST * whole.factor_seconds:
             self._retreat()
         elif seconds > allowance:
-            self.boldness /= BOLDNESS_FACTOR
+            self.threshold_scale /= SCALE_STEP
             self.most *= 2
         elif seconds < CHEAP * allowance:
-            self.boldness *= BOLDNESS_FACTOR
+            self.threshold_scale *= SCALE_STEP
 
     def _partition(self, threshold: float) -> None:
         """Analyse again if the pattern no longer suits B. While the result is too costly, keep less."""

@@ -2,10 +2,9 @@
 
 import numpy as np
 
-from .forms._problem import Problem
-from .ipm.core import Core
-from .journal import Journal
-from .result import Iteration, Result
+from ..forms._problem import Problem
+from ..forms._standard import StandardForm
+from .record import Iteration, Recorder
 
 # Beyond this ratio within one part of the data, or this magnitude, the user's units deserve a second look.
 WIDE_RANGE = 1e9
@@ -34,7 +33,7 @@ def print_objective_relation(maximize: bool, offset: float) -> None:
         print(f"The model's objective is {relation} the one in this log.")
 
 
-class PrintingJournal(Journal):
+class IterationLog(Recorder):
     def open(self, problem: Problem) -> None:
         kind = "QP" if problem.Q.nnz else "LP"
         shape = f"{counted(problem.n, 'variable')}, {counted(problem.m, 'row')}"
@@ -57,8 +56,8 @@ class PrintingJournal(Journal):
         if suspects:
             print(f"Warning: badly scaled {', '.join(suspects)}. Units that bring them nearer to 1 may help.")
 
-    def begin(self, phase: str, core: Core) -> None:
-        shape = f"{counted(core.form.structurals, 'variable')} and {counted(core.form.m, 'row')}"
+    def begin(self, phase: str, form: StandardForm) -> None:
+        shape = f"{counted(form.structurals, 'variable')} and {counted(form.m, 'row')}"
         print(f"\n{PHASES[phase]}: {shape} after presolve")
         print(HEADINGS, flush=True)
 
@@ -72,11 +71,10 @@ class PrintingJournal(Journal):
             flush=True,
         )
 
-    def close(self, result: Result) -> None:
-        iterations = counted(result.iterations, "iteration")
-        print(f"\n{result.status} after {iterations} and {result.times['total']:.3g} s")
-        if np.isfinite(result.objective):
+    def close(self, status: str, objective: float, primal: float, dual: float, gap: float) -> None:
+        print(f"\n{status} after {counted(len(self.history), 'iteration')} and {self.times['total']:.3g} s")
+        if np.isfinite(objective):
             print(
-                f"  objective {result.objective:.10g}, primal residual {result.primal_residual:.1e}, "
-                f"dual residual {result.dual_residual:.1e}, gap {result.gap:.1e}"
+                f"  objective {objective:.10g}, primal residual {primal:.1e}, "
+                f"dual residual {dual:.1e}, gap {gap:.1e}"
             )

@@ -1,13 +1,14 @@
 """A picture of a solve's history."""
 
+from collections.abc import Sequence
 from itertools import groupby
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .printing import counted
-from .result import Iteration, Result
+from .log import counted
+from .record import Iteration
 
 try:
     import matplotlib.pyplot as plt
@@ -32,11 +33,11 @@ class _FigureShownOnce(Figure):
             plt.close(self)
 
 
-def plot_history(result: Result) -> Figure:
+def plot_history(status: str, history: Sequence[Iteration]) -> Figure:
     """Draw the residuals, the growth of N and the size of the factor, against the iteration."""
     figure = plt.figure(figsize=(7, 6), layout="constrained", FigureClass=_FigureShownOnce)
     panels = figure.subplots(3, sharex=True, height_ratios=(2, 1, 1))
-    numbered = enumerate(result.history, start=1)
+    numbered = enumerate(history, start=1)
     phases = [(name, list(records)) for name, records in groupby(numbered, lambda pair: pair[1].phase)]
 
     _draw_residuals(panels[0], phases)
@@ -45,8 +46,8 @@ def plot_history(result: Result) -> Figure:
     _draw_count(panels[2].twinx(), phases, "factor_flops", "factor flops", color="C1", marker="x", ls="--")
     _mark_phases(panels, phases)
 
-    count = len(result.history)
-    figure.suptitle(f"{result.status} after {counted(count, 'iteration')}")
+    count = len(history)
+    figure.suptitle(f"{status} after {counted(count, 'iteration')}")
     panels[2].set(xlabel="iteration", xlim=(0.5, max(count, 1) + 0.5))
     panels[2].xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
     for panel in panels:

@@ -1,13 +1,33 @@
 """The history and the times of one solve."""
 
 from time import perf_counter
+from typing import NamedTuple
 
-from .forms._problem import Problem
-from .ipm.core import Core
-from .result import Iteration, Result
+from ..forms._problem import Problem
+from ..forms._standard import StandardForm
 
 
-class Journal:
+class Iteration(NamedTuple):
+    """One step, and the point that it reached. Residuals and μ are those of the scaled problem."""
+
+    phase: str
+    """What was being solved: "main", "shortcut", "warm", "retry", "feasibility" or "ray"."""
+    objective: float
+    primal_residual: float
+    dual_residual: float
+    gap: float
+    mu: float
+    primal_step: float
+    dual_step: float
+    regularization: float
+    """reg_thr, the threshold of the regularization."""
+    partition_size: int
+    """|N|, the number of columns dropped to the diagonal."""
+    factor_nnz: int
+    factor_flops: float
+
+
+class Recorder:
     def __init__(self) -> None:
         self.history: list[Iteration] = []
         self.times = {"input": 0.0, "presolve": 0.0, "analysis": 0.0, "iterations": 0.0, "total": 0.0}
@@ -23,11 +43,11 @@ class Journal:
     def open(self, problem: Problem) -> None:
         """Note the problem as it was given."""
 
-    def begin(self, phase: str, core: Core) -> None:
+    def begin(self, phase: str, form: StandardForm) -> None:
         """Note that the method starts on a standard form."""
 
     def add(self, record: Iteration) -> None:
         self.history.append(record)
 
-    def close(self, result: Result) -> None:
+    def close(self, status: str, objective: float, primal: float, dual: float, gap: float) -> None:
         """Note the outcome."""

@@ -4,7 +4,7 @@ cimport cython
 from libc.math cimport INFINITY, fabs, isfinite, sqrt
 
 from ..forms._problem cimport Point, Problem
-from ..linalg._vectors cimport Index, clear, clipped, larger, largest, reals, smaller
+from ..linalg.sparse._vectors cimport Index, clear, clipped, larger, largest, reals, smaller
 
 # The share of its terms by which a sum may be off through rounding alone.
 cdef double ROUNDING = 1e-14

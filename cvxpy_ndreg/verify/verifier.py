@@ -1,4 +1,4 @@
-"""Hears every piece of evidence about one problem, and keeps what holds."""
+"""Checks every piece of evidence about one problem, and keeps what holds."""
 
 import math
 from functools import cached_property
@@ -14,7 +14,7 @@ from .rounding import close_gap
 ROUNDING_GAP = 2e-15
 
 
-class Referee:
+class Verifier:
     """`score` is the best point's error in multiples of the tolerances, so at most 1 means optimal."""
 
     def __init__(self, problem: Problem, tol: float, tol_abs: float | None) -> None:
@@ -32,7 +32,7 @@ class Referee:
     def proofs(self) -> ProofChecker:
         return ProofChecker(self.problem, self.tol)
 
-    def hear_solution(self, point: Point) -> bool:
+    def accepts_solution(self, point: Point) -> bool:
         """Tell whether the point is optimal."""
         checker = self.checker
         error = checker.measure(point)
@@ -49,22 +49,22 @@ class Referee:
             self.figures = checker.objective, checker.primal, checker.dual, checker.gap
         return score <= 1
 
-    def hear_feasible_point(self, point: Point) -> bool:
+    def accepts_feasible_point(self, point: Point) -> bool:
         self.is_feasible = self.checker.measure(point) < math.inf and self.checker.primal <= self.tol
         return self.is_feasible
 
-    def hear_certificate(self, point: Point) -> bool:
+    def accepts_certificate(self, point: Point) -> bool:
         self.certificate = self.proofs.certificate(np.asarray(point.y))
         return self.certificate is not None
 
-    def hear_ray(self, point: Point) -> bool:
+    def accepts_ray(self, point: Point) -> bool:
         self.ray = self.proofs.ray(np.asarray(point.x))
         return self.ray is not None
 
     def best_point(self) -> Point:
-        """The best point heard, or else the origin moved within the bounds."""
+        """The best point offered, or else the origin moved within the bounds."""
         if self.best is None:
             origin = zero_point(self.problem.m, self.problem.n)
-            self.hear_solution(origin)
+            self.accepts_solution(origin)
             self.best = origin
         return self.best

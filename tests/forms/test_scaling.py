@@ -3,7 +3,7 @@ import pytest
 from support import problem
 
 from cvxpy_ndreg.forms._scaling import Scaling
-from cvxpy_ndreg.inputs import read_problem
+from cvxpy_ndreg.forms.inputs import read_problem
 
 
 def scaled_curvature(curvature, entries, balancing):

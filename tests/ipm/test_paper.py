@@ -3,9 +3,9 @@ from unittest.mock import Mock
 
 import numpy as np
 import pytest
-from ipm.reference import data_of, make_core, random_problem, watching
 from numpy.linalg import norm
 from numpy.testing import assert_allclose
+from reference import data_of, make_core, random_problem, watching
 from support import check_solution, objective, planted_optimum, problem
 
 import cvxpy_ndreg as ndreg

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from cvxpy_ndreg.forms._problem import zero_point
-from cvxpy_ndreg.inputs import read_problem
+from cvxpy_ndreg.forms.inputs import read_problem
 from cvxpy_ndreg.presolve import Presolved
 
 

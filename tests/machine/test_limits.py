@@ -18,7 +18,7 @@ from support import (
 from threadpoolctl import threadpool_info, threadpool_limits
 
 import cvxpy_ndreg as ndreg
-from cvxpy_ndreg.linalg import clock, memory
+from cvxpy_ndreg.machine import clock, memory
 
 LP, QP = standard_form(0), standard_form(1, quadratic=True)
 both_kinds = pytest.mark.parametrize("p", [LP, QP], ids=["LP", "QP"])

@@ -18,7 +18,7 @@ from support import (
 
 import cvxpy_ndreg as ndreg
 from cvxpy_ndreg.forms._problem import Point
-from cvxpy_ndreg.inputs import read_problem
+from cvxpy_ndreg.forms.inputs import read_problem
 from cvxpy_ndreg.presolve import Presolved
 
 

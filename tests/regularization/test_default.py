@@ -1,13 +1,13 @@
 import numpy as np
 import pytest
-from ipm.reference import breaking_down, data_of, make_core, place, random_problem, watching
 from numpy.testing import assert_allclose
+from reference import breaking_down, data_of, make_core, place, random_problem, watching
 from support import check, standard_form
 
 import cvxpy_ndreg as ndreg
-from cvxpy_ndreg.ipm import regularization
 from cvxpy_ndreg.ipm.mehrotra import Mehrotra
-from cvxpy_ndreg.ipm.regularization import NonDiagonal, Uniform
+from cvxpy_ndreg.regularization import default as regularization
+from cvxpy_ndreg.regularization.default import NonDiagonal, Uniform
 
 
 def sizes(result):

@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
-from ipm.reference import (
+from numpy.testing import assert_allclose
+from reference import (
     FLOOR,
     LP_RHO,
     augmented,
@@ -18,12 +19,11 @@ from ipm.reference import (
     schur_complement,
     watching,
 )
-from numpy.testing import assert_allclose
 from support import check_identical
 
 import cvxpy_ndreg as ndreg
 from cvxpy_ndreg.ipm.paper import Paper
-from cvxpy_ndreg.ipm.paper_regularization import PaperRegularization
+from cvxpy_ndreg.regularization.paper import PaperRegularization
 
 both_kinds = pytest.mark.parametrize("quadratic", [False, True], ids=["LP", "QP"])
 

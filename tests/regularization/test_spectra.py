@@ -2,7 +2,8 @@
 
 import numpy as np
 import pytest
-from ipm.reference import (
+from numpy.linalg import eigvalsh, norm
+from reference import (
     augmented,
     factored_matrix,
     gram_bound,
@@ -15,11 +16,10 @@ from ipm.reference import (
     schur_complement,
     solved_matrix,
 )
-from numpy.linalg import eigvalsh, norm
 from scipy.linalg import hadamard, null_space, svdvals
 from support import problem
 
-from cvxpy_ndreg.ipm.paper_regularization import PaperRegularization
+from cvxpy_ndreg.regularization.paper import PaperRegularization
 
 # R_p and R_d are recovered by inverting an inverse.
 ROUNDING = 1e-8

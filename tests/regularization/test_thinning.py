@@ -1,11 +1,11 @@
 import numpy as np
 import pytest
-from ipm.reference import make_core, watching, wide_problem
+from reference import make_core, watching, wide_problem
 
 import cvxpy_ndreg as ndreg
-from cvxpy_ndreg.ipm import thinning
-from cvxpy_ndreg.ipm.thinning import Thinning
-from cvxpy_ndreg.linalg.analysis import Analysis
+from cvxpy_ndreg.linalg.newton.analysis import Analysis
+from cvxpy_ndreg.regularization import thinning
+from cvxpy_ndreg.regularization.thinning import Thinning
 
 
 def flops(result):
@@ -45,13 +45,15 @@ def test_only_a_wide_problem_with_a_heavy_factor_is_thinned(m, n, can_pay):
 
 
 def test_a_spoilt_direction_brings_back_the_whole_pattern(monkeypatch):
-    monkeypatch.setattr(thinning, "FIRST_BOLDNESS", 1e15)
+    monkeypatch.setattr(thinning, "FIRST_THRESHOLD_SCALE", 1e15)
     p = wide_problem(0)
-    with watching(Thinning, "backs_off", lambda rule, spoilt: (spoilt, rule.is_thin, rule.boldness)) as seen:
+    with watching(
+        Thinning, "backs_off", lambda rule, spoilt: (spoilt, rule.is_thin, rule.threshold_scale)
+    ) as seen:
         result = ndreg.solve(**p)
     uniform = ndreg.solve(**p, regularization="uniform")
     check_same_answer(p, result, uniform)
-    failures = [(is_thin, boldness < 1e15) for spoilt, is_thin, boldness in seen if spoilt]
+    failures = [(is_thin, threshold_scale < 1e15) for spoilt, is_thin, threshold_scale in seen if spoilt]
     assert failures == [(False, True)] * thinning.MOST_FAILURES
     assert flops(result)[-1] == flops(uniform)[-1]
 

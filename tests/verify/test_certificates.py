@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from cvxpy_ndreg.inputs import read_problem
+from cvxpy_ndreg.forms.inputs import read_problem
 from cvxpy_ndreg.verify.certificates import ProofChecker
 
 

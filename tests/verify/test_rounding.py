@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from cvxpy_ndreg.forms._problem import Point
-from cvxpy_ndreg.inputs import read_problem
+from cvxpy_ndreg.forms.inputs import read_problem
 from cvxpy_ndreg.verify.rounding import close_gap
 
 

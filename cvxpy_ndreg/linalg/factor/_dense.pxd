@@ -1,4 +1,4 @@
-from ._vectors cimport Index
+from ..sparse._vectors cimport Index
 
 
 cdef void subtract_product(Index rows, Index columns, Index depth, const double *L, Index ld, const double *W,

@@ -4,7 +4,7 @@ from libc.math cimport fabs
 from scipy.linalg.cython_blas cimport dgemm, dgemv
 
 from ._factorization cimport is_sound, replacement
-from ._vectors cimport Index
+from ..sparse._vectors cimport Index
 
 cdef enum:
     # Panels this narrow are factored column by column.

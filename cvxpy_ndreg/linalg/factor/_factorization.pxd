@@ -1,7 +1,7 @@
 from libc.math cimport fabs
 
-from ._sparse cimport Matrix
-from ._vectors cimport Index
+from ..sparse._matrix cimport Matrix
+from ..sparse._vectors cimport Index
 
 
 cdef class Factorization:

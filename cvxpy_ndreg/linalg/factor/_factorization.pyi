@@ -1,5 +1,5 @@
-from ._sparse import Matrix
-from ._types import Reals
+from ..sparse._matrix import Matrix
+from ..sparse._types import Reals
 
 class Factorization:
     K: Matrix

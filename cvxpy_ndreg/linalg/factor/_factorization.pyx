@@ -1,7 +1,7 @@
 """The contract of a back end: set up once for a pattern, then factor and solve many times."""
 
-from ._sparse cimport Matrix
-from ._vectors cimport Index
+from ..sparse._matrix cimport Matrix
+from ..sparse._vectors cimport Index
 
 
 cdef class Factorization:

@@ -1,8 +1,8 @@
 cimport cython
 
-from ._sparse cimport Matrix
-from ._symbolic cimport Symbolic
-from ._vectors cimport Index
+from ..sparse._matrix cimport Matrix
+from ..ordering._symbolic cimport Symbolic
+from ..sparse._vectors cimport Index
 
 
 @cython.final

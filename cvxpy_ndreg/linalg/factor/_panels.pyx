@@ -2,9 +2,9 @@
 
 cimport cython
 
-from ._sparse cimport Matrix
-from ._symbolic cimport Symbolic
-from ._vectors cimport Index, ints, offsets, reals
+from ..sparse._matrix cimport Matrix
+from ..ordering._symbolic cimport Symbolic
+from ..sparse._vectors cimport Index, ints, offsets, reals
 
 cdef enum:
     NONE = -1

@@ -4,9 +4,9 @@ cimport cython
 from libc.math cimport fabs, isfinite
 
 from ._factorization cimport FAILED, Factorization, is_sound, replacement
-from ._sparse cimport Matrix, accumulate, allocate
-from ._symbolic cimport Symbolic
-from ._vectors cimport Index, ints, reals
+from ..sparse._matrix cimport Matrix, accumulate, allocate
+from ..ordering._symbolic cimport Symbolic
+from ..sparse._vectors cimport Index, ints, reals
 
 
 @cython.final

@@ -11,9 +11,9 @@ from libc.math cimport fabs, isfinite
 from ._dense cimport factor_panel, panel_backward, panel_forward, subtract_product, weigh
 from ._factorization cimport FAILED, Factorization
 from ._panels cimport Panels, height, width
-from ._sparse cimport Matrix
-from ._symbolic cimport Symbolic
-from ._vectors cimport Index, clear, ints, reals
+from ..sparse._matrix cimport Matrix
+from ..ordering._symbolic cimport Symbolic
+from ..sparse._vectors cimport Index, clear, ints, reals
 
 from threading import Thread
 

@@ -13,10 +13,10 @@ from typing import Any
 import numpy as np
 import scipy.sparse as sp
 
+from ...machine.threads import blas_threads, loaded_blas
+from ..sparse._matrix import Matrix
+from ..sparse._types import Reals
 from ._factorization import Factorization
-from ._sparse import Matrix
-from ._types import Reals
-from .threads import blas_threads, loaded_blas
 
 INSTALL = (
     'linear_solver="cholmod" needs scikit-sparse 0.4.16 or a later 0.4: install SuiteSparse '

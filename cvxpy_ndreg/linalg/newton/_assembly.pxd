@@ -1,7 +1,7 @@
 cimport cython
 
-from ._sparse cimport Matrix
-from ._vectors cimport Index
+from ..sparse._matrix cimport Matrix
+from ..sparse._vectors cimport Index
 
 
 @cython.final

@@ -1,6 +1,6 @@
-from ._sparse import Matrix
-from ._symbolic import Symbolic
-from ._types import Ints, Reals
+from ..ordering._symbolic import Symbolic
+from ..sparse._matrix import Matrix
+from ..sparse._types import Ints, Reals
 
 class Assembly:
     K: Matrix

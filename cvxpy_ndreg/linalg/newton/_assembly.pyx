@@ -6,10 +6,10 @@
 
 cimport cython
 
-from ._graph cimport KEPT, is_clique
-from ._sparse cimport Matrix, accumulate, allocate, length
-from ._symbolic cimport Symbolic
-from ._vectors cimport Index, ints, reals
+from ..ordering._graph cimport KEPT, is_clique
+from ..sparse._matrix cimport Matrix, accumulate, allocate, length
+from ..ordering._symbolic cimport Symbolic
+from ..sparse._vectors cimport Index, ints, reals
 
 
 @cython.final

@@ -2,8 +2,8 @@
 
 from libc.math cimport fabs, sqrt
 
-from ._sparse cimport Matrix, allocate, entries
-from ._vectors cimport Index, largest, reals
+from ..sparse._matrix cimport Matrix, allocate, entries
+from ..sparse._vectors cimport Index, largest, reals
 
 # Each entry may be off by this much of itself, as in data that was written with six digits.
 cdef double ROUNDING = 5e-6

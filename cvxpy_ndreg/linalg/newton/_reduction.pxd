@@ -1,4 +1,4 @@
-from ._newton cimport NewtonSystem
+from ._system cimport NewtonSystem
 
 
 cdef void compress(NewtonSystem system, const double[::1] v, double[::1] brief) noexcept nogil

@@ -6,9 +6,9 @@ alike. So the work is done on *brief* vectors, with entries for the explicit col
 
 from libc.math cimport fabs
 
-from ._newton cimport NewtonSystem, pivot
-from ._sparse cimport add_column, add_short, column_dot, entries, short_dot, tail
-from ._vectors cimport Index, assign, clear
+from ._system cimport NewtonSystem, pivot
+from ..sparse._matrix cimport add_column, add_short, column_dot, entries, short_dot, tail
+from ..sparse._vectors cimport Index, assign, clear
 
 # Along a long chain, as in control, a solution decays into subnormal numbers, which are very slow to use.
 cdef double NEGLIGIBLE = 1e-150

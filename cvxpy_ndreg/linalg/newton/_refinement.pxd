@@ -1,7 +1,7 @@
 cimport cython
 
-from ._newton cimport NewtonSystem
-from ._vectors cimport Index
+from ._system cimport NewtonSystem
+from ..sparse._vectors cimport Index
 
 
 @cython.final

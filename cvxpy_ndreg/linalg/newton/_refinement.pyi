@@ -1,6 +1,6 @@
-from ._newton import NewtonSystem
-from ._types import Reals
-from .clock import Clock
+from ...machine.clock import Clock
+from ..sparse._types import Reals
+from ._system import NewtonSystem
 
 class Refinement:
     system: NewtonSystem

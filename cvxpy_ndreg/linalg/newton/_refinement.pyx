@@ -8,9 +8,9 @@ brief, so on a wide problem a step costs little more than one pass over A.
 cimport cython
 from libc.math cimport fabs, hypot, sqrt
 
-from ._newton cimport NewtonSystem
+from ._system cimport NewtonSystem
 from ._reduction cimport add_correction, compress, multiply, precondition, recover, reduce
-from ._vectors cimport Index, assign, clear, inner, largest, reals
+from ..sparse._vectors cimport Index, assign, clear, inner, largest, reals
 
 cdef enum:
     RESTART = 16

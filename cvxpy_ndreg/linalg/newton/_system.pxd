@@ -1,9 +1,9 @@
 cimport cython
 
 from ._assembly cimport Assembly
-from ._factorization cimport Factorization
-from ._sparse cimport Matrix
-from ._vectors cimport Index
+from ..factor._factorization cimport Factorization
+from ..sparse._matrix cimport Matrix
+from ..sparse._vectors cimport Index
 
 
 @cython.final

@@ -1,7 +1,7 @@
+from ..factor._factorization import Factorization
+from ..sparse._matrix import Matrix
+from ..sparse._types import Reals
 from ._assembly import Assembly
-from ._factorization import Factorization
-from ._sparse import Matrix
-from ._types import Reals
 
 class NewtonSystem:
     A: Matrix

@@ -17,10 +17,10 @@ cimport cython
 from libc.math cimport fabs
 
 from ._assembly cimport Assembly
-from ._factorization cimport Factorization
-from ._graph cimport DROPPED, KEPT, is_clique
-from ._sparse cimport Matrix, entries, length
-from ._vectors cimport Index, clear, ints, larger, largest, reals
+from ..factor._factorization cimport Factorization
+from ..ordering._graph cimport DROPPED, KEPT, is_clique
+from ..sparse._matrix cimport Matrix, entries, length
+from ..sparse._vectors cimport Index, clear, ints, larger, largest, reals
 
 # A dependent row's pivot is rounding error of either sign. Inflating the diagonal outweighs that.
 cdef double INFLATION = 1 + 2e-15

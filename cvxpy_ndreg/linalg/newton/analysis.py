@@ -5,19 +5,19 @@ Predictions count work and never read a clock, so a problem is always solved the
 
 from typing import NamedTuple
 
-from ._amd import minimum_degree
+from ...machine.clock import Clock
+from ...machine.memory import fits, require_room
+from ..factor._factorization import Factorization
+from ..factor._scalar import ScalarLDL
+from ..factor._supernodal import SupernodalLDL
+from ..factor.cholmod import CholmodLDL
+from ..ordering._amd import minimum_degree
+from ..ordering._graph import assign_roles, newton_graph
+from ..ordering._symbolic import Symbolic
+from ..ordering.dissection import dissection_seconds, nested_dissection
+from ..sparse._matrix import Matrix
+from ..sparse._types import Ints, Reals
 from ._assembly import Assembly
-from ._factorization import Factorization
-from ._graph import assign_roles, newton_graph
-from ._scalar import ScalarLDL
-from ._sparse import Matrix
-from ._supernodal import SupernodalLDL
-from ._symbolic import Symbolic
-from ._types import Ints, Reals
-from .cholmod import CholmodLDL
-from .clock import Clock
-from .dissection import dissection_seconds, nested_dissection
-from .memory import fits, require_room
 
 # A longer column is kept: the ordering can still eliminate it first, and then with the BLAS.
 LONGEST_ELIMINATED = 30

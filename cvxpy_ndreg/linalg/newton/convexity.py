@@ -3,9 +3,9 @@
 import numpy as np
 from scipy.linalg.lapack import dpotrf
 
+from ..sparse._matrix import Matrix, zero_matrix
 from ._convexity import split_with_slack
-from ._newton import NewtonSystem
-from ._sparse import Matrix, zero_matrix
+from ._system import NewtonSystem
 from .analysis import Backend, analyse
 
 # A matrix with this share of its entries filled goes straight to LAPACK, up to a size that takes a moment.

@@ -1,5 +1,5 @@
-from ._sparse import Matrix
-from ._types import Ints
-from .clock import Clock
+from ...machine.clock import Clock
+from ..sparse._matrix import Matrix
+from ..sparse._types import Ints
 
 def minimum_degree(graph: Matrix, clock: Clock) -> Ints: ...

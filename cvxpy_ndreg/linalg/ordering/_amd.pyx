@@ -9,8 +9,8 @@ fill, which discounts the degree by the clique that the node has just joined.
 cimport cython
 from libc.math cimport sqrt
 
-from ._sparse cimport Matrix, entries, length
-from ._vectors cimport Index, ints, offsets
+from ..sparse._matrix cimport Matrix, entries, length
+from ..sparse._vectors cimport Index, ints, offsets
 
 cdef enum:
     NONE = -1

@@ -1,5 +1,5 @@
-from ._sparse cimport Matrix, length
-from ._vectors cimport Index
+from ..sparse._matrix cimport Matrix, length
+from ..sparse._vectors cimport Index
 
 cpdef enum Role:
     KEPT = 0  # The column is a node of the factored matrix.

@@ -1,7 +1,7 @@
 from enum import IntEnum
 
-from ._sparse import Matrix
-from ._types import Ints
+from ..sparse._matrix import Matrix
+from ..sparse._types import Ints
 
 class Role(IntEnum):
     KEPT = 0

@@ -2,8 +2,8 @@
 
 from libc.limits cimport INT_MAX
 
-from ._sparse cimport Matrix, accumulate, allocate, entries, length
-from ._vectors cimport Index, ints
+from ..sparse._matrix cimport Matrix, accumulate, allocate, entries, length
+from ..sparse._vectors cimport Index, ints
 
 
 def assign_roles(Matrix A, Matrix Q, Index longest, const int[::1] dropped):

@@ -1,5 +1,5 @@
-from ._sparse import Matrix
-from ._types import Ints
+from ..sparse._matrix import Matrix
+from ..sparse._types import Ints
 
 class Symbolic:
     size: int

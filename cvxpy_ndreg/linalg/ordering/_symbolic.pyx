@@ -2,8 +2,8 @@
 
 cimport cython
 
-from ._sparse cimport Matrix, accumulate, allocate, entries
-from ._vectors cimport Index, ints
+from ..sparse._matrix cimport Matrix, accumulate, allocate, entries
+from ..sparse._vectors cimport Index, ints
 
 cdef enum:
     NONE = -1

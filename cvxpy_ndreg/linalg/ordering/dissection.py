@@ -10,8 +10,8 @@ import numpy as np
 import pymetis
 from numpy.typing import NDArray
 
-from ._sparse import Matrix
-from .clock import Clock
+from ...machine.clock import Clock
+from ..sparse._matrix import Matrix
 
 # METIS holds the GIL and cannot be interrupted. Past this estimate, in seconds, it gets its own process.
 LONGEST_UNINTERRUPTED = 1.0

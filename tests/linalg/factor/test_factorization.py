@@ -11,13 +11,13 @@ import scipy.sparse as sp
 from support import grid_laplacian, loopless_graph
 
 import cvxpy_ndreg as ndreg
-from cvxpy_ndreg.linalg._amd import minimum_degree
-from cvxpy_ndreg.linalg._scalar import ScalarLDL
-from cvxpy_ndreg.linalg._supernodal import SupernodalLDL
-from cvxpy_ndreg.linalg._symbolic import Symbolic
-from cvxpy_ndreg.linalg.cholmod import CholmodLDL
-from cvxpy_ndreg.linalg.clock import Clock, TimeIsUp
-from cvxpy_ndreg.linalg.threads import serial_blas
+from cvxpy_ndreg.linalg.factor._scalar import ScalarLDL
+from cvxpy_ndreg.linalg.factor._supernodal import SupernodalLDL
+from cvxpy_ndreg.linalg.factor.cholmod import CholmodLDL
+from cvxpy_ndreg.linalg.ordering._amd import minimum_degree
+from cvxpy_ndreg.linalg.ordering._symbolic import Symbolic
+from cvxpy_ndreg.machine.clock import Clock, TimeIsUp
+from cvxpy_ndreg.machine.threads import serial_blas
 
 BUILT_IN = {
     "scalar": ScalarLDL,

@@ -5,9 +5,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 from support import grid_laplacian, kernel_matrix
 
-from cvxpy_ndreg.linalg.analysis import Backend
-from cvxpy_ndreg.linalg.clock import Clock
-from cvxpy_ndreg.linalg.convexity import is_convex
+from cvxpy_ndreg.linalg.newton.analysis import Backend
+from cvxpy_ndreg.linalg.newton.convexity import is_convex
+from cvxpy_ndreg.machine.clock import Clock
 
 seeds = st.integers(0, 2**32 - 1)
 # Padding with zeros makes a matrix sparse, which sends it to the sparse factorization and not to LAPACK.

@@ -4,15 +4,15 @@ from types import SimpleNamespace
 
 import numpy as np
 import pytest
-from ipm.reference import augmented, factored_matrix, off, random_problem, schur_complement, solved_matrix
 from numpy.testing import assert_allclose
+from reference import augmented, factored_matrix, off, random_problem, schur_complement, solved_matrix
 from support import kernel_matrix
 
-from cvxpy_ndreg.ipm._partition import shift_columns, write_weights
-from cvxpy_ndreg.linalg._newton import NewtonSystem
-from cvxpy_ndreg.linalg._refinement import Refinement
-from cvxpy_ndreg.linalg.analysis import Analysis, Backend, make_plan
-from cvxpy_ndreg.linalg.clock import Clock
+from cvxpy_ndreg.linalg.newton._refinement import Refinement
+from cvxpy_ndreg.linalg.newton._system import NewtonSystem
+from cvxpy_ndreg.linalg.newton.analysis import Analysis, Backend, make_plan
+from cvxpy_ndreg.machine.clock import Clock
+from cvxpy_ndreg.regularization._partition import shift_columns, write_weights
 
 RHO, DELTA = 1e-3, 2e-3
 both_kinds = pytest.mark.parametrize("quadratic", [False, True], ids=["LP", "QP"])

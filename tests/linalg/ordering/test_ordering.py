@@ -7,10 +7,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 from support import grid_laplacian, loopless_graph
 
-from cvxpy_ndreg.linalg import dissection
-from cvxpy_ndreg.linalg._amd import minimum_degree
-from cvxpy_ndreg.linalg._symbolic import Symbolic
-from cvxpy_ndreg.linalg.clock import Clock, TimeIsUp
+from cvxpy_ndreg.linalg.ordering import dissection
+from cvxpy_ndreg.linalg.ordering._amd import minimum_degree
+from cvxpy_ndreg.linalg.ordering._symbolic import Symbolic
+from cvxpy_ndreg.machine.clock import Clock, TimeIsUp
 
 
 @st.composite

@@ -9,7 +9,7 @@ from hypothesis.extra.numpy import array_shapes, arrays
 from numpy.testing import assert_array_equal
 from support import kernel_matrix
 
-from cvxpy_ndreg.linalg._sparse import compressed, from_dense, zero_matrix
+from cvxpy_ndreg.linalg.sparse._matrix import compressed, from_dense, zero_matrix
 
 entries = st.sampled_from([0.0, 1.0, -1.0, 2.5])
 matrices = arrays(float, array_shapes(min_dims=2, max_dims=2, min_side=0, max_side=6), elements=entries)

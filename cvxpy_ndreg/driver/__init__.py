@@ -1,0 +1,1 @@
+"""What to try and in which order, one attempt, and what a solve leaves to the next."""

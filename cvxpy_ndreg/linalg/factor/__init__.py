@@ -1,0 +1,1 @@
+"""LDL' factorizations of a quasi-definite matrix, behind one contract."""

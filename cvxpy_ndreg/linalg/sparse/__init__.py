@@ -1,0 +1,1 @@
+"""The vectors and the sparse matrix that all kernels share."""

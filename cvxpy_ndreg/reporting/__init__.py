@@ -1,0 +1,1 @@
+"""The record of a solve, its log and its plot."""
