@@ -6,7 +6,8 @@ from ..linalg.sparse._vectors cimport Index
 
 @cython.final
 cdef class Problem:
-    cdef readonly Index m, n
+    cdef readonly Index m, n, first_cone
+    cdef readonly int[::1] cones
     cdef readonly Matrix Q, A
     cdef readonly double[::1] c, row_lower, row_upper, lower, upper
     cdef readonly double offset
@@ -17,5 +18,5 @@ cdef class Point:
     cdef readonly double[::1] x, y, z
 
 
-cdef Problem blank_problem(Matrix Q, Matrix A)
+cdef Problem blank_problem(Matrix Q, Matrix A, int[::1] cones)
 cpdef Point zero_point(Index m, Index n)

@@ -2,11 +2,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..linalg.sparse._matrix import Matrix
-from ..linalg.sparse._types import Reals
+from ..linalg.sparse._types import Ints, Reals
 
 class Problem:
     m: int
     n: int
+    first_cone: int
+    cones: Ints
     Q: Matrix
     A: Matrix
     c: Reals
@@ -16,7 +18,15 @@ class Problem:
     upper: Reals
     offset: float
     def __init__(
-        self, c: Reals, Q: Matrix, A: Matrix, row_lower: Reals, row_upper: Reals, lower: Reals, upper: Reals
+        self,
+        c: Reals,
+        Q: Matrix,
+        A: Matrix,
+        row_lower: Reals,
+        row_upper: Reals,
+        lower: Reals,
+        upper: Reals,
+        cones: Ints | None = None,
     ) -> None: ...
     def replaced(
         self,

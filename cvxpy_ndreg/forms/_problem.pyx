@@ -4,7 +4,7 @@ cimport cython
 from libc.math cimport INFINITY, copysign, fabs, isfinite
 
 from ..linalg.sparse._matrix cimport Matrix
-from ..linalg.sparse._vectors cimport Index, cloned, reals
+from ..linalg.sparse._vectors cimport Index, cloned, ints, reals
 
 import numpy as np
 
@@ -12,17 +12,22 @@ import numpy as np
 cdef double HUGE = 1e20
 # A vector this long is worth sharing instead of copying.
 cdef Index LONG = 4096
+cdef int[::1] NO_CONES = ints(0)
 
 
 @cython.final
 cdef class Problem:
     """Minimize c'x + x'Qx/2 + offset, with row_lower <= Ax <= row_upper and lower <= x <= upper.
 
+    The columns from `first_cone` on are cut into pieces of the sizes in `cones`, and each piece (t, u) has
+    t >= ‖u‖. They have no bounds and no part in Q, and their z lies in the same cones.
+
     Q is the whole symmetric matrix. Nothing writes to a problem once it is built.
     """
 
     def __init__(self, double[::1] c, Matrix Q, Matrix A, double[::1] row_lower, double[::1] row_upper,
-                 double[::1] lower, double[::1] upper):
+                 double[::1] lower, double[::1] upper, int[::1] cones=None):
+        set_cones(self, NO_CONES if cones is None else cones, A.columns)
         self.m, self.n, self.c, self.Q, self.A = A.rows, A.columns, c, Q, A
         self.row_lower, self.row_upper, self.lower, self.upper = row_lower, row_upper, lower, upper
 
@@ -31,6 +36,7 @@ cdef class Problem:
         """A problem that shares every part for which None is given."""
         cdef Problem p = Problem.__new__(Problem)
         p.m, p.n, p.Q, p.A, p.offset = self.m, self.n, self.Q, self.A, self.offset
+        p.cones, p.first_cone = self.cones, self.first_cone
         p.c = self.c if c is None else c
         p.row_lower = self.row_lower if row_lower is None else row_lower
         p.row_upper = self.row_upper if row_upper is None else row_upper
@@ -50,7 +56,7 @@ cdef class Problem:
         return None
 
     def __reduce__(self):
-        limits = [self.row_lower, self.row_upper, self.lower, self.upper]
+        limits = [self.row_lower, self.row_upper, self.lower, self.upper, self.cones]
         return Problem, (np.array(self.c), self.Q, self.A, *map(np.array, limits))
 
 
@@ -58,8 +64,16 @@ cdef inline bint crossed(double lower, double upper) noexcept:
     return lower > upper or lower == INFINITY or upper == -INFINITY
 
 
-cdef Problem blank_problem(Matrix Q, Matrix A):
+cdef void set_cones(Problem p, int[::1] cones, Index n) noexcept:
+    cdef Index k
+    p.cones, p.first_cone = cones, n
+    for k in range(cones.shape[0]):
+        p.first_cone -= cones[k]
+
+
+cdef Problem blank_problem(Matrix Q, Matrix A, int[::1] cones):
     cdef Problem p = Problem.__new__(Problem)
+    set_cones(p, cones, A.columns)
     p.m, p.n, p.Q, p.A = A.rows, A.columns, Q, A
     p.c, p.lower, p.upper = reals(p.n), reals(p.n), reals(p.n)
     p.row_lower, p.row_upper = reals(p.m), reals(p.m)

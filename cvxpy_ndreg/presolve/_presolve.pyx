@@ -151,7 +151,7 @@ cdef Problem remainder(Model model, const int[::1] rows, const int[::1] columns)
     for k in range(m):
         count += model.row_count[rows[k]]
     cdef Matrix A = allocate(m, n, count)
-    cdef Problem p = blank_problem(remaining_quadratic(model, columns), A)
+    cdef Problem p = blank_problem(remaining_quadratic(model, columns), A, ints(0))
     p.offset = model.offset
     with nogil:
         for k in range(n):
