@@ -47,6 +47,8 @@ class Result:
     times: dict[str, float]
     """Seconds spent on "input", "presolve", "analysis", "iterations" and in "total"."""
     history: tuple[Iteration, ...]
+    is_vertex: bool = False
+    """Whether `vertex=True` was given and `x` was certified as an extreme point."""
 
     def __repr__(self) -> str:
         parts = [str(self.status)]

@@ -38,6 +38,8 @@ class Settings:
     """Remove the rows and columns whose fate is plain."""
     threads: int | None = None
     """The most threads for a factorization. The default is the number of available cores."""
+    vertex: bool = False
+    """Move an LP's optimum to an extreme point of the feasible set."""
 
 
 NAMES = tuple(field.name for field in fields(Settings))

@@ -1,11 +1,13 @@
 """The direct interface: `solve` for one problem, and `Solver` for a sequence of related ones."""
 
 import math
+import warnings
 from dataclasses import asdict
 from typing import Any
 
 import numpy as np
 
+from .crossover import NoVertex, require_linear, to_vertex
 from .driver.cache import SolveCache
 from .driver.strategy import Driver
 from .forms._problem import Problem
@@ -34,7 +36,7 @@ def solve(
 
     Q is the whole symmetric matrix. A side may be a scalar. One that is left out is infinite, and so is
     one of magnitude 1e20 or more. The settings are `tol`, `tol_abs`, `max_iter`, `time_limit`, `verbose`,
-    `regularization`, `algorithm`, `linear_solver`, `presolve` and `threads`.
+    `regularization`, `algorithm`, `linear_solver`, `presolve`, `threads` and `vertex`.
     """
     chosen = parse_settings(settings)
     recorder, cache = _new_recorder(chosen), SolveCache(Clock(chosen.time_limit), is_kept=False)
@@ -100,15 +102,45 @@ def _new_recorder(settings: Settings) -> Recorder:
 
 
 def _solve(problem: Problem, settings: Settings, recorder: Recorder, cache: SolveCache) -> Result:
+    if settings.vertex:
+        require_linear(problem)
     recorder.open(problem)
     driver = Driver(problem, settings, recorder, cache)
     status = driver.run()
-    x, y, z, (objective, primal, dual, gap) = _answer(status, driver.verifier)
+    vertex = _cross_over(status, driver.verifier, cache.clock) if settings.vertex else None
+    status = Status.OPTIMAL if vertex else status
+    x, y, z, (objective, primal, dual, gap) = _answer(status, vertex or driver.verifier)
     recorder.lap("iterations")
     history = tuple(recorder.history)
-    result = Result(status, x, y, z, objective, len(history), primal, dual, gap, recorder.times, history)
+    result = Result(
+        status,
+        x,
+        y,
+        z,
+        objective,
+        len(history),
+        primal,
+        dual,
+        gap,
+        recorder.times,
+        history,
+        vertex is not None,
+    )
     recorder.close(status, objective, primal, dual, gap)
     return result
+
+
+def _cross_over(status: Status, interior: Verifier, clock: Clock) -> Verifier | None:
+    """A verifier that has accepted a vertex. A solution that stays in the interior gets a warning."""
+    if status not in (Status.OPTIMAL, Status.OPTIMAL_INACCURATE):
+        return None
+    verifier = Verifier(interior.problem, interior.tol, interior.tol_abs)
+    try:
+        to_vertex(interior.problem, interior.best_point(), verifier.accepts_solution, clock)
+    except NoVertex as reason:
+        warnings.warn(f"NDREG returns the interior solution, not a vertex: {reason}", stacklevel=4)
+        return None
+    return verifier
 
 
 def _answer(status: Status, verifier: Verifier) -> tuple[Any, Any, Any, tuple[float, ...]]:
