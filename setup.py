@@ -14,7 +14,9 @@ FLAGS = ["-g0", "-O1"] if CHECKED else ["-g0", "-O3", "-fno-wrapv", "-fno-math-e
 JOBS = os.cpu_count() or 1
 
 kernels = [
-    Extension(".".join(path.with_suffix("").parts), [path.as_posix()], extra_compile_args=FLAGS)
+    Extension(
+        ".".join(path.with_suffix("").parts), [path.as_posix()], include_dirs=["."], extra_compile_args=FLAGS
+    )
     for path in sorted(Path("cvxpy_ndreg").rglob("*.pyx"))
 ]
 

@@ -8,6 +8,7 @@ same, bit for bit, with any number of threads.
 cimport cython
 from libc.math cimport fabs, isfinite
 
+from ...machine.platform cimport observe, publish, take_ticket, yield_processor
 from ._dense cimport factor_panel, panel_backward, panel_forward, subtract_product, weigh
 from ._factorization cimport FAILED, Factorization
 from ._panels cimport Panels, height, width
@@ -18,20 +19,6 @@ from ..sparse._vectors cimport Index, clear, ints, reals
 from threading import Thread
 
 import numpy as np
-
-
-cdef extern from *:
-    """
-    #include <sched.h>
-    #define take_ticket(p) __atomic_fetch_add(p, 1, __ATOMIC_RELAXED)
-    #define publish(p, value) __atomic_store_n(p, value, __ATOMIC_RELEASE)
-    #define observe(p) __atomic_load_n(p, __ATOMIC_ACQUIRE)
-    """
-    int take_ticket(int *counter) nogil
-    void publish(int *flag, int value) nogil
-    int observe(int *flag) nogil
-    int sched_yield() nogil
-
 
 # Each thread must have this many flops to repay the cost of starting it.
 cdef double FLOPS_PER_THREAD = 1e7
@@ -159,7 +146,7 @@ cdef class SupernodalLDL(Factorization):
         self.load_panel(P, s, self.K, space)
         for u in range(P.update_start[s], P.update_start[s + 1]):
             while not (observe(&self.abandoned) or observe(&self.finished[P.source[u]])):
-                sched_yield()
+                yield_processor()
             if observe(&self.abandoned):
                 return 0
             self.update_panel(P, s, P.source[u], P.source_row[u], space)

@@ -1,0 +1,26 @@
+"""Atomics, and vector instructions chosen at run time, for any compiler.
+
+Write `vectorized` in place of `void`, and the function is compiled twice where the toolchain can choose
+between the two when the module loads: for any x86-64, and for one with AVX and FMA. Elsewhere it is a
+plain function. The module's `inline` functions that it calls are compiled into both.
+
+    cdef vectorized scale(Index n, double factor, Unaliased v) noexcept nogil:
+        ...
+
+It must be a function private to its module, and not a method. It gives its results through pointers.
+
+Within it `libc.math.fma` is one instruction, and without the hardware a library call with the same result.
+The compiler may also fuse a * b + c, so the last bits can differ between processors.
+"""
+
+cdef extern from "cvxpy_ndreg/machine/platform.h" nogil:
+    ctypedef void vectorized "NDREG_VECTORIZED void"
+    # For a parameter: while the function runs, these entries are reached through no other pointer.
+    ctypedef double *Unaliased "double *__restrict"
+
+    # Add 1, and return the value before.
+    int take_ticket "ndreg_take_ticket" (int *counter)
+    # A thread that observes a published value also sees all that its publisher wrote before.
+    void publish "ndreg_publish" (int *flag, int value)
+    int observe "ndreg_observe" (int *flag)
+    void yield_processor "ndreg_yield_processor" ()
