@@ -6,7 +6,7 @@ from ..forms._problem import Problem
 from ..ipm.termination import Ending
 from ..linalg.factor.cholmod import load_cholmod
 from ..linalg.newton.analysis import Backend
-from ..linalg.newton.convexity import is_convex
+from ..linalg.newton.convexity import IndefiniteError, is_convex
 from ..machine.clock import TimeIsUp
 from ..machine.threads import available_threads, serial_blas
 from ..reporting.record import Recorder
@@ -53,7 +53,7 @@ class Driver:
         Q, known = self.problem.Q, self.cache.convex
         if Q.nnz and not (known is not None and Q.equals(known)):
             if not is_convex(Q, self.backend):
-                raise ValueError("Q is not positive semidefinite, so the problem is not convex")
+                raise IndefiniteError("Q is not positive semidefinite, so the problem is not convex")
             self.cache.convex = Q
 
     def _run_attempts(self) -> Status:

@@ -13,6 +13,10 @@ DENSE_SHARE = 0.2
 LARGEST_DENSE = 3000
 
 
+class IndefiniteError(ValueError):
+    """Q failed `is_convex`."""
+
+
 def is_convex(Q: Matrix, backend: Backend) -> bool:
     """Q plus its allowance for rounding is positive definite if it factors with no pivot repaired."""
     parts = split_with_slack(Q) if Q.nnz else None
