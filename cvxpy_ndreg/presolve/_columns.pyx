@@ -4,7 +4,10 @@ from libc.math cimport INFINITY, fabs, isfinite
 
 from ..forms._problem cimport Point
 from ..linalg.sparse._vectors cimport Index, clipped
-from ._model cimport FIXED_COLUMN, NONE, PENDING, REMOVED, Model, Tape, is_linear, is_separable, reaches
+from ._costless cimport project_column
+from ._model cimport (
+    FIXED_COLUMN, NONE, PENDING, REMOVED, Model, Tape, is_linear, is_separable, is_unopposed, reaches,
+)
 
 
 cdef int reduce_column(Model model, Index j, bint thorough) except -1 nogil:
@@ -16,25 +19,13 @@ cdef int reduce_column(Model model, Index j, bint thorough) except -1 nogil:
     if not is_linear(model, j):
         if model.column_count[j] == 0 and is_separable(model, j) and model.q[j] > 0:
             fix(model, j, clipped(-c / model.q[j], lower, upper))
-    elif c == 0 and model.column_count[j] == 0:
-        fix(model, j, clipped(0, lower, upper))
-    elif c >= 0 and lower > -INFINITY and is_unopposed(model, j, -1):
+    elif c == 0:
+        project_column(model, j)
+    elif c > 0 and lower > -INFINITY and is_unopposed(model, j, -1):
         fix(model, j, lower)
-    elif c <= 0 and upper < INFINITY and is_unopposed(model, j, 1):
+    elif c < 0 and upper < INFINITY and is_unopposed(model, j, 1):
         fix(model, j, upper)
     return 0
-
-
-cdef bint is_unopposed(Model model, Index j, double direction) noexcept nogil:
-    """Whether no row stops x_j from moving in this direction."""
-    cdef Index e = model.top[j]
-    while e != NONE:
-        if direction * model.value[e] > 0 and model.row_upper[model.row[e]] < INFINITY:
-            return False
-        if direction * model.value[e] < 0 and model.row_lower[model.row[e]] > -INFINITY:
-            return False
-        e = model.below[e]
-    return True
 
 
 cdef int fix(Model model, Index j, double x) except -1 nogil:

@@ -4,7 +4,9 @@ from libc.math cimport fabs
 
 from ..forms._problem cimport Point
 from ..linalg.sparse._vectors cimport Index, clipped, larger, smaller
-from ._model cimport DOUBLETON, NONE, PENDING, REMOVED, Model, Tape, is_linear, is_separable, pushes_on
+from ._model cimport (
+    DOUBLETON, NONE, PENDING, REMOVED, Model, Tape, cone_implies, is_linear, is_separable, pushes_on,
+)
 
 # A steeper substitution would magnify the error in x_j, or in x_k's multiplier.
 cdef double STEEPEST = 1e4
@@ -19,16 +21,20 @@ cdef int substitute_doubleton(Model model, Index i) except -1 nogil:
     while model.value[goes] == 0:
         goes -= 1
     cdef Index j = model.column[stays], k = model.column[goes]
-    if can_go(model, j, i) and (model.column_count[j] < model.column_count[k] or not can_go(model, k, i)):
+    if can_go(model, j, k, i) and (model.column_count[j] < model.column_count[k]
+                                   or not can_go(model, k, j, i)):
         stays, goes, j, k = goes, stays, k, j
     cdef double a = model.value[goes], slope = -model.value[stays] / a, shift = model.row_lower[i] / a
-    if not (can_go(model, k, i) and 1 / STEEPEST <= fabs(slope) <= STEEPEST
+    if not (can_go(model, k, j, i) and 1 / STEEPEST <= fabs(slope) <= STEEPEST
             and model.column_count[j] <= LONGEST):
         return 0
     cdef double first = (model.lower[k] - shift) / slope, second = (model.upper[k] - shift) / slope
+    cdef bint in_cone = j >= model.first_cone
+    if in_cone and not cone_implies(model, j, smaller(first, second), larger(first, second)):
+        return 0
     model.remove_row(i)
     model.push_column(k)
-    model.tape.push(model.tighten(j, smaller(first, second), larger(first, second)))
+    model.tape.push(0 if in_cone else model.tighten(j, smaller(first, second), larger(first, second)))
     model.tape.push(model.upper[k])
     model.tape.push(model.lower[k])
     model.tape.push(model.q[k])
@@ -46,9 +52,16 @@ cdef int substitute_doubleton(Model model, Index i) except -1 nogil:
     return model.tape.seal(DOUBLETON)
 
 
-cdef inline bint can_go(Model model, Index k, Index i) noexcept nogil:
-    """A square may go only with no shift: multiplied out, its terms could cancel and lose its digits."""
-    return is_linear(model, k) or (is_separable(model, k) and model.row_lower[i] == 0)
+cdef inline bint can_go(Model model, Index k, Index j, Index i) noexcept nogil:
+    """Whether x_k can be written in terms of x_j.
+
+    A square may go only with no shift: multiplied out, its terms could cancel and lose its digits.
+    """
+    if k >= model.first_cone:
+        return False
+    if is_linear(model, k):
+        return True
+    return is_separable(model, k) and model.row_lower[i] == 0 and j < model.first_cone
 
 
 cdef inline double sum_or_zero(double a, double b) noexcept nogil:

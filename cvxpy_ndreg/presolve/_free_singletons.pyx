@@ -21,8 +21,9 @@ cdef int substitute_singleton(Model model, Index j) except -1 nogil:
         e = model.below[e]
     cdef Index i = model.row[e]
     cdef double a = model.value[e], y = model.c[j] / a, change
-    cdef bint at_lower = y > 0 or (y == 0 and model.row_lower[i] > -INFINITY)
-    cdef double b = model.row_lower[i] if at_lower else model.row_upper[i]
+    cdef double b = model.row_lower[i] if y > 0 else model.row_upper[i]
+    if y == 0 and model.row_lower[i] != b:  # Nothing holds the row on a side.
+        return 0
     if not (isfinite(b) and is_implied_free(model, e, b)):
         return 0
     for k in range(model.row_start[i], model.row_start[i + 1]):

@@ -1,4 +1,5 @@
 cimport cython
+from libc.math cimport INFINITY
 
 from ..forms._problem cimport Point, Problem
 from ..linalg.sparse._matrix cimport Matrix, length
@@ -19,6 +20,7 @@ cdef enum Rule:
     PARALLEL_ROW
     FREE_SINGLETON
     DOUBLETON
+    PROJECTION
 
 cdef enum Sides:
     LOWER = 1
@@ -39,10 +41,10 @@ cdef class Tape:
 
 @cython.final
 cdef class Model:
-    cdef Index m, n, removed
+    cdef Index m, n, first_cone, removed
     cdef Matrix Q
     cdef int[::1] row_start, row, column, below, top, row_count, column_count, marker
-    cdef int[::1] row_state, column_state, tightened
+    cdef int[::1] row_state, column_state, tightened, depth, is_head
     cdef double[::1] value, c, q, row_lower, row_upper, lower, upper, row_size
     cdef double offset
     cdef Tape tape
@@ -64,6 +66,7 @@ cdef struct Activity:
 
 
 cdef Activity activity(Model model, Index i, Index without) noexcept nogil
+cdef bint is_unopposed(Model model, Index j, double direction) noexcept nogil
 cdef int narrow(double *lower, double *upper, double new_lower, double new_upper) noexcept nogil
 
 
@@ -80,6 +83,11 @@ cdef inline bint exceeds(double a, double b, double size) noexcept nogil:
 cdef inline bint reaches(double a, double b, double size) noexcept nogil:
     """Whether a >= b, but for rounding in terms of this size."""
     return a >= b or b - a <= 2e-15 * size
+
+
+cdef inline bint cone_implies(Model model, Index j, double lower, double upper) noexcept nogil:
+    """Whether column j, which is in a cone, is kept within these bounds by that alone."""
+    return upper == INFINITY and lower <= (0 if model.is_head[j - model.first_cone] else -INFINITY)
 
 
 cdef inline bint is_separable(Model model, Index j) noexcept nogil:

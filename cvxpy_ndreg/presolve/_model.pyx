@@ -71,7 +71,12 @@ cdef class Model:
         self.row_start, self.top, self.marker = ints(p.m + 1), ints(p.n, NONE), ints(max(p.m, p.n), NONE)
         self.row_count, self.column_count = ints(p.m), ints(p.n)
         self.row_state, self.column_state, self.tightened = ints(p.m), ints(p.n), ints(p.n)
+        self.first_cone, self.depth, self.is_head = p.first_cone, ints(p.n), ints(p.n - p.first_cone)
         with nogil:
+            j = 0
+            for k in range(p.cones.shape[0]):
+                self.is_head[j] = True
+                j += p.cones[k]
             for k in range(count):
                 self.row_start[p.A.index[k] + 1] += 1
             accumulate(self.row_start)
@@ -176,6 +181,18 @@ cdef Activity activity(Model model, Index i, Index without) noexcept nogil:
     if a.most == INFINITY:
         a.most_size = 0
     return a
+
+
+cdef bint is_unopposed(Model model, Index j, double direction) noexcept nogil:
+    """Whether no row stops x_j from moving in this direction."""
+    cdef Index e = model.top[j]
+    while e != NONE:
+        if direction * model.value[e] > 0 and model.row_upper[model.row[e]] < INFINITY:
+            return False
+        if direction * model.value[e] < 0 and model.row_lower[model.row[e]] > -INFINITY:
+            return False
+        e = model.below[e]
+    return True
 
 
 cdef int narrow(double *lower, double *upper, double new_lower, double new_upper) noexcept nogil:

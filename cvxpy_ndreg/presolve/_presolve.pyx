@@ -6,11 +6,12 @@ from ..forms._problem cimport Point, Problem, blank_problem, zero_point
 from ..linalg.sparse._matrix cimport Matrix, allocate, entries
 from ..linalg.sparse._vectors cimport Index, clipped, ints, offsets
 from ._columns cimport reduce_column, undo_fixed_column
+from ._costless cimport undo_projection
 from ._doubletons cimport substitute_doubleton, undo_doubleton
 from ._free_singletons cimport substitute_singleton, undo_free_singleton
 from ._model cimport (
-    DOUBLETON, FIXED_COLUMN, FORCING_ROW, FREE_SINGLETON, PARALLEL_ROW, PENDING, REMOVED, SETTLED,
-    SINGLETON_ROW, Model, Tape, is_linear,
+    DOUBLETON, FIXED_COLUMN, FORCING_ROW, FREE_SINGLETON, PARALLEL_ROW, PENDING, PROJECTION, REMOVED,
+    SETTLED, SINGLETON_ROW, Model, Tape, is_linear,
 )
 from ._parallel cimport merge_parallel_rows, undo_parallel_row
 from ._rows cimport reduce_row, undo_forcing_row, undo_singleton_row
@@ -25,6 +26,7 @@ cdef class Presolved:
 
     If the rules ran into a contradiction, `conflict` is a candidate Farkas certificate for the original.
     Unless `thorough`, only free rows, rows of one entry and fixed variables are removed.
+    The columns in cones all stay, in their order, and their x and z are undone as they are.
     """
 
     cdef readonly Problem problem
@@ -44,7 +46,9 @@ cdef class Presolved:
             reduce(model, thorough, table, keys)
         self.m, self.n, self.tape = original.m, original.n, model.tape
         self.rows, self.columns = survivors(model.row_state), survivors(model.column_state)
-        self.problem = remainder(model, self.rows, self.columns) if model.removed else original
+        self.problem = original
+        if model.removed:
+            self.problem = remainder(model, self.rows, self.columns, original.cones)
         if model.conflict is not None:
             self.conflict = model.conflict
             self.rewind(self.conflict, 0, 1)
@@ -104,6 +108,8 @@ cdef class Presolved:
                 undo_free_singleton(self.tape, point, cost, side)
             elif rule == DOUBLETON:
                 undo_doubleton(self.tape, point, cost, side)
+            elif rule == PROJECTION:
+                undo_projection(self.tape, point, side)
         self.tape.size = top
 
 
@@ -123,7 +129,7 @@ cdef int reduce(Model model, bint thorough, int[::1] table, Index[::1] keys) exc
             merge_parallel_rows(model, table, keys)
         if model.conflict is not None:
             break
-        for j in range(model.n):
+        for j in range(model.first_cone):
             if model.column_state[j] == PENDING:
                 model.column_state[j] = SETTLED
                 reduce_column(model, j, thorough)
@@ -145,13 +151,13 @@ cdef int[::1] survivors(const int[::1] state):
     return kept[:count]
 
 
-cdef Problem remainder(Model model, const int[::1] rows, const int[::1] columns):
+cdef Problem remainder(Model model, const int[::1] rows, const int[::1] columns, int[::1] cones):
     cdef Index i, j, k, e, count = 0, m = rows.shape[0], n = columns.shape[0]
     cdef int[::1] place = ints(model.n)
     for k in range(m):
         count += model.row_count[rows[k]]
     cdef Matrix A = allocate(m, n, count)
-    cdef Problem p = blank_problem(remaining_quadratic(model, columns), A, ints(0))
+    cdef Problem p = blank_problem(remaining_quadratic(model, columns), A, cones)
     p.offset = model.offset
     with nogil:
         for k in range(n):

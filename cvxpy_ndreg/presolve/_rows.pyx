@@ -5,7 +5,8 @@ from libc.math cimport INFINITY
 from ..forms._problem cimport Point
 from ..linalg.sparse._vectors cimport Index, larger, smaller
 from ._model cimport (
-    FORCING_ROW, PENDING, SINGLETON_ROW, Activity, Model, Tape, activity, exceeds, pushes_on, reaches,
+    FORCING_ROW, PENDING, SINGLETON_ROW, Activity, Model, Tape, activity, cone_implies, exceeds, pushes_on,
+    reaches,
 )
 
 
@@ -38,6 +39,10 @@ cdef int make_bound(Model model, Index i) except -1 nogil:
     while model.value[e] == 0:
         e += 1
     cdef double a = model.value[e], first = model.row_lower[i] / a, second = model.row_upper[i] / a
+    if model.column[e] >= model.first_cone:  # It can have no bound.
+        if cone_implies(model, model.column[e], smaller(first, second), larger(first, second)):
+            model.remove_row(i)
+        return 0
     # Adding 0 turns a bound of -0 into 0.
     model.tape.push(model.tighten(model.column[e], smaller(first, second) + 0.0, larger(first, second) + 0.0))
     model.tape.push(a)
