@@ -1,26 +1,36 @@
-"""Nested dissection by METIS."""
+"""Nested dissection by METIS, in this process or in one of its own."""
 
 import contextlib
-import io
 import subprocess
 import sys
-import tempfile
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
 import numpy as np
-import pymetis
 from numpy.typing import NDArray
 
 from ...machine.clock import Clock
+from ...machine.memory import fits
+from ...machine.system import block_sigpipe
 from ..sparse._matrix import Matrix
+from .metis import INDEX, Indices, dissect_here
 
-# METIS holds the GIL and cannot be interrupted. Past this estimate, in seconds, it gets its own process.
+# METIS cannot be interrupted. Past this estimate, in seconds, it gets its own process.
 LONGEST_UNINTERRUPTED = 1.0
+# METIS aborts the process if memory runs out. It keeps a series of ever coarser graphs with their weights,
+# which this many 8-byte entries for each node and edge leave room for.
+ROOM = 30
 
-WORKER = """
-import io, sys, numpy, pymetis
-graph = io.BytesIO(sys.stdin.buffer.read())
-order, _ = pymetis.nested_dissection(pymetis.CSRAdjacency(numpy.load(graph), numpy.load(graph)))
-sys.stdout.buffer.write(numpy.asarray(order, numpy.intc).tobytes())
+STARTED = b"started"
+WORKER = f"""
+import array, sys
+code, nodes, *sys.path[:] = sys.argv[1:]
+import pymetis
+sys.stdout.buffer.write({STARTED!r})
+sys.stdout.buffer.flush()
+graph, split = memoryview(sys.stdin.buffer.read()).cast(code), int(nodes) + 1
+order, _ = pymetis.nested_dissection(pymetis.CSRAdjacency(graph[:split], graph[split:]))
+sys.stdout.buffer.write(array.array("i", order))
 """
 
 
@@ -30,36 +40,39 @@ def dissection_seconds(graph: Matrix) -> float:
 
 
 def nested_dissection(graph: Matrix, clock: Clock) -> NDArray[np.intc] | None:
-    """The nodes in elimination order, or None if METIS's process failed."""
-    index_type = pymetis.zero_copy_dtype()
-    start, index = np.asarray(graph.start, index_type), np.asarray(graph.index[: graph.nnz], index_type)
-    if dissection_seconds(graph) <= LONGEST_UNINTERRUPTED:
-        order, _ = pymetis.nested_dissection(pymetis.CSRAdjacency(start, index))
-        return np.asarray(order, np.intc)
-    message = io.BytesIO()
-    np.save(message, start)
-    np.save(message, index)
-    answer = _run_worker(message.getvalue(), clock)
-    complete = len(answer) == graph.columns * np.dtype(np.intc).itemsize
-    return np.frombuffer(answer, np.intc) if complete else None
+    """The nodes in elimination order, or None if METIS failed or has nowhere to run."""
+    start, index = np.asarray(graph.start, INDEX), np.asarray(graph.index[: graph.nnz], INDEX)
+    has_room = fits(ROOM * (graph.columns + graph.nnz))
+    is_brief = dissection_seconds(graph) <= LONGEST_UNINTERRUPTED
+    order = dissect_here(start, index) if is_brief and has_room else None
+    if order is None:
+        answer = _run_worker(start, index, clock)
+        if not answer.startswith(STARTED):
+            order = dissect_here(start, index) if has_room else None
+        elif len(answer) == len(STARTED) + graph.columns * np.dtype(np.intc).itemsize:
+            order = np.frombuffer(answer[len(STARTED) :], np.intc)
+    return None if order is None else np.array(order, np.intc)
 
 
-def _run_worker(message: bytes, clock: Clock) -> bytes:
-    with tempfile.TemporaryFile() as source:
-        source.write(message)
-        source.seek(0)
+def _run_worker(start: Indices, index: Indices, clock: Clock) -> bytes:
+    """What the worker wrote, which is nothing if it could not be started."""
+    # In a frozen or embedding program, running sys.executable would start that program again.
+    if hasattr(sys, "frozen") or not Path(sys.executable or "").name.lower().startswith("python"):
+        return b""
+    command = [sys.executable, "-P", "-S", "-c", WORKER, INDEX.char, str(len(start) - 1), *map(str, sys.path)]
+    try:
+        worker = subprocess.Popen(
+            command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL
+        )
+    except OSError:
+        return b""
+    # `communicate` does not resume writing after a timeout, so a thread waits on it while this one polls.
+    with worker, ThreadPoolExecutor(1, initializer=block_sigpipe) as messenger:
         try:
-            command = [sys.executable, "-P", "-c", WORKER]
-            worker = subprocess.Popen(
-                command, stdin=source, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL
-            )
-        except OSError:
-            return b""
-    with worker:
-        try:
+            exchange = messenger.submit(worker.communicate, start.tobytes() + index.tobytes())
             while True:
-                with contextlib.suppress(subprocess.TimeoutExpired):
-                    return worker.communicate(timeout=0.05)[0]
+                with contextlib.suppress(TimeoutError):
+                    return exchange.result(timeout=0.05)[0]
                 clock.check()
         finally:
             worker.kill()

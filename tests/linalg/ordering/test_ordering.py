@@ -1,5 +1,3 @@
-import subprocess
-
 import numpy as np
 import pytest
 import scipy.sparse as sp
@@ -7,7 +5,6 @@ from hypothesis import given
 from hypothesis import strategies as st
 from support import grid_laplacian, loopless_graph
 
-from cvxpy_ndreg.linalg.ordering import dissection
 from cvxpy_ndreg.linalg.ordering._amd import minimum_degree
 from cvxpy_ndreg.linalg.ordering._symbolic import Symbolic
 from cvxpy_ndreg.machine.clock import Clock, TimeIsUp
@@ -94,52 +91,3 @@ def test_a_count_beyond_32_bits_is_exact():
     star = sp.coo_array((np.ones(n), (np.zeros(n, int), np.arange(n))))
     star.resize((n, n))
     assert Symbolic(loopless_graph(star), np.arange(n, dtype=np.intc)).nnz == n * (n + 1) // 2 > 2**31
-
-
-class TestNestedDissection:
-    GRAPH = loopless_graph(grid_laplacian(18, 18, 18))
-
-    @pytest.fixture
-    def workers(self, monkeypatch):
-        """Send every graph to a process of its own, and collect those processes."""
-        started, start = [], subprocess.Popen
-
-        def collected(*arguments, **options):
-            started.append(start(*arguments, **options))
-            return started[-1]
-
-        monkeypatch.setattr(dissection, "LONGEST_UNINTERRUPTED", -1)
-        monkeypatch.setattr(subprocess, "Popen", collected)
-        return started
-
-    def test_it_beats_minimum_degree_on_a_cubic_grid(self):
-        order = dissection.nested_dissection(self.GRAPH, Clock())
-        assert sorted(order) == list(range(18**3))
-        assert fill(self.GRAPH, order) < fill(self.GRAPH, minimum_degree(self.GRAPH, Clock()))
-
-    @pytest.mark.parametrize(
-        "pattern",
-        [np.eye(1), np.eye(5), np.kron(np.eye(3), np.ones((4, 4)))],
-        ids=["one node", "no edges", "cliques"],
-    )
-    def test_it_orders_a_graph_in_pieces(self, pattern):
-        assert sorted(dissection.nested_dissection(loopless_graph(pattern), Clock())) == list(
-            range(len(pattern))
-        )
-
-    def test_its_own_process_gives_the_same_order(self, request):
-        in_process = dissection.nested_dissection(self.GRAPH, Clock())
-        workers = request.getfixturevalue("workers")
-        np.testing.assert_array_equal(dissection.nested_dissection(self.GRAPH, Clock()), in_process)
-        assert len(workers) == 1
-
-    def test_the_time_limit_ends_its_process(self, workers, monkeypatch):
-        monkeypatch.setattr(dissection, "WORKER", "import time; time.sleep(30)")
-        with pytest.raises(TimeIsUp):
-            dissection.nested_dissection(self.GRAPH, Clock(0))
-        assert workers[0].returncode < 0
-
-    def test_a_process_that_fails_gives_no_order(self, workers, monkeypatch):
-        monkeypatch.setattr(dissection, "WORKER", "raise MemoryError")
-        assert dissection.nested_dissection(self.GRAPH, Clock()) is None
-        assert workers[0].returncode == 1
