@@ -24,10 +24,13 @@ def isolated(task: Callable[..., Row], *arguments: Any, limit: float, fresh: boo
     """Run `task(*arguments)`, which must be picklable, for at most `limit` seconds.
 
     The process is forked from one that has done nothing but import. A `fresh` one does its own imports,
-    which takes seconds, and so shares no memory. Neither kind of start counts against the limit.
+    which takes seconds, and so shares no memory. Where there is no fork, all are fresh. Neither kind of
+    start counts against the limit.
     """
-    multiprocessing.set_forkserver_preload(["cvxpy_ndreg", "benchmarks.cli"])
-    context: Any = multiprocessing.get_context("spawn" if fresh else "forkserver")
+    can_fork = "forkserver" in multiprocessing.get_all_start_methods()
+    context: Any = multiprocessing.get_context("forkserver" if can_fork and not fresh else "spawn")
+    if can_fork:
+        context.set_forkserver_preload(["cvxpy_ndreg", "benchmarks.cli"])
     receiver, sender = context.Pipe(duplex=False)
     process = context.Process(target=_serve, args=(sender, task, arguments), daemon=True)
     process.start()

@@ -1,6 +1,5 @@
 """The hardware and software that a run was measured on."""
 
-import os
 import platform
 from contextlib import suppress
 from importlib import import_module, metadata
@@ -9,19 +8,19 @@ from pathlib import Path
 from threadpoolctl import threadpool_info
 
 import cvxpy_ndreg as ndreg
+from cvxpy_ndreg.machine.memory import memory_limit
 from cvxpy_ndreg.machine.threads import available_threads
 
 PACKAGES = ("cvxpy", "numpy", "scipy", "piqp", "clarabel", "highspy", "osqp", "scikit-sparse")
 
 
 def describe_machine() -> dict[str, str]:
-    memory = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
     versions = [f"Python {platform.python_version()}", f"cvxpy-ndreg {ndreg.__version__}"]
     for package in PACKAGES:
         with suppress(metadata.PackageNotFoundError):
             versions.append(f"{package} {metadata.version(package)}")
     return {
-        "Hardware": f"{_processor()}, {available_threads()} cores, {memory / 2**30:.0f} GiB",
+        "Hardware": f"{_processor()}, {available_threads()} cores, {memory_limit() / 2**30:.0f} GiB",
         "System": f"{platform.system()} {platform.machine()}",
         "Versions": ", ".join(versions),
         "BLAS": ", ".join(_blas_libraries()),

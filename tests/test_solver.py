@@ -285,8 +285,11 @@ def test_a_used_solver_survives_pickle_and_deepcopy_with_its_warm_start(p, dupli
 
 
 def test_solvers_in_parallel_threads_give_the_same_answers_as_alone():
+    # Made first: where NumPy shares SciPy's BLAS, its products round differently while a solve runs.
+    problems = [standard_form(seed, 20 + 15 * seed, 40 + 30 * seed, quadratic=seed % 2) for seed in range(8)]
+
     def sequence(seed):
-        p = standard_form(seed, 20 + 15 * seed, 40 + 30 * seed, quadratic=seed % 2)
+        p = problems[seed]
         solver, results = ndreg.Solver(**p), []
         for step in range(4):
             solver.update(**nudged(p, ["c", "A"], step))

@@ -1,23 +1,18 @@
 """Refuse a factor that cannot fit, before any of it is allocated."""
 
-import os
-import resource
-from pathlib import Path
+import sys
+
+from .cgroups import memory_quota
+from .system import address_space_limit, physical_memory
 
 BYTES_PER_ENTRY = 8
 # No need to ask the system about a factor with fewer entries than this.
 ALWAYS_FITS = 10**7
-CGROUP_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
 
 
 def memory_limit() -> int:
     """The bytes that this process could ever hold."""
-    limits = [os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")]
-    limits.append(resource.getrlimit(resource.RLIMIT_AS)[0])
-    for path in map(Path, CGROUP_LIMITS):
-        if os.access(path, os.R_OK) and (text := path.read_text().strip()).isdigit():
-            limits.append(int(text))
-    return min(limit for limit in limits if limit > 0)
+    return min(filter(None, [sys.maxsize, physical_memory(), address_space_limit(), memory_quota()]))
 
 
 def fits(entries: float) -> bool:

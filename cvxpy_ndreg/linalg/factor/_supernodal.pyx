@@ -20,6 +20,8 @@ from threading import Thread
 
 import numpy as np
 
+from ...machine.threads import serial_blas
+
 # Each thread must have this many flops to repay the cost of starting it.
 cdef double FLOPS_PER_THREAD = 1e7
 # Flops between two looks at the clock.
@@ -131,7 +133,7 @@ cdef class SupernodalLDL(Factorization):
     def work(self, Workspace space):
         cdef Index s, task
         space.repaired = space.batched = 0
-        with nogil:
+        with serial_blas, nogil:  # Some libraries keep a count for each thread.
             while True:
                 task = take_ticket(&self.next_task)
                 if task >= self.task_begin.shape[0]:

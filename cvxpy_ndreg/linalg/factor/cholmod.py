@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 import scipy.sparse as sp
 
-from ...machine.threads import blas_threads, loaded_blas
+from ...machine.threads import find_blas, serial_blas
 from ..sparse._matrix import Matrix
 from ..sparse._types import Reals
 from ._factorization import Factorization
@@ -39,10 +39,11 @@ def load_cholmod() -> Any:
         raise ImportError(f"{INSTALL} ({error})") from error
     if not (0, 4, 16) <= tuple(int(part) for part in re.findall(r"\d+", version)[:3]) < (0, 5):
         raise ImportError(f"{INSTALL} (found version {version})")
+    _find_its_blas()
     return cholmod
 
 
-_libraries = functools.cache(loaded_blas)
+_find_its_blas = functools.cache(find_blas)
 
 
 class CholmodLDL(Factorization):
@@ -62,7 +63,7 @@ class CholmodLDL(Factorization):
         self._matrix.data[:] = np.asarray(self.K.value)[: self.K.nnz]
         self._matrix.data[self._matrix.indptr[:-1]] *= INFLATION
         try:
-            with blas_threads(_libraries(), self._threads), warnings.catch_warnings():
+            with serial_blas.up_to(self._threads), warnings.catch_warnings():
                 warnings.simplefilter("ignore", self._cholmod.CholmodWarning)
                 self._factor.cholesky_inplace(self._matrix)
         except self._cholmod.CholmodNotPositiveDefiniteError:
