@@ -6,6 +6,7 @@ import json
 import math
 import os
 import sys
+import warnings
 from collections.abc import Sequence
 from contextlib import redirect_stdout
 from pathlib import Path
@@ -66,7 +67,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):  # A name may hold what the terminal cannot encode.
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
-        return _run(options, settings)
+        with warnings.catch_warnings():
+            warnings.showwarning = _show_warning
+            return _run(options, settings)
     except KeyboardInterrupt:
         print("ndreg: interrupted", file=sys.stderr)
         return INTERRUPTED
@@ -192,6 +195,10 @@ def _explanation_outcome(explanation: Explanation) -> dict[str, Any]:
 def _finite(value: float) -> float | None:
     """JSON has no NaN or infinity."""
     return value if math.isfinite(value) else None
+
+
+def _show_warning(message: Warning | str, *_: object, **__: object) -> None:
+    print(f"ndreg: warning: {printable(str(message))}", file=sys.stderr)
 
 
 def _fail(message: str) -> int:

@@ -55,6 +55,8 @@ class Draft:
     upper: dict[int, float] = field(default_factory=dict)
     integer_lines: dict[str, int] = field(default_factory=dict)
     binary: set[int] = field(default_factory=set)
+    doubt: Fault | None = None
+    """A reading that the format prescribes, and that the author may not have meant."""
 
     def column(self, name: str) -> int:
         """The index of a column, which is created on its first mention."""

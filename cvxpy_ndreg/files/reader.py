@@ -1,6 +1,7 @@
 """Choosing the format of a file and reading it."""
 
 import os
+import warnings
 from pathlib import Path
 
 from .errors import Fault, ModelFileError
@@ -27,9 +28,12 @@ def read(path: str | os.PathLike[str], *, relax: bool = False) -> Model:
         draft = parse_lp(lines) if _is_lp(lines, file.suffix.lower()) else parse_mps(lines)
         if not relax:
             draft.require_continuous()
-        return draft.model(default_name=file.stem)
+        model = draft.model(default_name=file.stem)
     except Fault as fault:
         raise ModelFileError(fault.cause, os.fspath(path), fault.line) from None
+    if draft.doubt:
+        warnings.warn(f"{os.fspath(path)}, line {draft.doubt.line}: {draft.doubt.cause}", stacklevel=2)
+    return model
 
 
 def _is_lp(lines: list[str], extension: str) -> bool:

@@ -7,7 +7,7 @@ import re
 import unicodedata
 import zlib
 
-from .errors import Fault
+from .errors import Fault, quoted
 
 _GZIP_MAGIC = b"\x1f\x8b"
 # UTF-32 comes first because its little-endian mark begins with that of UTF-16.
@@ -18,6 +18,9 @@ _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF16_BE: "utf-16-be",
 }
 _UNDECODED_BYTE = re.compile("[\udc80-\udcff]")
+# CPLEX opens a file of either format with this comment.
+_DECLARATION = re.compile(r"\s*[\\*]\s*ENCODING\s*=\s*([-\w.:]+)", re.IGNORECASE | re.ASCII)
+_COMMENT = re.compile(r"(?:\\|(?<![^\r\n])\*)[^\r\n]*")
 
 
 def to_lines(data: bytes) -> list[str]:
@@ -58,12 +61,27 @@ def _decompress(data: bytes) -> bytes:
 def _decode(data: bytes) -> str:
     encoding = _wide_encoding(data)
     if encoding is None:
-        return data.decode("utf-8", "surrogateescape")
+        return _decode_narrow(data)
     try:
         return data.decode(encoding)
     except UnicodeDecodeError as error:
         line = data[: error.start].decode(encoding).count("\n") + 1
         raise Fault(f"the {encoding.upper()} text is truncated or corrupt", line) from None
+
+
+def _decode_narrow(data: bytes) -> str:
+    """CPLEX declares ISO-8859-1 even when it was given names in UTF-8, so UTF-8 holds wherever it fits."""
+    text = data.decode("utf-8", "surrogateescape")
+    declared = _DECLARATION.match(text)
+    if not declared or text.isascii() or not _UNDECODED_BYTE.search(_COMMENT.sub("", text)):
+        return text
+    try:
+        return data.decode(declared[1])
+    except LookupError:
+        raise Fault(f"the encoding {quoted(declared[1])} is unknown: save the file as UTF-8", 1) from None
+    except UnicodeDecodeError as error:
+        cause = f"byte 0x{data[error.start]:02X} is not valid {declared[1]}, which the file declares"
+        raise Fault(cause, data.count(b"\n", 0, error.start) + 1) from None
 
 
 def _wide_encoding(data: bytes) -> str | None:

@@ -215,3 +215,28 @@ def test_right_sides_that_lost_their_header_are_not_taken_for_a_column(sample, r
 
 def test_a_column_may_be_called_rhs_beside_that_section(sample, load):
     assert load(sample("plan.mps").replace("spare", "RHS")).column_names[-1] == "RHS"
+
+
+@pytest.mark.parametrize("name", ["plan.mps", "spaces.mps"])
+@pytest.mark.parametrize("comment", [b"$Comment", b"$ r 1", b"$caf\xe9 1", b"$"])
+def test_any_line_but_the_name_may_end_with_a_dollar_comment(sample, load, numbers, name, comment):
+    lines = sample(name).encode().splitlines()
+    lines = [line if line.startswith(b"NAME") else line.ljust(13) + b" " + comment for line in lines]
+    model, plain = load(b"\n".join(lines)), load(sample(name))
+    assert (numbers(model), model.row_names) == (numbers(plain), plain.row_names)
+
+
+def test_names_may_begin_with_a_dollar(load):
+    columns = " $x obj 1 $r 2 $note\n $x r 3 $s 4"
+    model = load(mps(rows=" G $r $note", columns=columns, tail="RHS\n RHS $r 5\nBOUNDS\n UP $b $x 6 $note"))
+    assert (model.row_names, model.column_names) == (("r", "$r"), ("$x",))
+    assert (model.A.toarray().tolist(), model.row_lower[1], model.upper[0]) == ([[3], [2]], 5, 6)
+
+
+@pytest.mark.parametrize("after", [b"IMPORTANCES\nx        2\n y   r   10\n", b"Name of the author: Ren\xe9"])
+def test_text_after_the_end_is_skipped(load, numbers, after):
+    assert numbers(load(mps().encode() + after)) == numbers(load(mps()))
+
+
+def test_a_second_model_after_the_end_is_not_skipped(refusal):
+    assert refusal(mps() + mps()).cause == "'ROWS' comes after ENDATA"

@@ -136,3 +136,24 @@ def test_a_missing_file_raises_the_usual_error(tmp_path):
 def test_the_two_encodings_of_an_accent_are_one_name(sample, load, numbers, name):
     model = load(sample(name).replace("chairs", "cre\u0300me", 1).replace("chairs", "cr\xe8me"), name)
     assert numbers(model) == PLAN and model.column_names[0] == "cr\xe8me"
+
+
+@pytest.mark.parametrize(("name", "mark"), [("plan.mps", "* "), ("plan.lp", "\\")])
+@pytest.mark.parametrize(
+    ("declared", "actual", "word"),
+    [("ISO-8859-1", "latin-1", "débit"), ("ISO-8859-1", "utf-8", "débit"), ("Shift_JIS", "shift_jis", "予表")],
+)
+def test_a_declared_encoding_holds_unless_the_names_are_utf8(
+    sample, load, numbers, name, mark, declared, actual, word
+):
+    model = load(f"{mark}ENCODING={declared}\n{sample(name)}".replace("spare", word).encode(actual), name)
+    assert numbers(model) == PLAN and model.column_names[-1] == word
+
+
+def test_a_comment_does_not_decide_the_encoding_of_the_names(load):
+    assert load(b"\\ENCODING=ISO-8859-1\n\\ caf\xe9\nmin\n d\xc3\xa9bit\nend").column_names == ("débit",)
+
+
+@pytest.mark.parametrize(("declared", "cause"), [("Klingon", "is unknown"), ("ASCII", "0xE9 is not valid ASCII")])
+def test_a_wrong_declaration_is_refused(refusal, declared, cause):
+    assert cause in refusal(f"\\ENCODING={declared}\nmin\n débit\nend".encode("latin-1")).cause

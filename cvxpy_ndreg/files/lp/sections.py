@@ -7,6 +7,7 @@ from ..draft import Draft
 from ..errors import Fault, quoted, unsupported
 from .ambiguity import require_unambiguous
 from .expressions import read_expression
+from .hyphens import resolve_hyphens
 from .tokens import END, Section, split_sections
 from .words import RELATIONS, read_label, read_leading_side, read_name, read_relation, read_side
 
@@ -25,7 +26,9 @@ def parse_lp(lines: list[str]) -> Draft:
     sections = split_sections(lines)
     if not any(section.kind == "end" for section in sections):
         raise Fault("there is no End: the file is truncated", len(lines))
-    draft = Draft(maximize=sections[0].kind == "maximize")
+    if sections[0].tokens[0] == "multi-objectives" and not sections[0].at_label():
+        raise unsupported("multiple objectives", sections[0].header_line)
+    draft = Draft(maximize=sections[0].kind == "maximize", doubt=resolve_hyphens(sections, lines))
     for index, section in enumerate(sections):
         try:
             _require_order(section, sections[index - 1] if index else None)
@@ -72,8 +75,6 @@ def _read_section(section: Section, draft: Draft) -> None:
 
 
 def _read_objective(section: Section, draft: Draft) -> None:
-    if section.tokens[:3] == ["multi", "-", "objectives"]:
-        raise unsupported("multiple objectives")
     read_label(section)
     draft.c, draft.offset = read_expression(section, draft)
     if section.peek() != END:

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from bisect import bisect_right
+from itertools import accumulate, chain
 
 from ..errors import Fault, quoted
 from ..text import require_decoded
@@ -30,19 +31,16 @@ _ANY_KEYWORD = "|".join(f"(?P<{kind}>{spellings})" for kind, spellings in _KEYWO
 _HEADER = re.compile(rf"\s*+(?=[a-z])(?:{_ANY_KEYWORD})(?!\S)(?!\s*[:<>=]|\s+free\s*$)", re.IGNORECASE)
 _LABEL = re.compile(r"\s*([^\s:<>=]+)\s*(?=:)")
 # Accents, and the vowel signs of scripts such as Devanagari and Thai, which \w leaves out.
-_MARKS = "".join(char for char in map(chr, range(0x300, 0x2000)) if unicodedata.category(char)[0] == "M")
-_TOKEN = re.compile(
-    rf"""
-    (?!\s) (?:
-      [-+](?!>)
-    | [0-9.][0-9.,]* (?:[eE][-+]?[0-9][0-9.,]*)?       # wide enough to keep 1,5 or 1.2.3 whole, to be refused
-    | (?:[^\W\d]|[!"\#$%&()?@`'{{}}|~])                # a name, which may hold an index as in x[1,2]
-      (?:[\w{_MARKS}!"\#$%&()?@`'{{}}|~/,.;]+ | \[[^\s\[\]]*\])*
-    | <?-> | [<>=]= | =[<>] | \S
-    )
-    """,
-    re.VERBOSE,
-)
+MARKS = "".join(char for char in map(chr, range(0x300, 0x2000)) if unicodedata.category(char)[0] == "M")
+# Wide enough to keep 1,5 or 1.2.3 whole, to be refused.
+_NUMBER = r"[0-9.][0-9.,]*(?:[eE][-+]?[0-9][0-9.,]*)?"
+# A name may hold an index, as in x[1,2].
+_NAME_START = r"""(?:[^\W\d]|[!"#$%&()?@`'{}|~])"""
+_NAME_REST = rf"""(?:[\w{MARKS}!"#$%&()?@`'{{}}|~/,.;]+|\[[^\s\[\]]*\])*"""
+_NAME = _NAME_START + _NAME_REST
+_WORD = rf"{_NAME}(?:-(?:{_NUMBER}|{_NAME_START}){_NAME_REST})*"
+_TOKEN = re.compile(rf"(?!\s)(?:[-+](?!>)|{_NUMBER}|{_WORD}|<?->|[<>=]=|=[<>]|\S)")
+_PART = re.compile(rf"{_NUMBER}|{_NAME}|\S")
 
 
 class Section:
@@ -66,6 +64,14 @@ class Section:
             self._line_numbers.append(line)
             self.tokens[-1:] = [*tokens, END]
 
+    def replace(self, replacements: dict[int, list[str]]) -> None:
+        """Put several tokens in the place of the one at each position."""
+        if replacements:
+            groups = [replacements.get(k, [token]) for k, token in enumerate(self.tokens)]
+            starts = [0, *accumulate(map(len, groups))]
+            self.tokens = list(chain.from_iterable(groups))
+            self._line_starts = [starts[k] for k in self._line_starts]
+
     def peek(self) -> str:
         return self.tokens[self.position]
 
@@ -84,23 +90,32 @@ class Section:
         return self.peek() != END and self.tokens[self.position + 1] == ":"
 
     def at_line_start(self) -> bool:
-        return self.peek() == END or self._line_at(self.position) != self.line()
+        return self.peek() == END or self.line_at(self.position) != self.line()
 
     def line(self) -> int:
         """The line of the token that was taken last."""
-        return self._line_at(max(self.position - 1, 0))
+        return self.line_at(max(self.position - 1, 0))
 
     def line_of(self, token: str) -> int:
-        return self._line_at(self.tokens.index(token))
+        return self.line_at(self.tokens.index(token))
 
     def expected(self, wanted: str) -> Fault:
         """A complaint about the next token."""
         found = quoted(self.peek()) if self.peek() else "the end of the section"
         after = f" after {quoted(self.tokens[self.position - 1])}" if self.position else ""
-        return Fault(f"expected {wanted}{after}, found {found}", self._line_at(self.position))
+        return Fault(f"expected {wanted}{after}, found {found}", self.line_at(self.position))
 
-    def _line_at(self, position: int) -> int:
+    def line_at(self, position: int) -> int:
         return self._line_numbers[bisect_right(self._line_starts, position) - 1]
+
+
+def cut_at_hyphens(word: str) -> list[str]:
+    """The tokens of a word whose hyphens are minus signs."""
+    return _PART.findall(word)
+
+
+def is_keyword(word: str) -> bool:
+    return _HEADER.fullmatch(word) is not None
 
 
 def opens_objective(text: str) -> bool:

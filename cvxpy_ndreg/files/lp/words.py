@@ -18,6 +18,10 @@ def is_number(token: str) -> bool:
     return token[:1] in NUMBER_STARTS or token.lower() in _NUMBER_WORDS
 
 
+def is_name(token: str) -> bool:
+    return (token[:1].isalpha() or token[:1] in _NAME_STARTS) and token.lower() not in _NUMBER_WORDS
+
+
 def read_label(section: Section) -> str:
     if not section.at_label():
         return ""
@@ -27,9 +31,7 @@ def read_label(section: Section) -> str:
 
 
 def at_name(section: Section) -> bool:
-    token = section.peek()
-    starts_well = token[:1].isalpha() or token[:1] in _NAME_STARTS
-    return starts_well and token.lower() not in _NUMBER_WORDS and not section.at_label()
+    return is_name(section.peek()) and not section.at_label()
 
 
 def read_name(section: Section) -> str:

@@ -1,26 +1,47 @@
 """The two ways of cutting a data line of an MPS file into fields. Blank fields are left out."""
 
+import re
+from collections.abc import Callable
+
 from ..errors import Fault
 
 # The fields of fixed format start in columns 2, 5, 15, 25, 40 and 50. Numbers may spill into the gaps.
 _FIXED_FIELDS = (slice(1, 3), slice(4, 12), slice(14, 22), slice(23, 38), slice(39, 47), slice(48, None))
 _FIXED_GAPS = (0, 3, 12, 13, 22, 38, 47)
-_COMMENT_COLUMNS = (14, 39)
+_DOLLAR = re.compile(r"(?<=\s)\$\S*")
+
+IsName = Callable[[str], bool]
 
 
-def free_fields(line: str) -> list[str]:
-    fields = line.split()
-    return fields[: fields.index("$", 1)] if "$" in line and "$" in fields[1:] else fields
+def without_comment(line: str, is_name: IsName, first: int) -> str:
+    """A word that begins with $ opens a comment, from word `first` on, unless it names a row or a column."""
+    for match in _DOLLAR.finditer(line):
+        position = len(line[: match.start()].split())
+        if (position >= 1 and match[0] == "$") or (position >= first and not is_name(match[0])):
+            return line[: match.start()]
+    return line
 
 
-def fixed_fields(line: str) -> list[str]:
+def free_fields(line: str, is_name: IsName) -> list[str]:
+    """The first two fields may bring in a new name."""
+    return (without_comment(line, is_name, 2) if "$" in line else line).split()
+
+
+def fixed_fields(line: str, is_name: IsName) -> list[str]:
     if "'MARKER'" in line:
         # Writers put the keywords of a marker in all sorts of columns.
-        return line.strip().rsplit(maxsplit=2)
-    line = line.expandtabs()
-    for start in _COMMENT_COLUMNS:
-        if line[start : start + 2].rstrip() == "$":
-            line = line[:start]
+        return line[: line.rindex("'") + 1].strip().rsplit(maxsplit=2)
+    line = _without_fixed_comment(line.expandtabs(), is_name)
     if any(line[gap : gap + 1].strip() for gap in _FIXED_GAPS):
         raise Fault("names with spaces need fixed format, with fields at columns 2, 5, 15, 25, 40 and 50")
     return [text for field in _FIXED_FIELDS if (text := line[field].strip())]
+
+
+def _without_fixed_comment(line: str, is_name: IsName) -> str:
+    """Here a name may have a $ after a space. The second field may bring in a new one."""
+    for match in _DOLLAR.finditer(line, _FIXED_FIELDS[1].stop):
+        start = match.start()
+        field = next((field for field in _FIXED_FIELDS[2::2] if field.start <= start < field.stop), None)
+        if field is None or (match[0] == "$" and start == field.start) or not is_name(line[field].strip()):
+            return line[:start]
+    return line

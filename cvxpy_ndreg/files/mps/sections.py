@@ -1,12 +1,13 @@
 """Telling the headers of an MPS file from its data, and handing each line to its section's reader."""
 
+import re
 from collections.abc import Callable
 
 from ..draft import Draft
 from ..errors import Fault, quoted, unsupported
 from ..text import require_decoded
 from .bounds import Bounds
-from .fields import fixed_fields, free_fields
+from .fields import IsName, fixed_fields, free_fields, without_comment
 from .linear import LinearPart
 from .quadratic import QUADRATIC_SECTIONS, QuadraticPart
 
@@ -25,13 +26,14 @@ _UNSUPPORTED_SECTIONS = {
     "LAZYCONS": "lazy constraints",
     "USERCUTS": "user cuts",
 }
+_END = re.compile(r"\s*ENDATA\s*(?:\s\$|$)", re.IGNORECASE)
 _ONE_VALUE_SECTIONS = {"OBJSENSE", "OBJSENS", "OBJNAME"}
 _HEADERS_WITH_ARGUMENT = {*_ONE_VALUE_SECTIONS, "QSECTION", "QCMATRIX"}
 
 
 def parse_mps(lines: list[str]) -> Draft:
     """Nothing in a file says whether it is free or fixed, but names with spaces break a free reading."""
-    if not any(line.strip().upper() == "ENDATA" for line in reversed(lines)):
+    if not any(_END.match(line) for line in reversed(lines)):
         raise Fault("there is no ENDATA: the file is truncated, or is not in MPS format", len(lines))
     faults: dict[int, Fault] = {}
     for split in (free_fields, fixed_fields):
@@ -45,7 +47,7 @@ def parse_mps(lines: list[str]) -> Draft:
 
 
 class _Parser:
-    def __init__(self, split: Callable[[str], list[str]]) -> None:
+    def __init__(self, split: Callable[[str, IsName], list[str]]) -> None:
         self.split = split
         self.draft = Draft()
         self.line = 0
@@ -86,35 +88,51 @@ class _Parser:
         # Most of any file is plain lines of COLUMNS, which can be neither headers nor comments.
         plain = len(words) > 2 and text[0] == " " and text.isascii() and "*" not in text and "$" not in text
         if plain and self.section == "COLUMNS":
-            self.linear.read_column(words if self.split is free_fields else self.split(text), self.line)
+            fields = words if self.split is free_fields else self.split(text, self.is_name)
+            self.linear.read_column(fields, self.line)
             return
         if not words or text[0] == "*" or not words[0].strip("*"):
             # PuLP records the sense only in this comment.
             if not self.section and text.strip() == "*SENSE:Maximize":
                 self.draft.maximize = True
             return
-        require_decoded(text)
         keyword = words[0].upper()
+        header = self.header(keyword, text) if keyword in self.headers else ""
         if self.section == "ENDATA":
-            raise Fault(f"{quoted(text.strip())} comes after ENDATA")
-        if keyword in self.headers and self.is_header(keyword, len(words), text):
-            self.start_section(keyword, text.strip()[len(keyword) :].strip())
+            # Notes and tables for other programs may follow. To skip a section would change the model.
+            if header:
+                raise Fault(f"{quoted(header)} comes after ENDATA")
+        elif header:
+            require_decoded(header)
+            self.start_section(keyword, header[len(keyword) :].strip())
         elif self.section in ("", "NAME"):
             raise Fault(f"expected a section such as ROWS, found {quoted(text.strip())}")
         elif self.section in _ONE_VALUE_SECTIONS:
-            self.read_only_value(text.strip())
+            require_decoded(value := without_comment(text, self.is_name, 1).strip())
+            self.read_only_value(value)
         elif len(words) == 1 and not text[0].isspace():
             raise Fault(f"unknown section {quoted(words[0])}")
         else:
-            self.readers[self.section](self.split(text), self.line)
+            fields = self.split(text, self.is_name)
+            require_decoded("".join(fields))
+            self.readers[self.section](fields, self.line)
 
-    def is_header(self, keyword: str, word_count: int, text: str) -> bool:
-        """Indentation cannot decide: data may start in column 1, and a set is often called RHS."""
+    def is_name(self, word: str) -> bool:
+        return word in self.linear.row_types or word in self.draft.columns
+
+    def header(self, keyword: str, text: str) -> str:
+        """The line without its comment, or "" if it is data.
+
+        Indentation cannot decide: data may start in column 1, and a set is often called RHS.
+        """
         if keyword == "NAME":
-            return "ROWS" not in self.seen
+            return "" if "ROWS" in self.seen else text.strip()
         if keyword == "CSECTION":
-            return not text[0].isspace()
-        return word_count == 1 or (word_count == 2 and keyword in _HEADERS_WITH_ARGUMENT)
+            return "" if text[0].isspace() else text.strip()
+        first = 2 if keyword == "OBJNAME" else 1  # The objective is named before ROWS declares it.
+        header = without_comment(text, self.is_name, first).strip()
+        word_count = len(header.split())
+        return header if word_count == 1 or (word_count == 2 and keyword in _HEADERS_WITH_ARGUMENT) else ""
 
     def start_section(self, keyword: str, argument: str) -> None:
         if self.section in _ONE_VALUE_SECTIONS:
