@@ -17,6 +17,7 @@ from .conflicts import Explanation
 from .conflicts.arrays import explain_model
 from .conflicts.layout import printable
 from .files import Model, read
+from .files.model import kind_of
 from .files.solution import write_solution
 from .reporting.log import counted
 from .result import Result, Status
@@ -50,6 +51,7 @@ FLAGS: dict[str, dict[str, Any]] = {
     "verbose": {"action": "store_true", "help": "log each iteration, to standard error with --json"},
     "presolve": {"action": argparse.BooleanOptionalAction, "help": "default: on"},
     "threads": {"type": int, "metavar": "N", "help": "the most threads (default: the available cores)"},
+    "vertex": {"action": "store_true", "help": "return an optimal extreme point of an LP"},
     **{
         name: {"choices": among, "help": f"default: {getattr(DEFAULTS, name)}"}
         for name, among in CHOICES.items()
@@ -155,7 +157,7 @@ def _explanation(model: Model, result: Result, settings: dict[str, Any]) -> Expl
 
 def _summary(model: Model, result: Result) -> str:
     m, n = model.A.shape
-    kind = f"{'LP' if model.Q is None else 'QP'}, {'maximize' if model.maximize else 'minimize'}"
+    kind = f"{kind_of(model)}, {'maximize' if model.maximize else 'minimize'}"
     sizes = f"{counted(m, 'row')}, {counted(n, 'column')}, {counted(model.A.nnz, 'nonzero')}"
     lines = {"Model": f"{printable(model.name)} ({kind}, {sizes})", "Status": str(result.status)}
     if math.isfinite(result.objective):

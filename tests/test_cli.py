@@ -93,7 +93,7 @@ def test_every_setting_has_a_flag_that_reaches_the_solver(run, monkeypatch):
     monkeypatch.setattr(Model, "solve", lambda self, **settings: received.update(settings) or solve(self))
     flags = (
         "--tol 1e-6 --tol-abs 1e-3 --max-iter 9 --time-limit 5 --verbose --regularization uniform "
-        "--algorithm paper --linear-solver builtin --no-presolve --threads 1"
+        "--algorithm paper --linear-solver builtin --no-presolve --threads 1 --vertex"
     )
     run(PLAN, *flags.split())
     assert all(received[name] != default for name, default in asdict(DEFAULTS).items())
@@ -186,3 +186,9 @@ def test_a_solution_that_may_not_be_written_is_refused_before_solving(run, monke
         "",
         "ndreg: error: plan.csv: no permission to write the solution\n",
     )
+
+
+def test_a_warning_is_one_line_beside_the_json(run):
+    code, out, err = run("min\n 2 on-peak + y\nst\n on-peak >= 1\nend\n", "--json")
+    assert (code, strict_json(out)["status"]) == (0, "optimal")
+    assert err.startswith("ndreg: warning: model.lp, line 2: 'on-peak' is read as") and err.count("\n") == 1

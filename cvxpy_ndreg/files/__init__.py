@@ -1,4 +1,4 @@
-"""Readers for MPS, QPS and LP model files."""
+"""Reading and writing MPS, QPS and LP model files."""
 
 from .errors import ModelFileError
 from .model import Model

@@ -1,6 +1,7 @@
 """A model while it is being read, with the rules that both formats share."""
 
 import math
+from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
@@ -9,7 +10,7 @@ import scipy.sparse as sp
 from numpy.typing import NDArray
 
 from .errors import Fault, quoted
-from .model import Model
+from .model import Model, NonconvexRow
 
 
 @dataclass
@@ -36,6 +37,15 @@ class Entries:
         matrix.eliminate_zeros()
         return matrix
 
+    def triplets(self, size: int) -> sp.coo_array:
+        """A square matrix whose memory does not grow with its size."""
+        sums: dict[tuple[int, int], float] = defaultdict(float)
+        for i, j, value in zip(self.rows, self.columns, self.values, strict=True):
+            sums[i, j] += value
+        pairs = [pair for pair, value in sums.items() if value]
+        rows, columns = np.array(pairs, dtype=np.int32).reshape(-1, 2).T
+        return sp.coo_array((np.array([sums[pair] for pair in pairs]), (rows, columns)), shape=(size, size))
+
 
 @dataclass
 class Draft:
@@ -48,6 +58,8 @@ class Draft:
     c: dict[int, float] = field(default_factory=dict)
     Q: Entries = field(default_factory=Entries)
     A: Entries = field(default_factory=Entries)
+    row_Q: dict[int, Entries] = field(default_factory=dict)
+    quadratic_lines: dict[int, int] = field(default_factory=dict)
     row_names: list[str] = field(default_factory=list)
     row_lower: list[float] = field(default_factory=list)
     row_upper: list[float] = field(default_factory=list)
@@ -67,6 +79,11 @@ class Draft:
         self.row_names.append(name)
         self.row_lower.append(lower)
         self.row_upper.append(upper)
+
+    def quadratic_row(self, row: int, line: int) -> Entries:
+        """The entries of the Q in a row's x'Qx/2."""
+        self.quadratic_lines.setdefault(row, line)
+        return self.row_Q.setdefault(row, Entries())
 
     def bound(self, name: str, lower: float | None, upper: float | None) -> None:
         """Set the sides that are not None. Readers disagree on which of two values wins, so neither does."""
@@ -105,7 +122,7 @@ class Draft:
         for j in self.binary:
             lower[j], upper[j] = max(lower[j], 0.0), min(upper[j], 1.0)
         Q = self.Q.matrix(n, n)
-        return Model(
+        model = Model(
             name=self.name or default_name,
             c=_dense(self.c, n, 0.0),
             Q=Q if Q.nnz else None,
@@ -118,7 +135,13 @@ class Draft:
             maximize=self.maximize,
             row_names=tuple(self.row_names),
             column_names=tuple(self.columns),
+            row_Q={i: form for i in sorted(self.row_Q) if (form := self.row_Q[i].triplets(n)).nnz},
         )
+        try:
+            model.arrays()
+        except NonconvexRow as error:
+            raise Fault(str(error), self.quadratic_lines[error.row]) from None
+        return model
 
 
 def _require_reachable(kind: str, name: str, lower: float | None, upper: float | None) -> None:

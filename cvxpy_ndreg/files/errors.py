@@ -2,7 +2,7 @@
 
 
 class ModelFileError(ValueError):
-    """The file is malformed, or holds something other than a continuous LP or QP.
+    """The file is malformed, or holds a model that NDREG cannot solve.
 
     `line` counts from 1, and is None if the fault belongs to the file as a whole.
     """
@@ -28,7 +28,9 @@ class Fault(Exception):
 
 
 def unsupported(feature: str, line: int | None = None) -> Fault:
-    return Fault(f"{feature} are not supported: the model must be a continuous LP or QP", line)
+    return Fault(
+        f"{feature} are not supported: the model must be continuous, and linear or convex quadratic", line
+    )
 
 
 def quoted(text: str) -> str:

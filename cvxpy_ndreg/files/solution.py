@@ -5,7 +5,7 @@ import math
 from pathlib import Path
 
 from ..result import Result
-from .model import Model
+from .model import Model, row_values
 
 
 def write_solution(path: Path, model: Model, result: Result) -> None:
@@ -22,7 +22,7 @@ def write_solution(path: Path, model: Model, result: Result) -> None:
         lines.append(("objective", model.name, result.objective, ""))
         for kind, names, values, multipliers in (
             ("column", model.column_names, result.x, result.z),
-            ("row", model.row_names, model.A @ result.x, result.y),
+            ("row", model.row_names, row_values(model, result.x), result.y),
         ):
             entries = zip(names, (values + 0.0).tolist(), (sign * multipliers + 0.0).tolist(), strict=True)
             lines += [(kind, *entry) for entry in entries]

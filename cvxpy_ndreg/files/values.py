@@ -36,3 +36,8 @@ def side(text: str) -> float:
     """A bound, a right-hand side or a range."""
     value = number(text)
     return value if abs(value) < INFINITE_SIDE else math.copysign(math.inf, value)
+
+
+def spelled(value: float) -> str:
+    """The shortest text that reads back as exactly this number."""
+    return repr(float(value) + 0.0).removesuffix(".0")

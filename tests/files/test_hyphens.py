@@ -14,7 +14,8 @@ def costs(model):
 
 
 @pytest.mark.parametrize(
-    "name", ["on-peak", "x-1", "a-b-c", "x(a-b)#0", "p(2020-01-01,north-1)", "end-of-day", "a-1e5", "t[a-b]-c"]
+    "name",
+    ["on-peak", "x-1", "a-b-c", "x(a-b)#0", "p(2020-01-01,north-1)", "end-of-day", "a-1e5", "t[a-b]-c"],
 )
 @pytest.mark.parametrize("tail", ["Bounds\n 0 <= {} <= 1", "Bounds\n {} free", "Generals\n {}"])
 def test_a_word_that_is_listed_as_a_variable_is_one_name(load, name, tail):

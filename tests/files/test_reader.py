@@ -141,7 +141,11 @@ def test_the_two_encodings_of_an_accent_are_one_name(sample, load, numbers, name
 @pytest.mark.parametrize(("name", "mark"), [("plan.mps", "* "), ("plan.lp", "\\")])
 @pytest.mark.parametrize(
     ("declared", "actual", "word"),
-    [("ISO-8859-1", "latin-1", "débit"), ("ISO-8859-1", "utf-8", "débit"), ("Shift_JIS", "shift_jis", "予表")],
+    [
+        ("ISO-8859-1", "latin-1", "débit"),
+        ("ISO-8859-1", "utf-8", "débit"),
+        ("Shift_JIS", "shift_jis", "予表"),
+    ],
 )
 def test_a_declared_encoding_holds_unless_the_names_are_utf8(
     sample, load, numbers, name, mark, declared, actual, word
@@ -154,6 +158,8 @@ def test_a_comment_does_not_decide_the_encoding_of_the_names(load):
     assert load(b"\\ENCODING=ISO-8859-1\n\\ caf\xe9\nmin\n d\xc3\xa9bit\nend").column_names == ("débit",)
 
 
-@pytest.mark.parametrize(("declared", "cause"), [("Klingon", "is unknown"), ("ASCII", "0xE9 is not valid ASCII")])
+@pytest.mark.parametrize(
+    ("declared", "cause"), [("Klingon", "is unknown"), ("ASCII", "0xE9 is not valid ASCII")]
+)
 def test_a_wrong_declaration_is_refused(refusal, declared, cause):
     assert cause in refusal(f"\\ENCODING={declared}\nmin\n débit\nend".encode("latin-1")).cause

@@ -1,7 +1,7 @@
 """Sums of terms, in the objective or in a constraint."""
 
 from ..draft import Draft
-from ..errors import Fault, unsupported
+from ..errors import Fault
 from ..values import coefficient
 from .tokens import END, Section
 from .words import NUMBER_STARTS, RELATIONS, at_name, is_number, read_name, read_sign
@@ -33,7 +33,7 @@ def read_expression(section: Section, draft: Draft) -> tuple[dict[int, float], f
             break
     if section.peek() in ("^", "*"):
         if section.kind == "constraints":
-            raise unsupported("quadratic constraints")
+            raise Fault("a quadratic term must be inside [ ... ]")
         raise Fault("a quadratic term must be inside [ ... ] / 2")
     return terms, constant
 
@@ -53,9 +53,13 @@ def _read_plain_terms(section: Section, columns: dict[str, int], terms: dict[int
 
 
 def _read_quadratic(section: Section, draft: Draft, sign: float) -> None:
-    """The rest of `[ a x^2 + b x * y ] / 2`, which is x'Qx/2 with Q_xx = a and Q_xy = Q_yx = b/2."""
-    if section.kind == "constraints":
-        raise unsupported("quadratic constraints")
+    """The rest of `[ a x^2 + b x * y ] / 2`, which is x'Qx/2 with Q_xx = a and Q_xy = Q_yx = b/2.
+
+    In a constraint CPLEX and Gurobi write no `/ 2`, and the terms then count in full.
+    """
+    is_row = section.kind == "constraints"
+    Q = draft.quadratic_row(len(draft.row_names), section.line()) if is_row else draft.Q
+    products = []
     while not section.accept("]"):
         value = sign * read_sign(section)
         if is_number(section.peek()):
@@ -66,12 +70,17 @@ def _read_quadratic(section: Section, draft: Draft, sign: float) -> None:
             j = draft.column(read_name(section))
         elif not (section.accept("^") and _accept_two(section)):
             raise section.expected("a square or a product of two variables")
-        draft.Q.add(i, j, value / 2)
-        draft.Q.add(j, i, value / 2)
+        products.append((i, j, value))
         if section.peek() not in ("+", "-", "]"):
             raise section.expected("+, - or ]")
-    if not (section.accept("/") and _accept_two(section)):
-        raise Fault("the quadratic terms of an objective must end with ] / 2")
+    is_halved = section.accept("/")
+    if not (_accept_two(section) if is_halved else is_row):
+        owner = "a constraint must end with ] or" if is_row else "an objective must end with"
+        raise Fault(f"the quadratic terms of {owner} ] / 2")
+    for i, j, value in products:
+        share = value / 2 if is_halved else value
+        Q.add(i, j, share)
+        Q.add(j, i, share)
 
 
 def _accept_two(section: Section) -> bool:

@@ -9,7 +9,7 @@ from ..text import require_decoded
 from .bounds import Bounds
 from .fields import IsName, fixed_fields, free_fields, without_comment
 from .linear import LinearPart
-from .quadratic import QUADRATIC_SECTIONS, QuadraticPart
+from .quadratic import QUADRATIC_SECTIONS, ConeSections, QuadraticPart
 
 _MAXIMIZES = {
     **dict.fromkeys(("MIN", "MINIMIZE", "MINIMISE"), False),
@@ -18,8 +18,6 @@ _MAXIMIZES = {
 _UNSUPPORTED_SECTIONS = {
     "SOS": "SOS constraints",
     "SETS": "SOS constraints",
-    "QCMATRIX": "quadratic constraints",
-    "CSECTION": "conic constraints",
     "INDICATORS": "indicator constraints",
     "GENCONS": "general constraints",
     "PWLOBJ": "piecewise-linear objectives",
@@ -55,7 +53,8 @@ class _Parser:
         self.seen: set[str] = set()
         self.linear = LinearPart(self.draft)
         self.bounds = Bounds(self.draft)
-        self.quadratic = QuadraticPart(self.draft)
+        self.quadratic = QuadraticPart(self.linear)
+        self.cones = ConeSections(self.linear)
         self.readers: dict[str, Callable[[list[str], int], None]] = {
             "OBJSENSE": self.read_sense,
             "OBJSENS": self.read_sense,
@@ -66,6 +65,7 @@ class _Parser:
             "RANGES": self.linear.read_range,
             "BOUNDS": self.bounds.read,
             **dict.fromkeys(QUADRATIC_SECTIONS, self.quadratic.read),
+            "CSECTION": self.cones.read,
         }
         self.headers = {"NAME", "ENDATA", *self.readers, *_UNSUPPORTED_SECTIONS}
 
@@ -79,6 +79,7 @@ class _Parser:
             self.linear.finish_columns()
             self.bounds.finish()
             self.quadratic.finish()
+            self.cones.finish()
         except Fault as fault:
             raise Fault(fault.cause, fault.line or self.line) from None
         return self.draft
@@ -110,7 +111,11 @@ class _Parser:
         elif self.section in _ONE_VALUE_SECTIONS:
             require_decoded(value := without_comment(text, self.is_name, 1).strip())
             self.read_only_value(value)
-        elif len(words) == 1 and not text[0].isspace():
+        elif (
+            len(words) == 1
+            and not text[0].isspace()
+            and not (self.section == "CSECTION" and self.is_name(words[0]))
+        ):
             raise Fault(f"unknown section {quoted(words[0])}")
         else:
             fields = self.split(text, self.is_name)
@@ -128,24 +133,24 @@ class _Parser:
         if keyword == "NAME":
             return "" if "ROWS" in self.seen else text.strip()
         if keyword == "CSECTION":
-            return "" if text[0].isspace() else text.strip()
+            return "" if text[0].isspace() else without_comment(text, self.is_name, 2).strip()
         first = 2 if keyword == "OBJNAME" else 1  # The objective is named before ROWS declares it.
         header = without_comment(text, self.is_name, first).strip()
-        word_count = len(header.split())
-        return header if word_count == 1 or (word_count == 2 and keyword in _HEADERS_WITH_ARGUMENT) else ""
+        argument = header[len(keyword) :].strip()
+        is_one_name = len(argument.split()) == 1 or argument in self.linear.row_types
+        return header if not argument or (is_one_name and keyword in _HEADERS_WITH_ARGUMENT) else ""
 
     def start_section(self, keyword: str, argument: str) -> None:
         if self.section in _ONE_VALUE_SECTIONS:
             raise Fault(f"{self.section} has no value")
-        if keyword == "QSECTION" and argument and argument != self.linear.objective:
-            self.linear.require_row(argument)
-            raise unsupported("quadratic constraints")
         if keyword in _UNSUPPORTED_SECTIONS:
             raise unsupported(_UNSUPPORTED_SECTIONS[keyword])
-        if keyword in self.seen:
-            raise Fault(f"duplicate section {keyword}")
         if keyword in QUADRATIC_SECTIONS:
-            self.quadratic.start(keyword)
+            self.quadratic.start(keyword, argument, self.line)
+        elif keyword == "CSECTION":
+            self.cones.start(argument, self.line)
+        elif keyword in self.seen:
+            raise Fault(f"duplicate section {keyword}")
         if keyword == "OBJNAME" and "COLUMNS" in self.seen:
             raise Fault("OBJNAME must come before COLUMNS")
         self.seen.add(keyword)

@@ -1,0 +1,94 @@
+"""`write`, and a CVXPY problem as a Model with the user's names."""
+
+import os
+
+import cvxpy as cp
+import cvxpy.settings as keys
+import numpy as np
+import scipy.sparse as sp
+
+from ..conflicts.report import Index
+from ..conflicts.system import NOBODY
+from ..files import Model
+from ..files.writing import Destination
+from .conic import NDREG
+from .tracing import Trace
+
+
+def write(problem: cp.Problem | Model, path: str | os.PathLike[str]) -> None:
+    """Write a CVXPY problem, or a Model from `read`, as an MPS or LP file.
+
+    The name ends in .mps, .qps or .lp, and then in .gz to compress. Parameters are written at their present
+    values. The problem is left as it was, and so is an existing file if the write fails.
+    """
+    if not isinstance(problem, cp.Problem | Model):
+        raise TypeError(f"write needs a CVXPY problem or a Model, then a path, not {type(problem).__name__}")
+    destination = Destination(path)
+    destination.write(problem if isinstance(problem, Model) else _as_model(problem, destination.stem))
+
+
+def _as_model(problem: cp.Problem, name: str) -> Model:
+    trace = _compiled(problem)
+    system, p = trace.system, trace.system.problem
+    maximize = isinstance(problem.objective, cp.Maximize)
+    sign = -1 if maximize else 1
+    # The rows that CVXPY made of the variables' bounds are bounds again, and have no sides left.
+    rows = np.flatnonzero((system.owners != NOBODY) | np.isfinite(system.row_upper))
+    return Model(
+        name=name,
+        c=sign * np.asarray(p.c),
+        Q=sign * p.Q.to_scipy() if p.Q.nnz else None,
+        A=sp.csc_array(system.A[rows]),
+        row_lower=system.row_lower[rows],
+        row_upper=system.row_upper[rows],
+        lower=system.lower,
+        upper=system.upper,
+        offset=_constant(problem),
+        maximize=maximize,
+        row_names=tuple(_row_name(trace, i) for i in rows.tolist()),
+        column_names=tuple(_column_name(trace, j) for j in range(p.n)),
+    )
+
+
+def _compiled(problem: cp.Problem) -> Trace:
+    if not problem.variables():
+        raise ValueError("a problem without variables cannot be written")
+    if any(leaf.is_complex() for leaf in problem.variables() + problem.parameters() + problem.constants()):
+        raise ValueError("write needs a real problem: state the real and imaginary parts separately")
+    try:
+        return Trace(problem)
+    except cp.SolverError as error:
+        raise cp.SolverError(
+            "write needs a problem that NDREG can solve: one without integer variables, and without "
+            "exponential, power or semidefinite cones"
+        ) from error
+
+
+def _constant(problem: cp.Problem) -> float:
+    """That of the objective, in its own sense."""
+    if not problem.objective.variables():
+        return float(problem.objective.value)
+    *_, inverse_data = cp.Problem(problem.objective).get_problem_data(NDREG(), ignore_dpp=True)
+    offset = float(inverse_data[-1][keys.OFFSET])
+    return -offset if isinstance(problem.objective, cp.Maximize) else offset
+
+
+def _row_name(trace: Trace, row: int) -> str:
+    owner = trace.system.owners[row]
+    if owner == NOBODY:
+        return f"aux_row{row}"
+    label = getattr(trace.constraints[owner], "label", None)  # Labels came with CVXPY 1.8.
+    return _indexed(label or f"c{owner}", trace.entry(row))
+
+
+def _column_name(trace: Trace, column: int) -> str:
+    if not trace.is_users(column):
+        return f"aux{column}"
+    variable, index = trace.variable(column)
+    return _indexed(getattr(variable, "label", None) or variable.name(), index)
+
+
+def _indexed(name: str, index: Index) -> str:
+    """Parentheses are safe in both formats, and square brackets are not."""
+    coordinates = (index,) if isinstance(index, int) else index
+    return f"{name}({','.join(map(str, coordinates))})" if coordinates else name
