@@ -2,14 +2,28 @@
 
 from .adapter.conic import NDREG
 from .adapter.explain import explain
+from .adapter.export import write
 from .adapter.registry import register as _register
 from .batch import solve_many
 from .conflicts import Explanation
 from .files import read
+from .linprog import linprog
 from .result import Result, Status
 from .solver import Solver, solve
 
 __version__ = "0.1.0"
-__all__ = ["NDREG", "Explanation", "Result", "Solver", "Status", "explain", "read", "solve", "solve_many"]
+__all__ = [
+    "NDREG",
+    "Explanation",
+    "Result",
+    "Solver",
+    "Status",
+    "explain",
+    "linprog",
+    "read",
+    "solve",
+    "solve_many",
+    "write",
+]
 
 _register(NDREG())
