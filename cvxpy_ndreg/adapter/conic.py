@@ -5,21 +5,22 @@ nonnegative in the rest. Its multipliers satisfy Px + c + A'λ = 0, so λ = -y.
 """
 
 import math
+import sys
 from typing import Any
 
-import cvxpy
 import cvxpy.settings as keys
 import numpy as np
 from cvxpy.constraints import SOC, NonNeg, Zero
-from cvxpy.error import SolverError
 from cvxpy.reductions.solution import Solution
 from cvxpy.reductions.solvers import utilities
 from cvxpy.reductions.solvers.conic_solvers.conic_solver import ConicSolver
 
 from ..forms.inputs import symmetric_part
 from ..result import Result, Status
-from ..settings import DEFAULTS
-from ..solver import Solver
+from ..settings import parse_settings
+from .parameters import evaluate
+from .refusal import require_supported
+from .session import Session
 
 STATUSES = {
     Status.OPTIMAL: keys.OPTIMAL,
@@ -33,14 +34,11 @@ STATUSES = {
 # CVXPY acts on these options itself, and passes them on all the same.
 CVXPY_OPTIONS = ("use_quad_obj",)
 
-# CVXPY 1.7 offers a quadratic objective only to a solver that claims second-order cones.
-SQUARES_COUNT_AS_CONES = cvxpy.__version__.startswith("1.7.")
-
 CITATION = """@article{pougkakiotis2019dynamic,
   title   = {Dynamic Non-Diagonal Regularization in Interior Point Methods
              for Linear and Convex Quadratic Programming},
   author  = {Pougkakiotis, Spyridon and Gondzio, Jacek},
-  recorder = {Recorder of Optimization Theory and Applications},
+  journal = {Journal of Optimization Theory and Applications},
   year    = {2019},
 }"""
 
@@ -57,16 +55,17 @@ def solver_arguments(data: dict[str, Any]) -> dict[str, Any]:
         "A": data[keys.A],
         "row_lower": row_lower,
         "row_upper": b,
-        "lower": data.get(keys.LOWER_BOUNDS),
-        "upper": data.get(keys.UPPER_BOUNDS),
     }
 
 
 class NDREG(ConicSolver):  # type: ignore[misc]
     """Pass `solver="NDREG"` or `solver=NDREG()` to `Problem.solve`, with any settings beside it."""
 
-    BOUNDED_VARIABLES = True
-    SUPPORTED_CONSTRAINTS = [Zero, NonNeg, SOC] if SQUARES_COUNT_AS_CONES else [Zero, NonNeg]
+    # For a solver that takes bounds, CVXPY 1.9 derives some that are wrong and drops some of the user's.
+    # So bounds arrive as rows, and presolve turns them back.
+    BOUNDED_VARIABLES = False
+    # Before CVXPY 1.9, a square counts as a second-order cone even where it ends up in the objective.
+    SUPPORTED_CONSTRAINTS = [Zero, NonNeg, SOC]  # noqa: RUF012
 
     def name(self) -> str:
         return "NDREG"
@@ -87,13 +86,20 @@ class NDREG(ConicSolver):  # type: ignore[misc]
     def __hash__(self) -> int:
         return hash(type(self))
 
+    def can_solve(self, problem_form: Any) -> bool:
+        """CVXPY 1.9 asks this. Its error names no cause, so a user who chose NDREG is given ours."""
+        is_able: bool = super().can_solve(problem_form)
+        if not is_able and sys._getframe(1).f_code.co_name == "_resolve_solver":
+            require_supported(problem_form.cones(quad_obj=True), problem_form.is_mixed_integer())
+        return is_able
+
     def apply(self, problem: Any) -> tuple[dict[str, Any], dict[str, Any]]:
-        data, inverse_data = super().apply(problem)
-        if data[self.DIMS].soc:
-            raise SolverError("The solver NDREG cannot solve this problem: it has second-order cones.")
-        compiled = data[keys.PARAM_PROB]
-        data[keys.LOWER_BOUNDS], data[keys.UPPER_BOUNDS] = compiled.lower_bounds, compiled.upper_bounds
-        return data, inverse_data
+        # CVXPY's own check misses whatever is within `indicator` or `partial_optimize`.
+        cones = [cone for cone, constraints in problem.constr_map.items() if constraints]
+        require_supported(cones, bool(problem.is_mixed_integer()))
+        problem, data, inverse_data = self._prepare_data_and_inv_data(problem)
+        arrays, inverse_data[keys.OFFSET] = evaluate(problem)
+        return data | arrays | {keys.LOWER_BOUNDS: None, keys.UPPER_BOUNDS: None}, inverse_data
 
     def solve_via_data(
         self,
@@ -107,15 +113,10 @@ class NDREG(ConicSolver):  # type: ignore[misc]
         if verbose:
             settings["verbose"] = True
         cache = {} if solver_cache is None else solver_cache
-        solver, used = cache.get(self.name(), (None, None))
-        if solver is None:
-            solver = Solver(**solver_arguments(data), **settings)
-        else:  # A setting holds for one call, so those of the last call go back to their defaults.
-            defaults = {name: getattr(DEFAULTS, name) for name in used}
-            solver.update(**solver_arguments(data), **(defaults | settings))
-        cache[self.name()] = solver, tuple(settings)
-        result: Result = solver.solve(warm_start)
-        return result
+        if self.name() not in cache:
+            cache[self.name()] = Session()
+        session: Session = cache[self.name()]
+        return session.solve(solver_arguments(data), parse_settings(settings), warm_start)
 
     def invert(self, solution: Result, inverse_data: Any) -> Solution:
         status = STATUSES[solution.status]

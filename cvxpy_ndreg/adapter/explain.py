@@ -12,8 +12,10 @@ from ..conflicts.layout import Table, bound_text, listed, move_text, table
 from ..conflicts.oracle import Oracle
 from ..conflicts.report import Bound, Explanation, Index, Move
 from ..files import Model
+from ..linalg.newton.convexity import IndefiniteError
 from ..result import Result
 from ..settings import parse_settings
+from .indefinite import measure_defect
 from .tracing import Trace
 
 # A constant with more entries than this is shown by its shape.
@@ -54,10 +56,21 @@ def _refuse_near_miss(given: object) -> None:
         raise TypeError("explain needs a whole problem: pass cp.Problem(cp.Minimize(0), constraints)")
 
 
+class _ForgivingOracle(Oracle):
+    """It takes every Q that a solve through CVXPY takes."""
+
+    def solve(self, **arguments: Any) -> Result:
+        try:
+            return super().solve(**arguments)
+        except IndefiniteError:
+            pass
+        return super().solve(**arguments | {"Q": measure_defect(arguments["Q"], self.settings).convex})
+
+
 def _explain_problem(problem: cp.Problem, settings: dict[str, Any]) -> Explanation:
     chosen = parse_settings(settings)
     trace = Trace(problem)
-    oracle = Oracle(chosen)
+    oracle = _ForgivingOracle(chosen)
     found = diagnose(trace.system, oracle)
     by_owner: dict[int, set[Any]] = defaultdict(set)
     for row in found.rows:

@@ -15,16 +15,6 @@ from ..forms.inputs import read_problem
 from .conic import NDREG, solver_arguments
 
 
-class _BoundsAsRows(NDREG):
-    """For a solver with bounds, CVXPY derives some for its own variables, which would hide the user's."""
-
-    BOUNDED_VARIABLES = False
-
-    def name(self) -> str:
-        """CVXPY files an instance under its name, and this one must not take the place of the solver."""
-        return "NDREG_EXPLAIN"
-
-
 class Trace:
     """Row i belongs to `constraints[system.owners[i]]`. Compiling leaves the problem untouched."""
 
@@ -37,7 +27,7 @@ class Trace:
         objective = problem.objective if self.variables else cp.Minimize(0 * cp.Variable())
         twin = cp.Problem(objective, problem.constraints)
         try:
-            data, chain, _ = twin.get_problem_data(_BoundsAsRows(), ignore_dpp=True)
+            data, chain, _ = twin.get_problem_data(NDREG(), ignore_dpp=True)
         except cp.SolverError as error:
             raise cp.SolverError(
                 "explain needs a continuous LP or QP, and this problem is neither"

@@ -5,17 +5,12 @@ import cvxpy as cp
 import numpy as np
 import pytest
 import scipy.sparse as sp
-from hypothesis import given, reject
-from hypothesis import strategies as st
+from adapter.random_models import CVXPY
 from numpy.testing import assert_allclose
 from support import INF, check_identical, standard_form
 
 import cvxpy_ndreg as ndreg
 from cvxpy_ndreg.adapter import conic
-
-pytestmark = pytest.mark.filterwarnings("ignore:Solution may be inaccurate")
-
-IS_1_7 = cp.__version__.startswith("1.7.")
 
 
 def solved(objective, constraints=(), **options):
@@ -82,7 +77,7 @@ class TestDuals:
         assert_duals(problem, 0, -cost / 2, 0)
 
     @pytest.mark.parametrize(("bound", "dual"), [(0, 1), (2, 0)])
-    def test_a_row_gets_no_multiplier_that_belongs_to_a_native_bound(self, bound, dual, presolve):
+    def test_a_row_gets_no_multiplier_that_belongs_to_a_variables_bound(self, bound, dual, presolve):
         x = cp.Variable(bounds=[bound, 5])
         assert_duals(solved(cp.Minimize(x), [x >= 1], presolve=presolve), dual)
 
@@ -105,10 +100,9 @@ class TestSides:
         x = cp.Variable(2)
         assert solved(cp.Minimize(cp.sum(x)), [x >= 0, cp.sum(x) <= -INF]).status == "infeasible"
 
-    def test_variable_bounds_take_no_rows_and_hold_exactly(self):
+    def test_variable_bounds_hold_exactly(self):
         x = cp.Variable(3, bounds=[np.array([-1, -INF, 0.1]), np.array([INF, 2, 0.3])])
-        problem = solved(cp.Minimize(x[0] - x[1] + x[2]), [cp.sum(x) <= 9], presolve=False)
-        assert len(result_of(problem).y) == 1
+        solved(cp.Minimize(x[0] - x[1] + x[2]), [cp.sum(x) <= 9])
         assert_allclose(x.value, [-1, 2, 0.1], atol=1e-7)
         assert x.value[0] >= -1 and x.value[1] <= 2 and x.value[2] >= 0.1
 
@@ -123,7 +117,7 @@ class TestSides:
         problem.solve(solver="NDREG")
         assert problem.variables()[0].value.min() >= 0
 
-    @pytest.mark.skipif(IS_1_7, reason="CVXPY 1.7 has no parameters in bounds")
+    @pytest.mark.skipif(CVXPY < (1, 9), reason="it takes no parameters in bounds")
     def test_bounds_follow_their_parameters(self):
         lower, upper = cp.Parameter(2), cp.Parameter(2)
         x = cp.Variable(2, bounds=[lower, upper])
@@ -141,7 +135,7 @@ class TestStatuses:
         problem = solved(sense(cp.sum(x)), [A @ x == b, G @ x <= h], presolve=presolve)
         assert problem.status == "infeasible" and x.value is None
         assert problem.value == (INF if sense is cp.Minimize else -INF)
-        if IS_1_7:  # It clears the duals of an infeasible problem, so only the stats have them.
+        if CVXPY < (1, 8):  # It clears the duals of an infeasible problem, so only the stats have them.
             nu, lam = np.split(-result_of(problem).y, [2])
         else:
             nu, lam = (constraint.dual_value for constraint in problem.constraints)
@@ -158,7 +152,8 @@ class TestStatuses:
     @pytest.mark.parametrize("limit", [{"max_iter": 2}, {"max_iter": 0}, {"time_limit": 0}], ids=str)
     def test_a_limit_gives_the_best_point(self, limit):
         problem = parametrized()
-        problem.solve(solver="NDREG", **limit)
+        with pytest.warns(UserWarning, match="inaccurate"):
+            problem.solve(solver="NDREG", **limit)
         assert problem.status == "user_limit"
         np.testing.assert_array_equal(problem.variables()[0].value, result_of(problem).x)
         assert problem.value == pytest.approx(result_of(problem).objective)
@@ -174,32 +169,12 @@ class TestStatuses:
         assert set(conic.STATUSES) == set(ndreg.Status)
         assert conic.STATUSES[ndreg.Status.NUMERICAL_ERROR] == cp.SOLVER_ERROR
 
-    @pytest.mark.parametrize("solver", ["NDREG", ndreg.NDREG()], ids=["name", "instance"])
-    @pytest.mark.parametrize(
-        "cost",
-        [
-            cp.norm2(cp.Variable(2) - 1),
-            cp.exp(cp.Variable()),
-            cp.lambda_max(cp.Variable((2, 2), symmetric=True)),
-            cp.abs(cp.Variable(integer=True) - 0.5),
-            cp.Variable(boolean=True),
-        ],
-        ids=["second-order", "exponential", "semidefinite", "integer", "boolean"],
-    )
-    def test_cones_and_integers_are_refused(self, cost, solver):
-        with pytest.raises(cp.SolverError):
-            cp.Problem(cp.Minimize(cost)).solve(solver=solver)
-
 
 class TestQuadraticObjectives:
     def test_use_quad_obj_is_not_taken_for_a_setting(self):
         x = cp.Variable(2)
         assert solved(cp.Minimize(cp.sum(x)), [x >= 1], use_quad_obj=False).value == pytest.approx(2)
         assert solved(cp.Minimize(cp.sum_squares(x)), [x >= 1], use_quad_obj=True).value == pytest.approx(2)
-
-    def test_without_use_quad_obj_a_square_is_a_cone_and_is_refused(self):
-        with pytest.raises(cp.SolverError):
-            solved(cp.Minimize(cp.sum_squares(cp.Variable(2) - 1)), use_quad_obj=False)
 
     @pytest.mark.parametrize("kind", [np.array, sp.csc_array])
     @pytest.mark.parametrize(("scale", "skew"), [(1, 1e-14), (1, 1e-11), (1e-6, 1e-11)])
@@ -222,11 +197,6 @@ class TestQuadraticObjectives:
             problem.solve(solver="NDREG")
             assert_allclose(x.value, expected, atol=1e-6)
 
-    def test_a_false_promise_of_convexity_is_caught(self):
-        x = cp.Variable(2)
-        with pytest.raises(ValueError, match="not convex"):
-            solved(cp.Minimize(cp.quad_form(x, cp.psd_wrap(np.diag([1.0, -1])))), [cp.abs(x) <= 1])
-
 
 class TestReporting:
     def test_solver_stats_hold_the_result(self):
@@ -246,7 +216,9 @@ class TestReporting:
 
     def test_the_citation_is_the_paper(self, capsys):
         parametrized().solve(solver="NDREG", verbose=True, bibtex=True)
-        assert "Pougkakiotis, Spyridon and Gondzio, Jacek" in capsys.readouterr().out
+        printed = capsys.readouterr().out
+        assert "Pougkakiotis, Spyridon and Gondzio, Jacek" in printed
+        assert "journal = {Journal of Optimization Theory and Applications}" in printed
 
     def test_a_misspelt_setting_gets_a_suggestion(self):
         with pytest.raises(TypeError, match="Did you mean 'max_iter'"):
@@ -275,9 +247,17 @@ class TestSolvingAgain:
             problem.solve(solver="NDREG", warm_start=False)
         check_identical(result_of(used), result_of(fresh))
 
+    def test_a_matrix_is_read_again_only_if_it_has_changed(self, quadratic, monkeypatch):
+        problem, changes = parametrized(quadratic), []
+        problem.solve(solver="NDREG", tol=1e-7)
+        monkeypatch.setattr(ndreg.Solver, "update", lambda _, **given: changes.extend(given))
+        problem.solve(solver="NDREG", tol=1e-7)
+        assert "c" in changes and not {"A", "Q", "tol"} & set(changes)
+
     def test_a_setting_holds_for_one_call(self, quadratic):
         problem = parametrized(quadratic)
-        problem.solve(solver="NDREG", max_iter=1)
+        with pytest.warns(UserWarning, match="inaccurate"):
+            problem.solve(solver="NDREG", max_iter=1)
         with pytest.raises(ValueError, match="tol"):
             problem.solve(solver="NDREG", tol=-1)
         problem.solve(solver="NDREG")
@@ -301,6 +281,12 @@ class TestSolvingAgain:
         assert (twin.status, twin.value) == (problem.status, problem.value)
 
 
+@pytest.mark.parametrize(("objective", "value"), [(cp.Maximize, 16), (cp.Minimize, 12)])
+def test_bisection_is_given_points_inside_the_feasible_set(objective, value):
+    x = cp.Variable()
+    assert solved(objective(cp.ceil(x)), [x >= 11.9, x <= 15.8], qcp=True).value == value
+
+
 def test_parameters_may_lead_through_every_status():
     x, a, b = cp.Variable(2), cp.Parameter(), cp.Parameter()
     problem = cp.Problem(cp.Maximize(x[0] + 2 * x[1]), [x[0] + a * x[1] <= b, x >= 0])
@@ -316,59 +302,33 @@ def test_parameters_may_lead_through_every_status():
         assert (x.value is None) == np.isinf(value)
 
 
-COSTS = {
-    "linear": cp.sum,
-    "squares": cp.sum_squares,
-    "norm1": cp.norm1,
-    "norm_inf": cp.norm_inf,
-    "hinge": lambda r: cp.sum(cp.pos(r)),
-    "huber": lambda r: cp.sum(cp.huber(r)),
-    "max": cp.max,
-    "largest two": lambda r: cp.sum_largest(r, 2),
-}
-CONSTRAINTS = {
-    "equality": lambda r: r[0] == 0,
-    "inequalities": lambda r: r <= 0,
-    "range": lambda r: cp.abs(r) <= 1.5,
-    "ball": lambda r: cp.norm1(r) <= 2,
-    "min": lambda r: cp.min(r) >= -1,
-}
+class TestModelsThatDerivedBoundsGetWrong:
+    X = np.array([[1.0, 0], [1, 1], [1, 2]])
 
+    def test_a_hinge_loss(self):
+        margins = cp.multiply([-1, 1, 1], self.X @ cp.Variable(2))
+        assert solved(cp.Minimize(cp.sum(cp.pos(1 - margins)))).value == pytest.approx(0, abs=1e-7)
 
-@pytest.mark.filterwarnings("ignore:invalid value:RuntimeWarning:cvxpy.utilities.bounds")
-@given(
-    seed=st.integers(0, 2**32 - 1),
-    n=st.integers(1, 6),
-    lower=st.sampled_from([None, 0, -1]),
-    upper=st.sampled_from([None, 2]),
-    costs=st.lists(st.sampled_from(list(COSTS)), min_size=1, max_size=3),
-    constraints=st.lists(st.sampled_from(list(CONSTRAINTS)), max_size=3),
-)
-def test_random_models_agree_with_clarabel(seed, n, lower, upper, costs, constraints):
-    rng, x = np.random.default_rng(seed), cp.Variable(n, bounds=[lower, upper])
+    def test_a_scaled_absolute_value(self):
+        residuals = self.X @ cp.Variable(2) - [0, 1, 0]
+        assert solved(cp.Minimize(cp.sum(cp.abs(2 * residuals)))).value == pytest.approx(2)
 
-    def affine():
-        return rng.standard_normal((3, n)) @ x + rng.standard_normal(3)
+    @pytest.mark.skipif(CVXPY < (1, 9), reason="it takes no parameters in bounds")
+    def test_a_sign_and_bounds_beside_a_bound_with_a_parameter(self):
+        x = cp.Variable(2, nonneg=True, bounds=[3, 5])
+        z = cp.Variable(bounds=[cp.Parameter(value=1.0), None])
+        assert solved(cp.Minimize(cp.sum(x) + z)).value == pytest.approx(7)
 
-    cost = sum(COSTS[name](affine()) for name in costs)
-    problem = cp.Problem(cp.Minimize(cost), [CONSTRAINTS[name](affine()) for name in constraints])
-    value = problem.solve(solver="NDREG")
-    assert problem.status in ("optimal", "infeasible", "unbounded")
-    reach = 1e3
-    if problem.status == "optimal":
-        size = 1 + abs(x.value).max()
-        assert all(np.max(constraint.violation()) <= 1e-6 * size for constraint in problem.constraints)
-        reach = 10 * size
+    def test_a_sparse_factor(self):
+        Y, S = cp.Variable((2, 2), bounds=[1, 2]), sp.csc_array([[1.0, 0], [-2, 3]])
+        assert solved(cp.Minimize(cp.sum(cp.abs(cp.multiply(S, Y))))).value == pytest.approx(6)
 
-    def clarabel(box):
-        """Clarabel is unreliable on unbounded problems, so it is given a box."""
-        boxed = cp.Problem(problem.objective, [*problem.constraints, x >= -box, x <= box])
-        try:
-            return boxed.solve(solver="CLARABEL")
-        except cp.SolverError:
-            reject()
+    def test_a_vector_parameter(self):
+        x, p = cp.Variable(2, bounds=[1, 2]), cp.Parameter(2, value=[1.0, 2])
+        assert solved(cp.Minimize(cp.pos(p @ x - 1))).value == pytest.approx(2)
 
-    if problem.status == "unbounded":
-        assert clarabel(reach) < clarabel(reach / 10) - 1e-3
-    else:
-        assert value == pytest.approx(clarabel(reach), rel=1e-5, abs=1e-6)
+    @pytest.mark.skipif(CVXPY < (1, 8), reason="it allows a variable one attribute")
+    def test_a_symmetric_variable_with_array_bounds(self):
+        lower = np.array([[1.0, 2], [3, 4]])
+        S = cp.Variable((2, 2), symmetric=True, bounds=[lower, lower + 5])
+        assert solved(cp.Minimize(cp.sum(S))).value == pytest.approx(11)

@@ -23,7 +23,7 @@ def since_1_9(owner, name):
     return getattr(owner, name)
 
 
-@pytest.mark.parametrize("case", [*range(7), "bound_attr"])
+@pytest.mark.parametrize("case", range(7))
 def test_standard_lps(solver, case):
     getattr(helpers.StandardTestLPs, f"test_lp_{case}")(solver)
 
@@ -36,12 +36,10 @@ def test_standard_qp_with_parameters(solver):
     since_1_9(helpers.StandardTestQPs, "test_qp_parameter_update")(solver)
 
 
-def test_standard_qp_with_bounds(solver):
-    """The harness's own method reads a key that only a QpSolver's data has, so these are its steps."""
-    case = since_1_9(helpers, "qp_bound_attr")()
-    data, _, _ = case.prob.get_problem_data(solver)
-    assert data["lower_bounds"] is not None and data["upper_bounds"] is not None
-    assert data["dims"].nonneg == 0
+@pytest.mark.parametrize("name", ["lp_bound_attr", "qp_bound_attr"])
+def test_standard_problems_with_bounds(solver, name):
+    """The harness's own methods are for a solver that takes bounds, so these are their other steps."""
+    case = since_1_9(helpers, name)()
     case.solve(solver)
     case.verify_objective(places=4)
     case.verify_primal_values(places=4)

@@ -66,3 +66,30 @@ def test_a_used_instance_survives_pickle_and_deepcopy(duplicate):
     solver = ndreg.NDREG()
     small_problem().solve(solver=solver)
     assert small_problem().solve(solver=duplicate(solver)) == pytest.approx(2)
+
+
+IN_JOBLIB_WORKERS = """
+import importlib
+import joblib
+import cvxpy_ndreg as ndreg
+
+def solve(solver):
+    import cvxpy as cp
+    from cvxpy.reductions.solvers.defines import INSTALLED_SOLVERS
+    x = cp.Variable()
+    return round(cp.Problem(cp.Minimize(x), [x >= 2]).solve(solver=solver)), "NDREG" in INSTALLED_SOLVERS
+"""
+WITH_AN_INSTANCE = """
+print(*joblib.Parallel(2)([joblib.delayed(solve)(ndreg.NDREG())]))
+"""
+WITH_AN_INITIALIZER = """
+joblib.parallel_config("loky", initializer=importlib.import_module, initargs=["cvxpy_ndreg"])
+print(*joblib.Parallel(2)([joblib.delayed(solve)("NDREG")]))
+"""
+
+
+@pytest.mark.parametrize("route", [WITH_AN_INSTANCE, WITH_AN_INITIALIZER], ids=["instance", "initializer"])
+def test_the_documented_routes_reach_joblibs_workers(route):
+    pytest.importorskip("joblib", "1.5")
+    run = subprocess.run([sys.executable, "-c", IN_JOBLIB_WORKERS + route], capture_output=True, text=True)
+    assert run.stdout.endswith("(2, True)\n"), run.stderr

@@ -1,0 +1,146 @@
+"""NDREG beside Clarabel, judged on the expressions that the user wrote and never on reduced arrays.
+
+The tests compare a few hundred random models. To compare those of the seeds from 0 to 20,000:
+
+    PYTHONPATH=tests python -m adapter.comparison 0 20000
+"""
+
+import sys
+import warnings
+from collections import Counter
+
+import cvxpy as cp
+import numpy as np
+from adapter.random_models import dense, random_model
+
+import cvxpy_ndreg  # noqa: F401  (importing registers the solver)
+
+# Both solvers stop at 1e-8 of the reduced problem's sizes, and an expression may scale that up.
+VALUE, VIOLATION = 1e-5, 1e-6
+# At a degenerate optimum of a QP, a dual is only as good as the square root of the gap.
+DUAL = 1e-3
+
+
+def compare_seed(seed):
+    """The outcome of each solve. A model with parameters is solved again with new values."""
+    problem, redraw = random_model(seed)
+    twin = cp.Problem(problem.objective, problem.constraints)
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", ".*not DPP")  # Some are not, and are compiled for each solve.
+        outcomes = [compare(problem, twin)]
+        if problem.parameters():
+            redraw()
+            outcomes.append(compare(problem, twin))
+    return outcomes
+
+
+def compare(problem, twin=None):
+    """Solve with both, assert that NDREG's answer is right, and say how that was shown.
+
+    Each solver has its own problem, so that CVXPY compiles for it alone, and only once.
+    """
+    twin = twin or cp.Problem(problem.objective, problem.constraints)
+    expected = clarabel(twin)
+    expected_duals = [constraint.dual_value for constraint in problem.constraints]
+    problem.solve(solver="NDREG")
+    status = problem.status
+    if status == "optimal":
+        check_point(problem)
+    if status != expected or (status == "optimal" and not is_close(problem.value, twin.value)):
+        check_in_boxes(problem)
+        return f"{status}, which Clarabel confirms in a box, though it first said {expected}"
+    if status != "optimal":
+        return status
+    pairs = zip(problem.constraints, expected_duals, strict=True)
+    if all(np.allclose(constraint.dual_value, dual, rtol=DUAL, atol=DUAL / 10) for constraint, dual in pairs):
+        return status
+    check_duals(problem)
+    return "optimal, with other duals that prove it too"
+
+
+def clarabel(problem):
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Solution may be inaccurate")  # The status says so too.
+        try:
+            problem.solve(solver="CLARABEL", warm_start=False)
+        except cp.SolverError:
+            return "solver_error"
+    return problem.status
+
+
+def is_close(value, expected):
+    return abs(value - expected) <= VALUE * (1 + abs(expected))
+
+
+def check_point(problem):
+    """The point is feasible, and has the value that the solver reported."""
+    size = 1 + max(abs(dense(variable.value)).max() for variable in problem.variables())
+    domains = [constraint for variable in problem.variables() for constraint in variable.domain]
+    for constraint in problem.constraints + domains:
+        violation = np.max(constraint.violation())
+        assert violation <= VIOLATION * size, f"{constraint} is violated by {violation}"
+    reported = problem.solution.opt_val
+    assert is_close(reported, problem.value), f"the point has the value {problem.value}, not {reported}"
+
+
+def in_box(objective, constraints, centres, radius):
+    """Clarabel's optimal value near a point."""
+    box = [cp.abs(variable - centre) <= radius for variable, centre in centres]
+    problem = cp.Problem(objective, constraints + box)
+    assert clarabel(problem) in ("optimal", "infeasible"), f"in a box, Clarabel says {problem.status}"
+    return problem.value
+
+
+def around_solution(problem):
+    return [(variable, dense(variable.value)) for variable in problem.variables()]
+
+
+def check_in_boxes(problem):
+    """Clarabel goes astray where points can run off to infinity, so a box settles a dispute."""
+    model, origin = (problem.objective, problem.constraints), [(v, 0) for v in problem.variables()]
+    if problem.status == "optimal":  # By convexity, the best point in a box around it is the best of all.
+        value = in_box(*model, around_solution(problem), 1)
+        assert is_close(problem.value, value), f"the value is {problem.value}, not {value}"
+    elif problem.status == "infeasible":
+        assert in_box(*model, origin, 1e4) == problem.value, "it is feasible"
+    else:
+        assert problem.status == "unbounded"
+        near, middle, far = (sense(problem) * in_box(*model, origin, radius) for radius in (1e2, 1e3, 1e4))
+        assert middle - far > 5 * (near - middle) > 0, f"its value goes {near}, {middle}, {far}"
+
+
+def sense(problem):
+    return 1 if isinstance(problem.objective, cp.Minimize) else -1
+
+
+def check_duals(problem):
+    """Duals are optimal if the Lagrangian's least value is the optimum."""
+    lagrangian = sense(problem) * problem.objective.expr + sum(map(price, problem.constraints))
+    bound = sense(problem) * in_box(cp.Minimize(lagrangian), [], around_solution(problem), 1)
+    assert is_close(bound, problem.value), f"the duals prove only {bound}"
+
+
+def price(constraint):
+    """A constraint's term in the Lagrangian."""
+    dual = constraint.dual_value
+    if isinstance(constraint, cp.constraints.Inequality):
+        assert np.min(dual) >= 0
+    return cp.sum(cp.multiply(dual, constraint.expr))
+
+
+def main(first, last):
+    outcomes = Counter()
+    for seed in range(first, last):
+        try:
+            outcomes.update(compare_seed(seed))
+        except Exception as error:
+            outcomes["FAILED"] += 1
+            print(f"seed {seed}: {type(error).__name__}: {error}", flush=True)
+    for outcome, count in outcomes.most_common():
+        print(f"{count:7,} {outcome}")
+    return outcomes["FAILED"] > 0
+
+
+if __name__ == "__main__":
+    warnings.simplefilter("error")
+    sys.exit(main(*map(int, sys.argv[1:])))

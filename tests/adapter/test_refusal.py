@@ -1,0 +1,52 @@
+import cvxpy as cp
+import pytest
+from cvxpy.transforms import indicator
+from cvxpy.transforms.partial_optimize import partial_optimize
+
+import cvxpy_ndreg as ndreg
+
+x, S, k = cp.Variable(3), cp.Variable((2, 2), symmetric=True), cp.Variable(integer=True)
+# For each kind: a constraint, and the words for it, in our error or in that of CVXPY before 1.9.
+UNSUPPORTED = {
+    "second-order": (cp.SOC(x[0], x[1:]), "second-order cones"),
+    "norm": (cp.norm2(x) <= 1, "second-order cones"),
+    "exponential": (cp.exp(x) <= 1, "exponential cones|ExpCone"),
+    "semidefinite": (S >> 0, "semidefinite cones|PSD"),
+    "power": (cp.PowCone3D(x[0], x[1], x[2], 0.3), "power cones|PowCone3D|second-order cones"),
+    "integer": (k >= 0.5, "integer"),
+}
+PLACES = {
+    "constraint": lambda t, constraint: (t, [constraint]),
+    "indicator": lambda t, constraint: (t + indicator([constraint]), []),
+    "partial_optimize": lambda t, constraint: (
+        partial_optimize(cp.Problem(cp.Minimize(t), [constraint]), dont_opt_vars=[t]),
+        [],
+    ),
+}
+
+
+@pytest.mark.parametrize("solver", ["NDREG", ndreg.NDREG()], ids=["name", "instance"])
+@pytest.mark.parametrize("place", PLACES)
+@pytest.mark.parametrize("kind", UNSUPPORTED)
+def test_what_is_not_solved_is_refused_by_name_wherever_it_is(kind, place, solver):
+    (constraint, words), t = UNSUPPORTED[kind], cp.Variable(nonneg=True)
+    cost, constraints = PLACES[place](t, constraint)
+    problem = cp.Problem(cp.Minimize(cost), constraints)
+    for _ in range(2):  # The second call finds what the first left in CVXPY's cache.
+        with pytest.raises(cp.SolverError, match=words):
+            problem.solve(solver=solver)
+
+
+def test_solver_path_moves_on_from_a_hidden_cone():
+    problem = cp.Problem(cp.Maximize(x[0] - indicator([cp.exp(x) <= 1])))
+    assert problem.solve(solver_path=["NDREG", "CLARABEL"]) == pytest.approx(0, abs=1e-6)
+
+
+def test_without_use_quad_obj_a_square_is_a_cone():
+    with pytest.raises(cp.SolverError, match="second-order cones"):
+        cp.Problem(cp.Minimize(cp.sum_squares(x - 1))).solve(solver="NDREG", use_quad_obj=False)
+
+
+def test_a_user_who_did_not_choose_the_solver_does_not_hear_from_it():
+    form = pytest.importorskip("cvxpy.problems.problem_form", reason="it came with CVXPY 1.9")
+    assert not ndreg.NDREG().can_solve(form.ProblemForm(cp.Problem(cp.Minimize(k))))
