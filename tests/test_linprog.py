@@ -85,3 +85,11 @@ def test_a_bad_option_is_named_at_the_callers_line():
 def test_bad_input_is_refused_by_name(changes, error, cause):
     with pytest.raises(error, match=cause):
         ndreg.linprog(**PLAN | changes)
+
+
+def test_ties_end_at_a_vertex_unless_the_method_or_an_option_says_otherwise():
+    sums = np.vstack([np.kron(np.eye(4), np.ones(4)), np.kron(np.ones(4), np.eye(4))])
+    assignment = {"c": np.ones(16), "A_eq": sums, "b_eq": np.ones(8)}
+    assert sorted(ndreg.linprog(**assignment).x) == pytest.approx([0] * 12 + [1] * 4, abs=1e-12)
+    for choice in ({"method": "interior-point"}, {"options": {"vertex": False}}):
+        assert ndreg.linprog(**assignment, **choice).x == pytest.approx(np.full(16, 0.25), abs=1e-3)
