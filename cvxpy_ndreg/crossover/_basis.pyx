@@ -18,7 +18,8 @@ cdef class Basis:
     """Place k holds the column variable[k], and `place` is the inverse, with -1 for the other columns.
 
     Row i has its pivot at place position[i]. In `factors`, column k of U runs from start[k] up to
-    middle[k], and that of L from there to end[k]. Each exchange since then has left an eta vector.
+    middle[k], and that of L from there to end[k]. Each exchange since then has left an eta vector, whose
+    first entry is its pivot. `credit` is the work that they may still cost before the factors are renewed.
 
     `work` is zero between solves. A solve visits only its `touched` blocks, of 2^shift places.
     """
@@ -85,7 +86,7 @@ cdef class Basis:
 
     cdef int solve(self) except -1 nogil:
         """Solve with B. The solution is alpha[e] for the variable moved[e], with e < count."""
-        cdef Index block, k, e, m = self.M.rows, size = 1 << self.shift, work = self.touched.shape[0]
+        cdef Index block, k, e, first, m = self.M.rows, size = 1 << self.shift, work = self.touched.shape[0]
         for block in range(self.touched.shape[0]):
             if self.touched[block]:
                 for k in range(block * size, min(block * size + size, m)):
@@ -103,8 +104,9 @@ cdef class Basis:
         for e in range(self.updates):
             k = self.replaced[e]
             if self.work[k] != 0:
-                self.work[k] /= self.etas.value[self.etas.start[e]]
-                self.credit -= subtract(self, self.etas, self.etas.start[e] + 1, self.etas.end[e], self.work[k])
+                first = self.etas.start[e]
+                self.work[k] /= self.etas.value[first]
+                self.credit -= subtract(self, self.etas, first + 1, self.etas.end[e], self.work[k])
         self.count = 0
         for block in range(self.touched.shape[0]):
             if self.touched[block]:

@@ -56,7 +56,7 @@ cdef class SlackForm:
                 self.upper[j] /= self.unit[j]
 
     cdef void fold(self, Index j, Index e) noexcept nogil:
-        """Tighten column j's bounds by the row of entry e. The LP is feasible, so only rounding crosses them."""
+        """Tighten column j's bounds by the row of entry e. Only rounding can make them cross."""
         cdef Index i = self.p.A.index[e]
         cdef double a = self.p.A.value[e], low = self.p.row_lower[i] / a, high = self.p.row_upper[i] / a
         if a < 0:

@@ -23,7 +23,8 @@ cdef double SAFE_PIVOT = 1e-3
 cdef double NOISE = 1e-9
 # A pivot is not used if its values by row and by column differ by this share.
 cdef double DISAGREEMENT = 1e-3
-# A row that is to define the vertex must meet its side to this share of its terms.
+# A row that is to define the vertex must meet its side to this share of its terms, plus at most this
+# much in the user's units.
 cdef double ACTIVE = 1e-9
 # The share by which a computed value may miss its bound through rounding alone.
 cdef double ROUNDING = 1e-14
@@ -76,9 +77,12 @@ cdef class Walk:
         return k == queue.shape[0]
 
     cdef int push_one(self, Index q) except -1 nogil:
-        """Go towards the nearer bound, unless that raises the cost or has no end."""
-        cdef Index e, leaving, _
-        cdef double step, sign, slope = self.excess[q], most = 1
+        """Go the way that lowers the cost, or else towards the nearer bound.
+
+        A way without an end is never taken. Nor is a needlessly long one, as to a big-M, which loses digits.
+        """
+        cdef Index e, leaving, other
+        cdef double step, back, sign, slope = self.excess[q], most = 1
         self.pushes += 1
         self.v[q] = clipped(self.v[q], self.lower[q], self.upper[q])
         self.basis.add(q, 1)
@@ -89,13 +93,12 @@ cdef class Walk:
         sign = 1 if self.is_nearer_upper(q) else -1
         if sign * slope > self.tolerance:
             sign = -sign
-        for _ in range(2):
-            step = self.upper[q] - self.v[q] if sign > 0 else self.v[q] - self.lower[q]
-            leaving = self.blocking(sign, NOISE * most, &step)
-            if step < INFINITY:
-                break
-            sign = -sign
-        else:
+        leaving = self.blocking(q, sign, NOISE * most, &step)
+        if step == INFINITY or step > fabs(self.v[q]) and fabs(slope) <= self.tolerance:
+            other = self.blocking(q, -sign, NOISE * most, &back)
+            if back < step:
+                sign, step, leaving = -sign, back, other
+        if step == INFINITY:
             return False
         self.move(q, sign * step)
         if leaving < 0:
@@ -106,10 +109,11 @@ cdef class Walk:
             self.basis.replace(leaving, q)
         return True
 
-    cdef Index blocking(self, double sign, double noise, double *step) noexcept nogil:
-        """Harris's ratio test: the largest pivot that blocks the step within the tolerance, or -1."""
+    cdef Index blocking(self, Index q, double sign, double noise, double *step) noexcept nogil:
+        """Harris's ratio test: the largest pivot that blocks q within the tolerance, or -1 for its bound."""
         cdef Index e, j, best = -1
-        cdef double rate, room, longest = step[0]
+        cdef double rate, room, longest = self.upper[q] - self.v[q] if sign > 0 else self.v[q] - self.lower[q]
+        step[0] = longest
         for e in range(self.basis.count):
             j, rate = self.basis.moved[e], -sign * self.basis.alpha[e]
             if fabs(rate) > noise:
@@ -266,6 +270,7 @@ cdef class Walk:
         """
         cdef Index i, j, p, m = self.y.shape[0], n = self.v.shape[0]
         cdef double[::1] v = cloned(self.v), miss = reals(m), size = reals(m)
+        cdef double allowed
         for j in range(n):
             if self.basis.place[j] < 0:
                 if self.depth(j) != 0:
@@ -278,9 +283,9 @@ cdef class Walk:
                     size[self.form.M.index[p]] += fabs(self.form.M.value[p] * v[j])
         for i in range(m):
             j = n - m + i
-            if self.basis.place[j] < 0 and self.lower[j] < self.upper[j]:
-                if not fabs(miss[i]) <= ACTIVE * size[i] + self.tolerance:
-                    return None
+            allowed = ACTIVE * size[i] + smaller(self.tolerance, ACTIVE / self.form.unit[j])
+            if self.basis.place[j] < 0 and self.lower[j] < self.upper[j] and not fabs(miss[i]) <= allowed:
+                return None
         return None if self.basis.updates else self.form.undo(v, self.d)
 
     cdef inline void move(self, Index q, double step) noexcept nogil:

@@ -40,7 +40,7 @@ def to_vertex(problem: Problem, optimum: Point, accepts: Callable[[Point], bool]
 
 
 def _vertices(walk: Walk, most_repairs: int) -> Iterator[Point]:
-    """The first is optimal if the face was judged rightly. Later rounds push what proves to lower the cost."""
+    """The first is optimal if the face was judged rightly. Later rounds push what lowers the cost."""
     for _ in range(ROUNDS):
         if not walk.push():
             raise NoVertex("the optimal solutions contain a line, so none is an extreme point")
