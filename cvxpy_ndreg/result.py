@@ -1,6 +1,6 @@
 """What a solve returns."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import TYPE_CHECKING
 
@@ -49,6 +49,9 @@ class Result:
     history: tuple[Iteration, ...]
     is_vertex: bool = False
     """Whether `vertex=True` was given and `x` was certified as an extreme point."""
+
+    w: NDArray[np.float64] = field(default_factory=lambda: np.zeros(0))
+    """The multipliers of the cones, which lie in the cones and add G'w to the equation above."""
 
     def __repr__(self) -> str:
         parts = [str(self.status)]

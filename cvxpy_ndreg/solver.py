@@ -11,7 +11,7 @@ from .crossover import NoVertex, require_linear, to_vertex
 from .driver.cache import SolveCache
 from .driver.strategy import Driver
 from .forms._problem import Problem
-from .forms.inputs import read_problem, with_new_vectors
+from .forms.inputs import ConeRows, read_cones, read_problem, read_start, with_new_vectors
 from .machine.clock import Clock
 from .reporting.log import IterationLog
 from .reporting.record import Recorder
@@ -20,6 +20,7 @@ from .settings import Settings, parse_settings
 from .verify.verifier import Verifier
 
 ARGUMENTS = ("c", "Q", "A", "row_lower", "row_upper", "lower", "upper")
+CONE_ARGUMENTS = ConeRows._fields
 
 
 def solve(
@@ -30,9 +31,18 @@ def solve(
     row_upper: Any = None,
     lower: Any = None,
     upper: Any = None,
+    *,
+    G: Any = None,
+    h: Any = None,
+    cones: Any = None,
+    x0: Any = None,
+    y0: Any = None,
     **settings: Any,
 ) -> Result:
     """Minimize c'x + x'Qx/2 subject to row_lower <= Ax <= row_upper and lower <= x <= upper.
+
+    With `G`, `h` and `cones`, h - G @ x is also cut into pieces of the sizes in `cones`, and each piece
+    (t, u) must have t >= ‖u‖. `x0` is a guess at the solution, and `y0` one at the rows' multipliers.
 
     Q is the whole symmetric matrix. A side may be a scalar. One that is left out is infinite, and so is
     one of magnitude 1e20 or more. The settings are `tol`, `tol_abs`, `max_iter`, `time_limit`, `verbose`,
@@ -40,7 +50,9 @@ def solve(
     """
     chosen = parse_settings(settings)
     recorder, cache = _new_recorder(chosen), SolveCache(Clock(chosen.time_limit), is_kept=False)
-    problem = read_problem(c, Q, A, row_lower, row_upper, lower, upper, copy=False)
+    problem = read_problem(c, Q, A, row_lower, row_upper, lower, upper, False, G, h, cones)
+    if x0 is not None or y0 is not None:
+        cache.offer(*read_start(x0, y0, problem), problem.m)
     return _solve(problem, chosen, recorder, cache)
 
 
@@ -60,36 +72,67 @@ class Solver:
         row_upper: Any = None,
         lower: Any = None,
         upper: Any = None,
+        *,
+        G: Any = None,
+        h: Any = None,
+        cones: Any = None,
+        x0: Any = None,
+        y0: Any = None,
         **settings: Any,
     ) -> None:
         self._settings = parse_settings(settings)
         self._cache = SolveCache(Clock(), is_kept=True)
         data = dict(zip(ARGUMENTS, (c, Q, A, row_lower, row_upper, lower, upper), strict=True))
         self._problem, self._shapeless = read_problem(**data, copy=True), _shapeless(data)
+        self._cones = read_cones(G, h, cones, self._problem.n, copy=True)
+        self._start_from(x0, y0, self._problem, self._cones)
 
     def update(self, **changes: Any) -> None:
         """Replace any of the arguments or settings, by name. After an error, nothing has changed."""
         data = {name: changes.pop(name) for name in ARGUMENTS if name in changes}
+        x0, y0 = changes.pop("x0", None), changes.pop("y0", None)
+        cone_data = {name: changes.pop(name) for name in CONE_ARGUMENTS if name in changes}
         settings = parse_settings(asdict(self._settings) | changes) if changes else self._settings
+        problem, cones = self._problem, self._cones
         if data:
-            self._problem = with_new_vectors(self._problem, data) or self._read_again(data)
-            self._shapeless = _shapeless(self._shapeless | data)
-        self._settings = settings
+            problem = with_new_vectors(problem, data) or self._read_again(data)
+        if cone_data or problem.n != self._problem.n:
+            kept = (
+                dict.fromkeys(CONE_ARGUMENTS)
+                if cones is None or cone_data.get("G", cones) is None
+                else cones._asdict()
+            )
+            cones = read_cones(**kept | cone_data, n=problem.n, copy=True)
+        self._start_from(x0, y0, problem, cones)
+        self._problem, self._cones, self._settings = problem, cones, settings
+        self._shapeless = _shapeless(self._shapeless | data)
 
-    def solve(self, warm_start: bool = True) -> Result:
-        """Solve, starting near the last solution if there is one.
+    def solve(self, warm_start: bool = True, *, x0: Any = None, y0: Any = None) -> Result:
+        """Solve, starting near `x0` if one was given since the last solve, or else near the last solution.
 
-        With `warm_start=False`, the result is exactly that of `ndreg.solve`.
+        With `warm_start=False` and no `x0` here, the result is exactly that of `ndreg.solve`.
         """
         self._cache.clock.restart(self._settings.time_limit)
         if not warm_start:
             self._cache.solution = None
-        return _solve(self._problem, self._settings, _new_recorder(self._settings), self._cache)
+        self._start_from(x0, y0, self._problem, self._cones)
+        return _solve(
+            _joined(self._problem, self._cones), self._settings, _new_recorder(self._settings), self._cache
+        )
+
+    def _start_from(self, x0: Any, y0: Any, linear: Problem, cones: ConeRows | None) -> None:
+        if x0 is not None or y0 is not None:
+            problem = _joined(linear, cones)
+            self._cache.offer(*read_start(x0, y0, problem), problem.m)
 
     def _read_again(self, changes: dict[str, Any]) -> Problem:
         given = self._shapeless | changes
         kept = {name: getattr(self._problem, name) for name in ARGUMENTS if name not in given}
         return read_problem(**kept, **given, copy=True)
+
+
+def _joined(linear: Problem, cones: ConeRows | None) -> Problem:
+    return linear if cones is None else linear.with_cones(*cones)
 
 
 def _shapeless(data: dict[str, Any]) -> dict[str, Any]:
@@ -104,6 +147,10 @@ def _new_recorder(settings: Settings) -> Recorder:
 def _solve(problem: Problem, settings: Settings, recorder: Recorder, cache: SolveCache) -> Result:
     if settings.vertex:
         require_linear(problem)
+    if settings.algorithm == "paper" and len(problem.cones):
+        raise ValueError(
+            'algorithm="paper" cannot solve cones: the published method is for LPs and QPs alone'
+        )
     recorder.open(problem)
     driver = Driver(problem, settings, recorder, cache)
     status = driver.run()
@@ -112,11 +159,12 @@ def _solve(problem: Problem, settings: Settings, recorder: Recorder, cache: Solv
     x, y, z, (objective, primal, dual, gap) = _answer(status, vertex or driver.verifier)
     recorder.lap("iterations")
     history = tuple(recorder.history)
+    n, m = problem.first_cone, problem.m - (problem.n - problem.first_cone)
     result = Result(
         status,
-        x,
-        y,
-        z,
+        x[:n],
+        y[:m],
+        z[:n],
         objective,
         len(history),
         primal,
@@ -125,6 +173,7 @@ def _solve(problem: Problem, settings: Settings, recorder: Recorder, cache: Solv
         recorder.times,
         history,
         vertex is not None,
+        z[n:],
     )
     recorder.close(status, objective, primal, dual, gap)
     return result

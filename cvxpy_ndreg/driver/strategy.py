@@ -2,7 +2,9 @@
 
 from contextlib import nullcontext
 
-from ..forms._problem import Problem
+import numpy as np
+
+from ..forms._problem import Point, Problem
 from ..ipm.termination import Ending
 from ..linalg.factor.cholmod import load_cholmod
 from ..linalg.newton.analysis import Backend
@@ -11,18 +13,14 @@ from ..machine.clock import TimeIsUp
 from ..machine.threads import available_threads, serial_blas
 from ..reporting.record import Recorder
 from ..result import Status
-from ..settings import Settings
+from ..settings import DEFAULTS, Settings
 from ..verify.verifier import Verifier
-from .attempt import Attempt, AttemptOptions, ProblemChecks
-from .auxiliary import FeasibilityChecks, RayChecks
+from .attempt import Attempt, AttemptOptions
 from .cache import SolveCache
+from .variants import PROHIBITIVE, is_marginal, recession, widened, without_prohibited
 
 FIRST = {"mehrotra": AttemptOptions(), "paper": AttemptOptions(is_published=True)}
-RETRIES = (
-    AttemptOptions("retry", presolve=False, balancing=0),
-    AttemptOptions("retry", balancing=6, by_largest=True),
-    AttemptOptions("retry", balancing=6, longest=1),
-)
+RETRY = AttemptOptions("retry", presolve=False, balancing=0)
 # A point with errors under this is called inaccurate, rather than a failure.
 INACCURATE = 1e-5
 # With fewer nonzeros, the BLAS starts no threads, and telling it not to would be a tenth of the solve.
@@ -45,9 +43,9 @@ class Driver:
                 self.recorder.lap("input")
                 if self.problem.crossing() is not None:
                     return Status.INFEASIBLE
-                return self._run_attempts()
+                return self._solve()
         except TimeIsUp:
-            return self._verdict() or Status.TIME_LIMIT
+            return Status.OPTIMAL if self.verifier.score <= 1 else Status.TIME_LIMIT
 
     def _require_convexity(self) -> None:
         Q, known = self.problem.Q, self.cache.convex
@@ -56,64 +54,107 @@ class Driver:
                 raise IndefiniteError("Q is not positive semidefinite, so the problem is not convex")
             self.cache.convex = Q
 
-    def _run_attempts(self) -> Status:
-        verifier = self.verifier
-        ending = self._first_attempt()
-        if ending is Ending.PUBLISHED_TEST_MET:
-            return self._verdict() or Status.OPTIMAL_INACCURATE
+    def _solve(self) -> Status:
         if self.settings.algorithm == "paper":
-            return self._failure_of_paper(ending)
-        if verifier.ray is not None or verifier.error > INACCURATE:
-            self._diagnose()
-        for options in RETRIES:
-            if verifier.ray is not None or not self._may_go_on():
-                break
-            self._attempt(verifier).run(options)
-        if verdict := self._verdict():
-            return verdict
-        if len(self.recorder.history) >= self.settings.max_iter:
-            return Status.ITERATION_LIMIT
-        return Status.OPTIMAL_INACCURATE if verifier.error <= INACCURATE else Status.NUMERICAL_ERROR
+            return self._solve_as_published()
+        verifier = self.verifier
+        if verifier.checker.largest_cost > PROHIBITIVE and (restricted := without_prohibited(self.problem)):
+            status, found = self._solve_variant(restricted, "restricted")
+            if status is Status.OPTIMAL and verifier.accepts_solution(found.best_point()):
+                return status
+        self._first_attempt()
+        status = self._conclude(verifier, "retry")
+        if status is Status.INFEASIBLE and self._is_feasible_but_for_rounding():
+            return Status.OPTIMAL_INACCURATE
+        return status
 
-    def _failure_of_paper(self, ending: Ending) -> Status:
+    def _solve_as_published(self) -> Status:
         """The published method has no second attempt, and has solved nothing until its own test is met."""
-        self._diagnose()
-        verdict = self._verdict()
-        if verdict is not None and (verdict is not Status.OPTIMAL or ending is Ending.SOLVED):
-            return verdict
-        return Status.ITERATION_LIMIT if ending is Ending.OUT_OF_ITERATIONS else Status.NUMERICAL_ERROR
+        verifier, ending = self.verifier, self._first_attempt()
+        if ending in (Ending.PUBLISHED_TEST_MET, Ending.SOLVED):
+            return Status.OPTIMAL if verifier.score <= 1 else Status.OPTIMAL_INACCURATE
+        if ending is Ending.OUT_OF_ITERATIONS:
+            return Status.ITERATION_LIMIT
+        if (
+            ending is not Ending.DISPROVED
+        ):  # It assumes a solution, so a proof of none is left to the default.
+            found = self._attempt_variant(self.problem, "retry")
+            verifier.certificate, verifier.ray = found.certificate, found.ray
+        return self._disproof(verifier) or Status.NUMERICAL_ERROR
 
     def _first_attempt(self) -> Ending:
-        cache = self.cache
-        attempt = Attempt(self.settings, self.backend, self.recorder, self.verifier, cache)
-        previous = cache.take_start(self.problem, self.settings.max_iter)
-        ending = attempt.run(FIRST[self.settings.algorithm], previous)
+        cache, attempt = (
+            self.cache,
+            Attempt(self.settings, self.backend, self.recorder, self.verifier, self.cache),
+        )
+        start = cache.take_start(self.problem, self.settings.max_iter)
+        ending = attempt.run(FIRST[self.settings.algorithm], start)
         if not cache.is_kept:
             cache.core = None
         elif self.verifier.score <= 1:
             cache.keep(attempt.starting_point(self.verifier.best_point()), self.recorder.history)
         return ending
 
-    def _diagnose(self) -> None:
-        """Divergence is not a proof. Solve problems whose solutions are."""
-        verifier = self.verifier
-        if self._may_go_on():
-            self._attempt(FeasibilityChecks(verifier)).run(AttemptOptions("feasibility"))
-        if self._may_go_on() and verifier.is_feasible:
-            self._attempt(RayChecks(verifier)).run(AttemptOptions("ray"))
+    def _attempt(self, verifier: Verifier, options: AttemptOptions) -> None:
+        cache = SolveCache(self.cache.clock, is_kept=False)
+        Attempt(self.settings, self.backend, self.recorder, verifier, cache).run(options)
 
-    def _attempt(self, checks: ProblemChecks) -> Attempt:
-        return Attempt(
-            self.settings, self.backend, self.recorder, checks, SolveCache(self.cache.clock, is_kept=False)
-        )
+    def _attempt_variant(self, problem: Problem, phase: str) -> Verifier:
+        verifier = Verifier(problem, self.settings.tol, self.settings.tol_abs)
+        self._attempt(verifier, AttemptOptions(phase))
+        return verifier
 
-    def _may_go_on(self) -> bool:
-        return self._verdict() is None and len(self.recorder.history) < self.settings.max_iter
+    def _solve_variant(self, problem: Problem, phase: str) -> tuple[Status, Verifier]:
+        verifier = self._attempt_variant(problem, phase)
+        return self._conclude(verifier, phase), verifier
 
-    def _verdict(self) -> Status | None:
-        verifier = self.verifier
+    def _conclude(self, verifier: Verifier, phase: str) -> Status:
+        """The status after a first attempt, and after a second if the first found nothing."""
+        if not verifier.is_satisfied and verifier.problem.Q.nnz:
+            self._seek_proof_without_curvature(verifier)
+        if not verifier.is_satisfied and self._has_iterations():
+            self._attempt(verifier, RETRY._replace(phase=phase))
+        if status := self._disproof(verifier):
+            return status
+        if verifier.score <= 1:
+            return Status.OPTIMAL
+        if not self._has_iterations():
+            return Status.ITERATION_LIMIT
+        return Status.OPTIMAL_INACCURATE if verifier.error <= INACCURATE else Status.NUMERICAL_ERROR
+
+    def _seek_proof_without_curvature(self, verifier: Verifier) -> None:
+        """With a Q, a diverging x drifts like the root of its size, so a proof has only half its digits."""
+        if verifier.was_offered_ray:
+            found = self._attempt_variant(recession(verifier.problem), "ray")
+            if found.ray is not None:
+                verifier.accepts_ray(Point(found.ray, np.zeros(0), np.zeros(0)))
+        if verifier.was_offered_certificate and verifier.ray is None:
+            verifier.certificate = self._attempt_variant(
+                verifier.problem.without_objective(), "feasibility"
+            ).certificate
+
+    def _disproof(self, verifier: Verifier) -> Status | None:
+        """A ray shows that a problem is unbounded only if it has a feasible point."""
         if verifier.certificate is not None:
             return Status.INFEASIBLE
-        if verifier.ray is not None and verifier.is_feasible:
-            return Status.UNBOUNDED
-        return Status.OPTIMAL if verifier.score <= 1 else None
+        if verifier.ray is None:
+            return None
+        status, found = self._solve_variant(verifier.problem.without_objective(), "feasibility")
+        verifier.certificate = found.certificate
+        if status is Status.INFEASIBLE:
+            return status
+        return Status.UNBOUNDED if found.figures[1] <= found.tol else None
+
+    def _is_feasible_but_for_rounding(self) -> bool:
+        """If so, the verifier is left with the optimum of a problem within that rounding."""
+        verifier, settings = self.verifier, self.settings
+        assert verifier.certificate is not None
+        if settings.tol < DEFAULTS.tol or not is_marginal(self.problem, *verifier.certificate):
+            return False
+        status, found = self._solve_variant(widened(self.problem), "widened")
+        if status is Status.OPTIMAL:
+            verifier.replace_best(found.best_point())
+        return status is Status.OPTIMAL
+
+    def _has_iterations(self) -> bool:
+        return len(self.recorder.history) < self.settings.max_iter

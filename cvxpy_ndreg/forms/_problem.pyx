@@ -3,8 +3,8 @@
 cimport cython
 from libc.math cimport INFINITY, copysign, fabs, isfinite
 
-from ..linalg.sparse._matrix cimport Matrix
-from ..linalg.sparse._vectors cimport Index, cloned, ints, reals
+from ..linalg.sparse._matrix cimport Matrix, allocate, entries
+from ..linalg.sparse._vectors cimport Index, assign, cloned, ints, reals
 
 import numpy as np
 
@@ -42,6 +42,36 @@ cdef class Problem:
         p.row_upper = self.row_upper if row_upper is None else row_upper
         p.lower = self.lower if lower is None else lower
         p.upper = self.upper if upper is None else upper
+        return p
+
+    def with_cones(self, Matrix G, const double[::1] h, int[::1] cones):
+        """This problem with h - Gx in the cones: new last rows say Gx + s = h, and s are new last columns."""
+        cdef Index i, j, e, count = 0, m = self.m + G.rows, n = self.n + G.rows
+        cdef Matrix A = allocate(m, n, entries(self.A) + entries(G) + G.rows), Q = allocate(n, n, 0)
+        cdef Problem p = blank_problem(Q, A, cones)
+        Q.index, Q.value = self.Q.index, self.Q.value
+        assign(p.c, self.c)
+        assign(p.lower, self.lower)
+        assign(p.upper, self.upper)
+        assign(p.row_lower, self.row_lower)
+        assign(p.row_upper, self.row_upper)
+        for j in range(self.n):
+            for e in range(self.A.start[j], self.A.start[j + 1]):
+                A.index[count], A.value[count], count = self.A.index[e], self.A.value[e], count + 1
+            for e in range(G.start[j], G.start[j + 1]):
+                A.index[count], A.value[count], count = self.m + G.index[e], G.value[e], count + 1
+            A.start[j + 1], Q.start[j + 1] = count, self.Q.start[j + 1]
+        for i in range(self.m, m):
+            j = self.n + i - self.m
+            A.index[count], A.value[count], count = i, 1, count + 1
+            A.start[j + 1], Q.start[j + 1] = count, entries(self.Q)
+            p.lower[j], p.upper[j] = -INFINITY, INFINITY
+            p.row_lower[i] = p.row_upper[i] = h[i - self.m]
+        return p
+
+    def without_objective(self):
+        cdef Problem p = self.replaced(reals(self.n))
+        p.Q = allocate(self.n, self.n, 0)
         return p
 
     def crossing(self):

@@ -5,6 +5,7 @@ With R = diag(row) and C = diag(column), the scaled problem has
         Â = R A C,   x = primal C x̂,   y = dual R ŷ,   z = dual C⁻¹ ẑ,
 
 and its objective is in units of primal * dual. Every factor is a power of two, so scaling is exact.
+The columns of a cone share one factor, which leaves the cone as it is.
 """
 
 cimport cython
@@ -53,7 +54,7 @@ cdef class Scaling:
 
     cdef void balance(self, Problem p, double[::1] low, double[::1] high) noexcept nogil:
         """Divide each row, then each column, by the geometric mean of its extreme entries."""
-        cdef Index i, j, e
+        cdef Index i, j, e, end, cone = 0
         cdef double size, least, most
         low[:] = INFINITY
         high[:] = 0
@@ -64,13 +65,15 @@ cdef class Scaling:
         for i in range(p.m):
             if high[i] > 0:
                 self.row[i] = 1 / middle(low[i], high[i])
-        for j in range(p.n):
-            least, most = INFINITY, 0
-            for e in range(p.A.start[j], p.A.start[j + 1]):
+        j = 0
+        while j < p.n:
+            least, most, end = INFINITY, 0, group_end(p, j, &cone)
+            for e in range(p.A.start[j], p.A.start[end]):
                 size = fabs(p.A.value[e]) * self.row[p.A.index[e]]
                 least, most = smaller(least, size), larger(most, size)
-            if most > 0:
-                self.column[j] = 1 / middle(least, most)
+            size = 1 / middle(least, most) if most > 0 else self.column[j]
+            while j < end:
+                self.column[j], j = size, j + 1
 
     cdef void respect_curvature(self, Problem p, const double[::1] root, double negligible) noexcept nogil:
         """A variable with curvature has a natural unit: the one that makes Q's diagonal level."""
@@ -91,17 +94,18 @@ cdef class Scaling:
 
     cdef void equilibrate(self, Problem p, double[::1] high) noexcept nogil:
         """Divide each row and column by the square root of its largest entry."""
-        cdef Index i, j, e
+        cdef Index i, e, end, j = 0, cone = 0
         cdef double size, most
         high[:] = 0
-        for j in range(p.n):
-            most = 0
-            for e in range(p.A.start[j], p.A.start[j + 1]):
+        while j < p.n:
+            most, end = 0, group_end(p, j, &cone)
+            for e in range(p.A.start[j], p.A.start[end]):
                 i = p.A.index[e]
                 size = fabs(p.A.value[e]) * self.row[i] * self.column[j]
                 high[i], most = larger(high[i], size), larger(most, size)
-            if most > 0:
-                self.column[j] /= sqrt(most)
+            size = self.column[j] / sqrt(most) if most > 0 else self.column[j]
+            while j < end:
+                self.column[j], j = size, j + 1
         for i in range(p.m):
             if high[i] > 0:
                 self.row[i] /= sqrt(high[i])
@@ -146,6 +150,14 @@ cdef class Scaling:
             curvature *= curvature > NEGLIGIBLE_CURVATURE * steepest
             tally(&gradient, larger(fabs(p.c[j]) * self.column[j], curvature * self.primal))
         self.dual = geometric(gradient)
+
+
+cdef inline Index group_end(Problem p, Index j, Index *cone) noexcept nogil:
+    """The end of the columns from j that share a factor. `cone` counts the cones passed."""
+    if j < p.first_cone:
+        return j + 1
+    cone[0] += 1
+    return j + p.cones[cone[0] - 1]
 
 
 cdef double[::1] diagonal_roots(Matrix Q):

@@ -5,22 +5,31 @@ from ..linalg.sparse._vectors cimport Index
 from ._problem cimport Problem
 from ._scaling cimport Scaling
 
+cdef enum:
+    # A larger cone enters the Newton system as a diagonal plus low rank, and not as a dense block.
+    SMALL_CONE = 4
+
 
 @cython.final
 cdef class StandardForm:
-    cdef readonly Index m, n, structurals, curved, lowers, bounds
+    cdef readonly Index m, n, structurals, curved, boxed, lowers, bounds, pairs, degree, first_free
     cdef readonly Matrix A, Q
-    cdef readonly double[::1] b, c, q, side
-    cdef readonly int[::1] bounded
+    cdef readonly double[::1] b, c, q, side, unit
+    cdef readonly int[::1] source, cones
     cdef readonly double offset, objective_unit
     cdef readonly bint is_linear
     cdef readonly Problem problem
     cdef readonly Scaling scaling
 
-    cdef void fill_matrices(self, Problem p, Scaling scaling) noexcept nogil
-    cdef void add_bounds(self, Index j, double lower, double upper, Index *counts) noexcept nogil
+    cdef Index arrange(self, Problem p, bint boxes_free) except -1
+    cdef void fill_columns(self, Problem p, Scaling scaling, double box) noexcept nogil
+    cdef int fill_quadratic(self, Problem p) except -1
 
 
 cdef inline double direction_of(StandardForm form, Index k) noexcept nogil:
-    """1 for a lower bound and -1 for an upper one."""
-    return 1.0 if k < form.lowers else -1.0
+    """-1 if pair k is an upper bound's, and otherwise 1."""
+    return -1.0 if k < form.boxed else 1.0
+
+
+cdef inline Index column_of(StandardForm form, Index k) noexcept nogil:
+    return k if k < form.boxed else k - form.boxed

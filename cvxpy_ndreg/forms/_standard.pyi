@@ -8,15 +8,21 @@ class StandardForm:
     n: int
     structurals: int
     curved: int
+    boxed: int
     lowers: int
+    first_free: int
     bounds: int
+    pairs: int
+    degree: int
     A: Matrix
     Q: Matrix
     b: Reals
     c: Reals
     q: Reals
     side: Reals
-    bounded: Ints
+    unit: Reals
+    source: Ints
+    cones: Ints
     offset: float
     objective_unit: float
     is_linear: bool

@@ -1,131 +1,195 @@
-"""The scaled standard form: Ax = b, with a slack column for each inequality row and bounds as a list."""
+"""The scaled standard form: Ax = b, with a slack column for each inequality row.
+
+Columns are sorted by kind, so that the method's loops run over consecutive entries:
+
+        0 .. boxed .. lowers .. first_free .. n
+        two bounds | one | in cones | free
+
+A variable with only an upper bound changes its sign. Within a kind, short columns of one length stand
+together, which lets the processor predict the loops over A.
+"""
 
 cimport cython
 from libc.math cimport INFINITY, fabs
 
-from ..linalg.sparse._matrix cimport allocate, entries, with_pattern_of
+from ..linalg.sparse._matrix cimport allocate, entries, length
 from ..linalg.sparse._vectors cimport Index, ints, reals
 from ._problem cimport Point, Problem, zero_point
 from ._scaling cimport Scaling
 
+cdef enum:
+    NONE = -1
+    # The groups into which columns are sorted. Each kind but the cones has one for each short length.
+    LENGTHS = 8
+    BOXED = 0
+    ONE_SIDED = LENGTHS
+    IN_CONE = 2 * LENGTHS
+    FREE = IN_CONE + 1
+    GROUPS = FREE + LENGTHS
+
 
 @cython.final
 cdef class StandardForm:
-    """Minimize c'x + x'(Q + diag(q))x/2 + offset, subject to Ax = b and the bounds.
+    """Minimize c'x + x'(Q + diag(q))x/2 + offset, subject to Ax = b, the bounds and the cones.
 
-    Q has no diagonal, and q has `curved` entries. The first `structurals` columns are the problem's own,
-    and the others are slacks.
-    Bound k says x[bounded[k]] >= side[k] if k < lowers, and -x[bounded[k]] >= side[k] otherwise.
+    Q has no diagonal, and q has `curved` entries. Column j is variable source[j] of the problem, in units of
+    unit[j], or the slack of row source[j] - structurals. Each large cone adds two empty columns and an empty
+    row, after all others, which hold its low-rank terms in the Newton system.
+
+    Pair k < boxed is the bound -x[k] >= side[k], and pair boxed + j is x[j] >= side[boxed + j]. The first
+    `bounds` pairs are true bounds, and the others the cones' entries, with a side of 0.
     A finite `box` confines the free variables to [-box, box].
     """
 
     def __init__(self, Problem p, Scaling scaling, double box=INFINITY):
-        cdef Index i, j, slacks = 0
-        cdef Index[2] counts
-        cdef double unit
-        cdef bint boxed
-        for i in range(p.m):
-            if p.row_lower[i] != p.row_upper[i]:
-                slacks += 1
-                self.lowers += p.row_lower[i] > -INFINITY
-                self.bounds += p.row_upper[i] < INFINITY
-        for j in range(p.n):
-            boxed = box < INFINITY and is_free(p, j)
-            self.lowers += boxed or p.lower[j] > -INFINITY
-            self.bounds += boxed or p.upper[j] < INFINITY
-        self.bounds += self.lowers
-        self.m, self.n, self.structurals, self.problem, self.scaling = p.m, p.n + slacks, p.n, p, scaling
-        self.A = allocate(p.m, self.n, entries(p.A) + slacks) if slacks else with_pattern_of(p.A)
+        cdef Index k, large = 0
+        self.structurals, self.problem, self.scaling, self.cones = p.n, p, scaling, p.cones
+        for k in range(p.cones.shape[0]):
+            large += p.cones[k] > SMALL_CONE
+        self.source = ints(p.n + p.m + 2 * large, NONE)
+        cdef Index slacks = self.arrange(p, box < INFINITY)
+        self.m, self.n = p.m + large, p.n + slacks + 2 * large
+        self.bounds, self.pairs = self.boxed + self.lowers, self.boxed + self.first_free
+        self.degree = self.bounds + p.cones.shape[0]
+        self.A = allocate(self.m, self.n, entries(p.A) + slacks)
         self.Q = allocate(self.n, self.n, entries(p.Q))
-        self.b, self.c, self.q = reals(p.m), reals(self.n), reals(self.n)
-        self.side, self.bounded = reals(self.bounds), ints(self.bounds)
+        self.b, self.c, self.q, self.unit = reals(self.m), reals(self.n), reals(self.n), reals(self.n)
+        self.side = reals(self.pairs)
         self.objective_unit = scaling.primal * scaling.dual
         self.offset, self.is_linear = p.offset / self.objective_unit, entries(p.Q) == 0
         with nogil:
-            if slacks:
-                self.A.start[:p.n + 1] = p.A.start
-                self.A.index[:entries(p.A)] = p.A.index[:entries(p.A)]
-            self.fill_matrices(p, scaling)
-            counts[0], counts[1] = 0, self.lowers
-            for j in range(p.n):
-                self.c[j] = p.c[j] * scaling.column[j] / scaling.dual
-                unit = 1 / (scaling.primal * scaling.column[j])
-                if is_free(p, j):
-                    self.add_bounds(j, -box, box, counts)
-                else:
-                    self.add_bounds(j, p.lower[j] * unit, p.upper[j] * unit, counts)
-            j = p.n
-            for i in range(p.m):
-                unit = scaling.row[i] / scaling.primal
-                if p.row_lower[i] == p.row_upper[i]:
-                    self.b[i] = p.row_lower[i] * unit
-                    continue
-                # The row reads a'x - slack = 0, so its multiplier is that of the slack's bounds.
-                self.A.index[self.A.start[j]], self.A.value[self.A.start[j]] = i, -1
-                self.A.start[j + 1], self.Q.start[j + 1] = self.A.start[j] + 1, self.Q.start[j]
-                self.add_bounds(j, p.row_lower[i] * unit, p.row_upper[i] * unit, counts)
-                j += 1
+            self.fill_columns(p, scaling, box)
+        if not self.is_linear:
+            self.fill_quadratic(p)
 
-    cdef void fill_matrices(self, Problem p, Scaling scaling) noexcept nogil:
-        cdef Index i, j, e, count = 0
-        cdef double factor
-        for j in range(p.n):
-            factor = scaling.column[j]
-            for e in range(p.A.start[j], p.A.start[j + 1]):
-                self.A.value[e] = p.A.value[e] * scaling.row[p.A.index[e]] * factor
-            factor *= scaling.primal / scaling.dual
-            for e in range(p.Q.start[j], p.Q.start[j + 1]):
-                i = p.Q.index[e]
-                if i == j:
-                    self.q[j] = max(p.Q.value[e] * scaling.column[i] * factor, 0)
-                    self.curved += 1
-                else:
-                    self.Q.index[count], self.Q.value[count] = i, p.Q.value[e] * scaling.column[i] * factor
+    cdef Index arrange(self, Problem p, bint boxes_free) except -1:
+        """Sort the columns into `source`, and return the number of slacks."""
+        cdef Index[GROUPS + 1] fill
+        cdef Index k, g
+        for g in range(GROUPS + 1):
+            fill[g] = 0
+        for k in range(p.n + p.m):
+            g = group_of(p, k, boxes_free)
+            fill[g + 1] += g != NONE
+        for g in range(GROUPS):
+            fill[g + 1] += fill[g]
+        self.boxed, self.lowers, self.first_free = fill[ONE_SIDED], fill[IN_CONE], fill[FREE]
+        for k in range(p.n + p.m):
+            g = group_of(p, k, boxes_free)
+            if g != NONE:
+                self.source[fill[g]] = k
+                fill[g] += 1
+        return fill[GROUPS] - p.n
+
+    cdef void fill_columns(self, Problem p, Scaling scaling, double box) noexcept nogil:
+        cdef Index i, j, k, e, count = 0
+        cdef double lower, upper, factor
+        for i in range(p.m):
+            if p.row_lower[i] == p.row_upper[i]:
+                self.b[i] = p.row_lower[i] * scaling.row[i] / scaling.primal
+        for j in range(self.n):
+            k = self.source[j]
+            if k == NONE:
+                self.A.start[j + 1] = count
+                continue
+            if k < p.n:
+                lower, upper, factor = p.lower[k], p.upper[k], scaling.column[k]
+            else:
+                lower, upper, factor = p.row_lower[k - p.n], p.row_upper[k - p.n], 1 / scaling.row[k - p.n]
+            if lower == -INFINITY and upper < INFINITY:
+                lower, upper, factor = upper, lower, -factor
+            self.unit[j] = factor * scaling.primal
+            if j < self.lowers:
+                self.side[self.boxed + j] = lower / self.unit[j] if lower > -INFINITY else -box
+            if j < self.boxed:
+                self.side[j] = -upper / self.unit[j] if upper < INFINITY else -box
+            if k < p.n:
+                self.c[j] = p.c[k] * factor / scaling.dual
+                for e in range(p.A.start[k], p.A.start[k + 1]):
+                    i = self.A.index[count] = p.A.index[e]
+                    self.A.value[count] = p.A.value[e] * scaling.row[i] * factor
                     count += 1
-            self.Q.start[j + 1] = count
+            else:  # The row reads a'x - slack = 0, so its multiplier is that of the slack's bounds.
+                self.A.index[count], self.A.value[count] = k - p.n, -factor * scaling.row[k - p.n]
+                count += 1
+            self.A.start[j + 1] = count
 
-    cdef void add_bounds(self, Index j, double lower, double upper, Index *counts) noexcept nogil:
-        if lower > -INFINITY:
-            self.bounded[counts[0]], self.side[counts[0]] = j, lower
-            counts[0] += 1
-        if upper < INFINITY:
-            self.bounded[counts[1]], self.side[counts[1]] = j, -upper
-            counts[1] += 1
+    cdef int fill_quadratic(self, Problem p) except -1:
+        """Q is symmetric, so dealing its columns out as rows leaves each new column in order."""
+        cdef int[::1] place = ints(p.n), fill = ints(p.n)
+        cdef Index i, j, k, e, count = 0
+        cdef double factor
+        with nogil:
+            for j in range(self.n):
+                k = self.source[j]
+                if 0 <= k < p.n:
+                    place[k], fill[k] = j, count
+                    for e in range(p.Q.start[k], p.Q.start[k + 1]):
+                        count += p.Q.index[e] != k
+                self.Q.start[j + 1] = count
+            for j in range(self.n):
+                k, factor = self.source[j], self.unit[j] / self.objective_unit
+                if not 0 <= k < p.n:
+                    continue
+                for e in range(p.Q.start[k], p.Q.start[k + 1]):
+                    i = p.Q.index[e]
+                    if i == k:
+                        self.q[j] = max(p.Q.value[e] * self.unit[j] * factor, 0)
+                        self.curved += 1
+                    else:
+                        self.Q.index[fill[i]] = j
+                        self.Q.value[fill[i]] = p.Q.value[e] * self.unit[place[i]] * factor
+                        fill[i] += 1
+        return 0
 
     def undo(self, Point scaled):
         """The point of the problem that this form was made from."""
-        cdef Point point = zero_point(self.m, self.structurals)
-        cdef Scaling scaling = self.scaling
-        cdef Index i, j
-        for j in range(self.structurals):
-            point.x[j] = scaled.x[j] * scaling.column[j] * scaling.primal
-            point.z[j] = scaled.z[j] / scaling.column[j] * scaling.dual
-        for i in range(self.m):
-            point.y[i] = scaled.y[i] * scaling.row[i] * scaling.dual
-        for j in range(self.structurals, self.n):
-            i = self.A.index[self.A.start[j]]
-            if fabs(scaled.y[i] - scaled.z[j]) > fabs(scaled.z[j]):  # Noise, whose sign could be wrong.
-                point.y[i] = scaled.z[j] * scaling.row[i] * scaling.dual
+        cdef Point point = zero_point(self.problem.m, self.structurals)
+        cdef Index i, j, k
+        cdef double z
+        for i in range(self.problem.m):
+            point.y[i] = scaled.y[i] * self.scaling.row[i] * self.scaling.dual
+        for j in range(self.n):
+            k = self.source[j]
+            if k == NONE:
+                break
+            z = scaled.z[j] * self.objective_unit / self.unit[j]
+            if k < self.structurals:
+                point.x[k], point.z[k] = scaled.x[j] * self.unit[j], z
+            elif fabs(point.y[k - self.structurals] - z) > fabs(z):  # Noise, whose sign could be wrong.
+                point.y[k - self.structurals] = z
         return point
 
     def apply(self, Point point):
         """The inverse of `undo`."""
         cdef Point scaled = zero_point(self.m, self.n)
-        cdef Scaling scaling = self.scaling
         cdef double[::1] activity = reals(self.m)
-        cdef Index i, j, e
-        for j in range(self.structurals):
-            scaled.x[j] = point.x[j] / (scaling.column[j] * scaling.primal)
-            scaled.z[j] = point.z[j] * scaling.column[j] / scaling.dual
-            for e in range(self.A.start[j], self.A.start[j + 1]):
-                activity[self.A.index[e]] += self.A.value[e] * scaled.x[j]
-        for i in range(self.m):
-            scaled.y[i] = point.y[i] / (scaling.row[i] * scaling.dual)
-        for j in range(self.structurals, self.n):
-            i = self.A.index[self.A.start[j]]
-            scaled.x[j], scaled.z[j] = activity[i], scaled.y[i]
+        cdef Index i, j, k, e
+        for i in range(self.problem.m):
+            scaled.y[i] = point.y[i] / (self.scaling.row[i] * self.scaling.dual)
+        for j in range(self.n):
+            k = self.source[j]
+            if 0 <= k < self.structurals:
+                scaled.x[j] = point.x[k] / self.unit[j]
+                scaled.z[j] = point.z[k] * self.unit[j] / self.objective_unit
+                for e in range(self.A.start[j], self.A.start[j + 1]):
+                    activity[self.A.index[e]] += self.A.value[e] * scaled.x[j]
+        for j in range(self.n):
+            i, e = self.source[j] - self.structurals, self.A.start[j]
+            if i >= 0:
+                scaled.x[j], scaled.z[j] = -self.A.value[e] * activity[i], -self.A.value[e] * scaled.y[i]
         return scaled
 
 
-cdef inline bint is_free(Problem p, Index j) noexcept nogil:
-    return p.lower[j] == -INFINITY and p.upper[j] == INFINITY
+cdef inline Index group_of(Problem p, Index k, bint boxes_free) noexcept nogil:
+    """For variable k, or the slack of row k - n. An equation has no slack."""
+    cdef Index sides, size = 1
+    if k >= p.n:
+        if p.row_lower[k - p.n] == p.row_upper[k - p.n]:
+            return NONE
+        sides = (p.row_lower[k - p.n] > -INFINITY) + (p.row_upper[k - p.n] < INFINITY)
+    elif k >= p.first_cone:
+        return IN_CONE
+    else:
+        sides, size = (p.lower[k] > -INFINITY) + (p.upper[k] < INFINITY), min(length(p.A, k), LENGTHS - 1)
+    return size + (ONE_SIDED if sides == 1 else BOXED if sides or boxes_free else FREE)

@@ -2,28 +2,44 @@
 
 import math
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import scipy.sparse as sp
 from numpy.typing import NDArray
 
 from ..linalg.sparse._matrix import Matrix, compressed, from_dense, zero_matrix
-from ..linalg.sparse._types import Reals
+from ..linalg.sparse._types import Ints, Reals
 from ._problem import Problem, costs, sides
 
 # Q[i, j] and Q[j, i] may differ by this much of sqrt(Q[i, i] Q[j, j]), as single precision leaves them.
 ASYMMETRY = 1e-6
 
 
+class ConeRows(NamedTuple):
+    G: Matrix
+    h: Reals
+    cones: Ints
+
+
 def read_problem(
-    c: Any, Q: Any, A: Any, row_lower: Any, row_upper: Any, lower: Any, upper: Any, copy: bool
+    c: Any,
+    Q: Any,
+    A: Any,
+    row_lower: Any,
+    row_upper: Any,
+    lower: Any,
+    upper: Any,
+    copy: bool,
+    G: Any = None,
+    h: Any = None,
+    cones: Any = None,
 ) -> Problem:
     """Unless `copy` is set, the problem may share the caller's arrays. It never writes to them."""
     c = read_costs(c, copy)
     n = len(c)
     A = read_rows(A, n, copy)
-    return Problem(
+    problem = Problem(
         c,
         read_quadratic(Q, n, copy),
         A,
@@ -32,6 +48,35 @@ def read_problem(
         read_sides("lower", lower, n, copy),
         read_sides("upper", upper, n, copy),
     )
+    rows = read_cones(G, h, cones, n, copy=False)
+    return problem if rows is None else problem.with_cones(*rows)
+
+
+def read_cones(G: Any, h: Any, cones: Any, n: int, copy: bool) -> ConeRows | None:
+    """None if there are no cones. An h that is left out is zero."""
+    if G is None and h is None and cones is None:
+        return None
+    sizes = _cone_sizes(cones)
+    if G is None and (sizes.size or np.size(h if h is not None else [])):
+        raise ValueError("G is required with h and cones, since it is h - G @ x that lies in the cones")
+    matrix = zero_matrix(0, n) if G is None else _matrix("G", G, copy)
+    if matrix.columns != n:
+        raise ValueError(f"G has {matrix.columns} columns, but c has {n} entries")
+    if sizes.sum() != matrix.rows:
+        raise ValueError(f"the sizes in cones add up to {sizes.sum()}, but G has {matrix.rows} rows")
+    vector = _finite_vector("h", 0.0 if h is None else h, matrix.rows, "row of G")
+    return ConeRows(matrix, vector, sizes.astype(np.intc)) if sizes.size else None
+
+
+def _cone_sizes(cones: Any) -> NDArray[np.int64]:
+    sizes = np.atleast_1d(_real_array("cones", [] if cones is None else cones))
+    if sizes.ndim != 1:
+        raise ValueError(f"cones must be a list of sizes, but has shape {sizes.shape}")
+    is_size = (sizes >= 1) & (sizes < 2**31) & (sizes == np.floor(sizes))
+    if not is_size.all():
+        k = int(np.argmin(is_size))
+        raise ValueError(f"cones must hold positive integers, but has {sizes[k]:g} at index {k}")
+    return sizes.astype(np.int64)
 
 
 def with_new_vectors(p: Problem, changes: dict[str, Any]) -> Problem | None:
@@ -49,6 +94,32 @@ def with_new_vectors(p: Problem, changes: dict[str, Any]) -> Problem | None:
     return p.replaced(c, **limits)
 
 
+def read_start(x0: Any, y0: Any, p: Problem) -> tuple[Reals, Reals | None]:
+    """A guess at x, with h - Gx after it, and any guess at y. The cones' multipliers are not known."""
+    if x0 is None:
+        raise ValueError("y0 is given without x0")
+    rows = p.m - (p.n - p.first_cone)
+    x, y = (
+        _finite_vector("x0", x0, p.first_cone, "entry of c"),
+        None if y0 is None else _finite_vector("y0", y0, rows, "row of A"),
+    )
+    if rows == p.m:
+        return x, y
+    return np.r_[x, p.row_upper[rows:] - p.A.to_scipy()[rows:, : p.first_cone] @ x], None
+
+
+def _finite_vector(name: str, value: Any, size: int, owner: str) -> NDArray[np.float64]:
+    array = _real_array(name, value)
+    vector = _vector(name, array if array.ndim else np.full(size, array), costs, True)
+    return np.asarray(_sized(name, vector, size, owner))
+
+
+def _sized(name: str, vector: Reals, size: int, owner: str) -> Reals:
+    if len(vector) != size:
+        raise ValueError(f"{name} has {len(vector)} entries, but needs {size}: one for each {owner}")
+    return vector
+
+
 def read_costs(c: Any, copy: bool) -> Reals:
     if c is None:
         raise TypeError("c is required, since it sets the number of variables: pass zeros for no linear term")
@@ -60,10 +131,7 @@ def read_sides(name: str, value: Any, size: int, copy: bool) -> Reals:
         value = -math.inf if name.endswith("lower") else math.inf
     array = _real_array(name, value)
     vector = _vector(name, array if array.ndim else np.full(size, array), sides, copy)
-    if len(vector) != size:
-        owner = "row of A" if name.startswith("row") else "entry of c"
-        raise ValueError(f"{name} has {len(vector)} entries, but needs {size}: one for each {owner}")
-    return vector
+    return _sized(name, vector, size, "row of A" if name.startswith("row") else "entry of c")
 
 
 def read_rows(A: Any, n: int, copy: bool) -> Matrix:

@@ -9,7 +9,10 @@ class Iterate:
     z: Reals
     residual: Reals
     bound_residual: Reals
+    kappa: float
     mu: float
+    primal_leverage: float
+    dual_leverage: float
     complementarity: float
     objective: float
     dual_objective: float
@@ -22,8 +25,13 @@ class Iterate:
     imbalance: float
     def __init__(self, form: StandardForm) -> None: ...
     def measure(self) -> None: ...
-    def write_barrier(self, diagonal: Reals) -> None: ...
     def copy_from(self, other: Iterate) -> None: ...
     def point(self) -> Point: ...
+
+class Direction:
+    dxy: Reals
+    ds: Reals
+    dz: Reals
+    def longest_steps(self) -> tuple[float, float]: ...
 
 def as_point(form: StandardForm, xy: Reals, z: Reals) -> Point: ...

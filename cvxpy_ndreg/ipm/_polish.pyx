@@ -6,7 +6,7 @@ digits. Declaring each bound active or not leaves only equations, which one more
 
 cimport cython
 
-from ..forms._standard cimport StandardForm, direction_of
+from ..forms._standard cimport StandardForm, column_of, direction_of
 from ..linalg.newton._refinement cimport Refinement
 from ..linalg.sparse._vectors cimport Index, assign, clear, ints, larger, smaller
 from ._iterate cimport Iterate
@@ -37,7 +37,7 @@ cdef class ActiveSet:
         cdef double curvature
         self.w, self.active = w, ints(w.s.shape[0])
         for k in range(w.s.shape[0]):
-            curvature = q[w.form.bounded[k]]
+            curvature = q[column_of(w.form, k)]
             self.active[k] = w.z[k] > w.s[k] * (curvature if curvature > 0 else 1)
 
     def pin(self, double[::1] diagonal):
@@ -47,8 +47,8 @@ cdef class ActiveSet:
         assign(diagonal, form.q)
         for k in range(form.bounds):
             if self.active[k]:
-                self.w.xy[form.bounded[k]] = direction_of(form, k) * form.side[k]
-                diagonal[form.bounded[k]] = PINNED
+                self.w.xy[column_of(form, k)] = direction_of(form, k) * form.side[k]
+                diagonal[column_of(form, k)] = PINNED
 
     def solve(self, Refinement newton, double[::1] step):
         """Take the Newton step and read off z. Move the bounds that it contradicts, and count them."""
@@ -62,13 +62,13 @@ cdef class ActiveSet:
             assign(step, w.residual)
             for k in range(form.bounds):
                 if self.active[k]:
-                    step[form.bounded[k]] = 0
+                    step[column_of(form, k)] = 0
             newton.solve(step, True)
             for j in range(step.shape[0]):
                 w.xy[j] += step[j] if j >= form.n or newton.system.diagonal[j] != PINNED else 0
             w.measure_all(form)
             for k in range(form.bounds):
-                j = form.bounded[k]
+                j = column_of(form, k)
                 slack = direction_of(form, k) * w.xy[j] - form.side[k]
                 w.s[k] = larger(slack, 0)
                 if self.active[k]:

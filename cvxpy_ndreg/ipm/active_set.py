@@ -16,7 +16,7 @@ LEAST_CURVED = 0.25
 
 
 def has_shortcut(core: Core) -> bool:
-    return core.form.curved > LEAST_CURVED * core.form.structurals
+    return not len(core.form.cones) and core.form.curved > LEAST_CURVED * core.form.structurals
 
 
 def take_shortcut(core: Core, termination: Termination) -> bool:

@@ -14,6 +14,8 @@ LEAST_MARGIN = 1e-2
 # A step stops where its blocking product is this share of μ, and between these fractions of the way.
 BLOCKING_SHARE = 0.01
 LEAST_FRACTION, MOST_FRACTION = 0.9, 0.9999
+# Near a cone's curved boundary, the next step has less room than the products show.
+MOST_CONE_FRACTION = 0.99
 
 # A centrality corrector tries for steps longer by REACH, with products within SPREAD times the target.
 REACH = 0.3
@@ -25,17 +27,18 @@ MOST_CORRECTORS = 5
 
 
 class Mehrotra:
-    trusted_step = 0.05
+    trusted_step = 0.2
     """After a predictor step shorter than this, its second-order term is scaled down."""
     least_correctors = 1
 
     def __init__(self, core: Core) -> None:
         self.core = core
+        self.most_fraction = MOST_CONE_FRACTION if len(core.form.cones) else MOST_FRACTION
         self.needs_refining = False  # The corrector is always checked. The others follow its example.
 
     def start(self) -> None:
         core, newton = self.core, self.core.newton
-        write_weights(core.form, core.system.diagonal, FREE_WEIGHT)
+        write_weights(core.stepper, FREE_WEIGHT)
         core.system.factor(0.0, START_SHIFT)
         newton.row_tolerance = newton.column_tolerance = START_ACCURACY
         newton.budget = START_STEPS
@@ -54,7 +57,7 @@ class Mehrotra:
         stepper.correct(sigma * mu, min(primal, dual, self.trusted_step) / self.trusted_step)
         self.needs_refining = self.core.newton.first_error > 1
         self._recentre(sigma * mu)
-        return stepper.guarded_steps(BLOCKING_SHARE, LEAST_FRACTION, MOST_FRACTION)
+        return stepper.guarded_steps(BLOCKING_SHARE, LEAST_FRACTION, self.most_fraction)
 
     def advance(self, primal_step: float, dual_step: float) -> None:
         self.core.stepper.advance(primal_step, dual_step)

@@ -22,9 +22,10 @@ LEAST_MARGIN = 1e-2
 class Paper:
     def __init__(self, core: Core) -> None:
         self.core, form = core, core.form
-        is_free = np.zeros(form.n, bool)
-        is_free[: form.structurals] = np.isinf(form.problem.lower) & np.isinf(form.problem.upper)
-        self.boxes = np.flatnonzero(is_free[np.asarray(form.bounded)])
+        p, source = form.problem, np.asarray(form.source[: form.boxed])
+        is_free = np.r_[np.isinf(p.lower) & np.isinf(p.upper), np.zeros(p.m, bool)]
+        columns = np.flatnonzero(is_free[source])
+        self.boxes = np.r_[columns, form.boxed + columns]  # Their pairs.
         self.sigma = FIRST_SIGMA
 
     def start(self) -> None:
@@ -54,9 +55,9 @@ class Paper:
     def grow_boxes(self) -> None:
         """Move out each side of a box that its variable presses on. Its slack grows with it."""
         form, boxes = self.core.form, self.boxes
-        side, columns = np.asarray(form.side), np.asarray(form.bounded)[boxes]
-        x = np.asarray(self.core.point.xy)[columns]
-        outward = np.where(boxes < form.lowers, -x, x)
+        side, is_upper = np.asarray(form.side), boxes < form.boxed
+        x = np.asarray(self.core.point.xy)[boxes % form.boxed]
+        outward = np.where(is_upper, x, -x)
         grown = boxes[outward > CROWDED * -side[boxes]]
         np.asarray(self.core.point.s)[grown] -= 9 * side[grown]
         side[grown] *= 10
@@ -67,13 +68,13 @@ def meets_published_test(core: Core, tol: float) -> bool:
     w, form, norm = core.point, core.form, np.linalg.norm
     if w.mu * form.objective_unit > tol:
         return False
-    residual, scaling, n = np.asarray(w.residual), form.scaling, form.structurals
+    residual, unit = np.asarray(w.residual), np.asarray(form.unit)
     # The paper's standard form has rows for the bounds, and the slacks are in their rows' units.
-    row_unit = 1 / np.asarray(scaling.row)
-    slack_rows = np.asarray(form.A.index)[np.asarray(form.A.start)[n:-1]]
-    column_unit = np.r_[scaling.column, row_unit[slack_rows]]
-    bound_unit = column_unit[np.asarray(form.bounded)]
-    primal = np.r_[residual[form.n :] * row_unit, w.bound_residual * bound_unit] * scaling.primal
-    b = np.r_[form.b * row_unit, form.side * bound_unit] * scaling.primal
-    dual = residual[: form.n] / column_unit * scaling.dual
+    row_unit, bound_unit = (
+        form.scaling.primal / np.asarray(form.scaling.row),
+        np.r_[unit[: form.boxed], unit[: form.lowers]],
+    )
+    primal = np.r_[residual[form.n :] * row_unit, w.bound_residual * bound_unit]
+    b = np.r_[form.b * row_unit, form.side * bound_unit]
+    dual = residual[: form.n] / unit * form.objective_unit
     return bool(norm(primal) <= tol * (norm(b) + 1) and norm(dual) <= tol * (norm(form.problem.c) + 1))

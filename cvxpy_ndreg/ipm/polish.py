@@ -38,6 +38,8 @@ def guesses(core: Core, rounds: int) -> Iterator[int]:
 
 
 def polish(core: Core, offer: Callable[[Point], bool]) -> None:
+    if len(core.form.cones):  # A cone's boundary is curved, so no guess leaves only equations.
+        return
     most_wrong = MOST_WRONG
     for wrong in guesses(core, ROUNDS):
         if wrong == 0:

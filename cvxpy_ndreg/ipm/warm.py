@@ -5,10 +5,12 @@ depth that grows with how far the data moved. If the first steps are blocked all
 further in.
 """
 
+import numpy as np
+
 from ..forms._problem import Point
-from ._start import adopt, displacement, recentre
+from ._start import adopt, displacement, read_multipliers, recentre, typical_sizes
 from .core import Core
-from .mehrotra import Mehrotra
+from .mehrotra import START_SHIFT, Mehrotra
 
 # Once the data has moved by this share of its size, the old solution is no better than a cold start.
 TOO_FAR = 0.12
@@ -17,8 +19,8 @@ DEPTH = 0.55
 # A step shorter than BLOCKED, in the first EARLY iterations, calls for a deeper start.
 BLOCKED = 0.1
 EARLY = 2
-# The least size assumed for s and z, in the scaled problem.
-LEAST_SIZE = 1e-2
+# In the fit of multipliers to a guess at x, a variable counts as on its bound within this share of its size.
+ON_BOUND = 1e-4
 
 
 class WarmMehrotra(Mehrotra):
@@ -26,15 +28,35 @@ class WarmMehrotra(Mehrotra):
     trusted_step = 0.5
     least_correctors = 2
 
-    def __init__(self, core: Core, previous: Point) -> None:
+    def __init__(self, core: Core, start: Point, known: str) -> None:
+        """`known` names the parts of the start to trust: "xyz", "xy" or "x"."""
         super().__init__(core)
-        self.sizes = [max(size, LEAST_SIZE) for size in adopt(core.point, previous)]
+        adopt(core.point, start)
+        if "y" not in known:
+            self._fit_multipliers(start)
+        if "z" not in known:
+            read_multipliers(core.point)
         core.point.measure()
+        self.sizes = typical_sizes(core.point)
         moved = max(displacement(core.point), 1e-9)
         self.is_promising, self.depth, self.steps = moved < TOO_FAR, DEPTH * moved**0.5, 0
 
+    def _fit_multipliers(self, start: Point) -> None:
+        """Take the y that makes s ∘ z least. That is the Newton system, with Θ proportional to s²."""
+        core, w, n = self.core, self.core.point, self.core.form.n
+        w.measure()
+        recentre(core.stepper, ON_BOUND * typical_sizes(w)[0], 1.0)
+        w.measure()
+        core.use(core.whole)
+        core.stepper.scale()
+        core.system.factor(START_SHIFT, START_SHIFT)
+        np.asarray(w.residual)[n:] = np.asarray(w.bound_residual)[:] = 0
+        core.stepper.toward(0.0, False)
+        np.asarray(start.y)[:] += np.asarray(core.stepper.direction.dxy)[n:]
+        adopt(w, start)
+
     def start(self) -> None:
-        recentre(self.core.point, *(self.depth * size for size in self.sizes))
+        recentre(self.core.stepper, *(self.depth * size for size in self.sizes))
 
     def advance(self, primal_step: float, dual_step: float) -> None:
         super().advance(primal_step, dual_step)

@@ -12,10 +12,11 @@ from numpy.typing import NDArray
 from ..ipm.core import Core
 from ..linalg.newton.analysis import Analysis, make_plan
 from ..linalg.sparse._matrix import compressed
-from .default import NO_SHIFT, RETRIES
+from .default import NO_SHIFT
 
 Mask = NDArray[np.bool_]
 
+RETRIES = 6
 SMALLEST_EPSILON = 1e-13
 POWER_ITERATIONS = 10
 # The paper has no R_p for an LP. Without this much, a variable that drifts far swamps its rows.
@@ -55,7 +56,7 @@ class PaperRegularization:
 
     def factorize(self) -> bool:
         core, mu = self.core, self.core.point.mu
-        core.point.write_barrier(core.system.diagonal)
+        core.stepper.scale()
         self.lower_threshold(mu)
         for _ in range(RETRIES + 1):
             repaired = core.system.factor(*self.regularize())

@@ -40,7 +40,8 @@ class Thinning:
     def can_pay(core: Core) -> bool:
         whole, form = core.whole, core.form
         return (
-            form.bounds > WIDE * form.m > 0
+            not len(form.cones)
+            and form.bounds > WIDE * form.m > 0
             and FLOP * whole.flops > whole.solve_seconds / 2 + ordering_seconds(form.m, 0) + OVERHEAD
         )
 

@@ -12,9 +12,12 @@ PHASES = {
     "main": "Solving",
     "shortcut": "Trying the last solution's active set",
     "warm": "Solving from the last solution",
+    "homogeneous": "Going on in the homogeneous model",
     "retry": "Trying again another way",
-    "feasibility": "Seeking a feasible point or a certificate",
-    "ray": "Seeking a ray",
+    "feasibility": "There is a ray. Seeking a feasible point or a certificate",
+    "ray": "Seeking a ray among the directions with no curvature",
+    "restricted": "Solving without the variables whose cost is prohibitive",
+    "widened": "Infeasible, but only by single precision's rounding. Solving with the sides moved that far",
 }
 HEADINGS = (
     f"{'iter':>4} {'objective':>15} {'primal':>8} {'dual':>8} {'gap':>8} {'mu':>8} "
@@ -35,12 +38,16 @@ def print_objective_relation(maximize: bool, offset: float) -> None:
 
 class IterationLog(Recorder):
     def open(self, problem: Problem) -> None:
-        kind = "QP" if problem.Q.nnz else "LP"
-        shape = f"{counted(problem.n, 'variable')}, {counted(problem.m, 'row')}"
+        cones, members = len(problem.cones), problem.n - problem.first_cone
+        kind = "SOCP" if cones else "QP" if problem.Q.nnz else "LP"
+        shape = f"{counted(problem.first_cone, 'variable')}, {counted(problem.m - members, 'row')}"
+        shape += f", {counted(cones, 'cone')} of {members:,} rows in all" if cones else ""
+        stored = problem.A.nnz - members
         in_Q = f" and {problem.Q.nnz:,} in Q" if problem.Q.nnz else ""
-        print(f"NDREG: {kind} with {shape}, {counted(problem.A.nnz, 'entry', 'entries')} in A{in_Q}")
+        matrices = "A and G" if cones else "A"
+        print(f"NDREG: {kind} with {shape}, {counted(stored, 'entry', 'entries')} in {matrices}{in_Q}")
         parts = {
-            "matrix": np.asarray(problem.A.value)[: problem.A.nnz],
+            "matrix": np.asarray(problem.A.value)[:stored],
             "quadratic": np.asarray(problem.Q.value)[: problem.Q.nnz],
             "costs": np.asarray(problem.c),
             "row sides": np.concatenate([problem.row_lower, problem.row_upper]),
@@ -57,7 +64,7 @@ class IterationLog(Recorder):
             print(f"Warning: badly scaled {', '.join(suspects)}. Units that bring them nearer to 1 may help.")
 
     def begin(self, phase: str, form: StandardForm) -> None:
-        shape = f"{counted(form.structurals, 'variable')} and {counted(form.m, 'row')}"
+        shape = f"{counted(form.structurals, 'variable')} and {counted(form.problem.m, 'row')}"
         print(f"\n{PHASES[phase]}: {shape} after presolve")
         print(HEADINGS, flush=True)
 

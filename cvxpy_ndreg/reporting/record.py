@@ -11,7 +11,7 @@ class Iteration(NamedTuple):
     """One step, and the point that it reached. Residuals and μ are those of the scaled problem."""
 
     phase: str
-    """What was being solved: "main", "shortcut", "warm", "retry", "feasibility" or "ray"."""
+    """What was being solved: one of the keys of `log.PHASES`."""
     objective: float
     primal_residual: float
     dual_residual: float

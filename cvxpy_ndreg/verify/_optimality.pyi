@@ -2,6 +2,7 @@ from ..forms._problem import Point, Problem
 
 class Checker:
     cost_unit: float
+    largest_cost: float
     objective: float
     primal: float
     dual: float

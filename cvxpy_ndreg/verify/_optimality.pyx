@@ -19,11 +19,14 @@ cdef class Checker:
 
     Residuals can cancel in the duality gap and hide an error in the objective. So `gap` is no less than
     their *leverage*, the sum of |y_i| times each row's miss and |x_j| times each column's, beyond rounding.
+
+    A problem with cones must be as `with_cones` makes it. Its last columns are then taken to be h - Gx.
     """
 
     cdef Problem p
+    cdef Index rows  # Those that are not a cone's.
     cdef double[::1] row_unit, column_unit, activity, row_size
-    cdef readonly double cost_unit
+    cdef readonly double cost_unit, largest_cost
     cdef readonly double objective, primal, dual, gap
     cdef readonly double absolute, signed_gap  # Unscaled: the largest residual, and primal minus dual.
 
@@ -31,10 +34,11 @@ cdef class Checker:
         cdef Index i, j, e
         cdef double most
         self.p, self.row_unit, self.activity, self.row_size = p, reals(p.m), reals(p.m), reals(p.m)
-        self.column_unit = reals(p.n)
+        self.column_unit, self.rows = reals(p.n), p.m - (p.n - p.first_cone)
         with nogil:
-            self.cost_unit = unit(larger(largest(p.c), largest(p.Q.value[:p.Q.start[p.n]])))
-            for j in range(p.n):
+            self.largest_cost = largest(p.c)
+            self.cost_unit = unit(larger(self.largest_cost, largest(p.Q.value[:p.Q.start[p.n]])))
+            for j in range(p.first_cone):
                 most = 0
                 for e in range(p.Q.start[j], p.Q.start[j + 1]):
                     most = larger(most, fabs(p.Q.value[e]))
@@ -44,7 +48,7 @@ cdef class Checker:
                     self.row_unit[i] = larger(self.row_unit[i], fabs(p.A.value[e]))
                     most = larger(most, fabs(p.A.value[e]))
                 self.column_unit[j] = smaller(unit(most), self.cost_unit)
-            for i in range(p.m):
+            for i in range(self.rows):
                 self.row_unit[i] = unit(self.row_unit[i])
 
     def measure(self, Point point, bint settle=True):
@@ -68,10 +72,11 @@ cdef class Checker:
         clear(self.row_size)
         for j in range(p.n):
             point.x[j] = clipped(point.x[j], p.lower[j], p.upper[j])
+        self.admit_cones(p, point)
         for i in range(p.m):
             point.y[i] = admissible(point.y[i], p.row_lower[i], p.row_upper[i])
             support += side_term(point.y[i], p.row_lower[i], p.row_upper[i])
-        for j in range(p.n):
+        for j in range(p.first_cone):
             x, Qx, wanted, size = point.x[j], 0, 0, self.column_unit[j] + fabs(p.c[j])
             for e in range(p.Q.start[j], p.Q.start[j + 1]):
                 Qx += <long double> p.Q.value[e] * point.x[p.Q.index[e]]
@@ -94,7 +99,8 @@ cdef class Checker:
             slope += <long double> p.c[j] * x
             curvature += Qx * x
             support += side_term(z, p.lower[j], p.upper[j])
-        for i in range(p.m):
+        leverage += self.measure_cones(p, point)
+        for i in range(self.rows):
             miss = fabs(self.activity[i] - clipped(self.activity[i], p.row_lower[i], p.row_upper[i]))
             self.primal = larger(self.primal, miss / (self.row_unit[i] + self.row_size[i]))
             self.absolute = larger(self.absolute, miss)
@@ -103,6 +109,40 @@ cdef class Checker:
         self.signed_gap = slope + curvature - support
         size = self.cost_unit + larger(fabs(self.objective), fabs(support - curvature / 2))
         self.gap = larger(leverage, fabs(self.signed_gap)) / size
+
+    cdef void admit_cones(self, Problem p, Point point) noexcept nogil:
+        """Raise the head of any w that lies outside its cone, and give the cone's rows the multipliers -w."""
+        cdef Index j, k, first = p.first_cone
+        for k in range(p.cones.shape[0]):
+            point.z[first] = larger(tail_norm(p.cones[k], &point.z[first]), point.z[first])
+            first += p.cones[k]
+        for j in range(p.first_cone, p.n):
+            point.y[self.rows + j - p.first_cone] = -point.z[j]
+
+    cdef double measure_cones(self, Problem p, Point point) noexcept nogil:
+        """A cone's violation is ‖u‖ - t, and its size that of its largest row. Return their leverage."""
+        cdef Index i, j, k, first = p.first_cone
+        cdef double miss, size, coefficient, leverage = 0
+        for k in range(p.cones.shape[0]):
+            size = coefficient = 0
+            for j in range(first, first + p.cones[k]):
+                i = self.rows + j - p.first_cone
+                point.x[j] = p.row_upper[i] - self.activity[i]
+                size, coefficient = larger(size, self.row_size[i]), larger(coefficient, self.row_unit[i])
+            miss = larger(0, tail_norm(p.cones[k], &point.x[first]) - point.x[first])
+            self.primal = larger(self.primal, miss / (unit(coefficient) + size))
+            self.absolute = larger(self.absolute, miss)
+            leverage += point.z[first] * larger(miss - ROUNDING * size, 0)
+            first += p.cones[k]
+        return leverage
+
+
+cdef inline double tail_norm(Index size, const double *v) noexcept nogil:
+    cdef Index k
+    cdef double total = 0
+    for k in range(1, size):
+        total += v[k] * v[k]
+    return sqrt(total)
 
 
 cdef inline double unit(double largest_entry) noexcept nogil:

@@ -18,11 +18,13 @@ def close_gap(p: Problem, point: Point, gap: float, tol_abs: float) -> bool:
     multiplier = np.concatenate([point.y, point.z])
     lower, upper = np.concatenate([p.row_lower, p.lower]), np.concatenate([p.row_upper, p.upper])
     side = np.where(multiplier > 0, lower, np.where(multiplier < 0, upper, 0.0))
+    side[p.m + p.first_cone :] = 0
     change = np.divide(gap, side, out=np.full(side.size, np.inf), where=side != 0)
     reach = np.concatenate([abs(p.A.to_scipy()) @ np.ones(p.n), np.ones(p.n)])
     keeps_its_side = (multiplier * (multiplier + np.nan_to_num(change, posinf=0)) > 0) | (lower == upper)
     is_fine_enough = EPSILON * abs(multiplier * side) <= GAP_SHARE * tol_abs
     harm = np.where(keeps_its_side & is_fine_enough, abs(change) * (reach + EPSILON), np.inf)
+    harm[p.m - (p.n - p.first_cone) : p.m] = np.inf  # A cone's are left alone.
     k = int(np.argmin(harm))
     if not harm[k] <= RESIDUAL_SHARE * tol_abs:
         return False

@@ -26,11 +26,19 @@ class Verifier:
         self.figures = (math.nan,) * 4  # The best point's objective, two residuals and gap.
         self.certificate: tuple[Vector, Vector] | None = None
         self.ray: Vector | None = None
-        self.is_feasible = False  # Set only by a point that was sought for its feasibility alone.
+        self.was_offered_certificate = self.was_offered_ray = False
 
     @cached_property
     def proofs(self) -> ProofChecker:
         return ProofChecker(self.problem, self.tol)
+
+    @property
+    def is_satisfied(self) -> bool:
+        return self.score <= 1 or self.certificate is not None or self.ray is not None
+
+    def replace_best(self, point: Point) -> None:
+        self.score = math.inf
+        self.accepts_solution(point)
 
     def accepts_solution(self, point: Point) -> bool:
         """Tell whether the point is optimal."""
@@ -49,16 +57,12 @@ class Verifier:
             self.figures = checker.objective, checker.primal, checker.dual, checker.gap
         return score <= 1
 
-    def accepts_feasible_point(self, point: Point) -> bool:
-        self.is_feasible = self.checker.measure(point) < math.inf and self.checker.primal <= self.tol
-        return self.is_feasible
-
     def accepts_certificate(self, point: Point) -> bool:
-        self.certificate = self.proofs.certificate(np.asarray(point.y))
+        self.certificate, self.was_offered_certificate = self.proofs.certificate(np.asarray(point.y)), True
         return self.certificate is not None
 
     def accepts_ray(self, point: Point) -> bool:
-        self.ray = self.proofs.ray(np.asarray(point.x))
+        self.ray, self.was_offered_ray = self.proofs.ray(np.asarray(point.x)), True
         return self.ray is not None
 
     def best_point(self) -> Point:

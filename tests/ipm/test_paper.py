@@ -101,7 +101,7 @@ def test_the_box_of_a_free_variable_grows_until_it_holds_the_solution(sign):
 
 def test_only_free_variables_get_a_box():
     core = make_core(problem([1, 1, 1], A=[[1, 1, 1]], row_lower=1, lower=[0, -np.inf, -1]), box=BOX)
-    assert np.array(core.form.bounded)[Paper(core).boxes].tolist() == [1, 1]
+    assert np.array(core.form.source)[Paper(core).boxes % core.form.boxed].tolist() == [1, 1]
 
 
 @both_kinds
@@ -113,7 +113,8 @@ def test_it_stops_at_the_first_point_that_meets_the_published_test_in_the_users_
     def error(termination, _):
         core = termination.core
         x, y, z = core.form.undo(core.point.point()).arrays()
-        s = np.array(core.point.s) * core.form.scaling.column * core.form.scaling.primal
+        s = np.empty(20)
+        s[core.form.source[:20]] = np.array(core.point.s) * core.form.unit
         primal = norm(np.r_[p["row_lower"] - p["A"] @ x, x - s]) / (norm(p["row_lower"]) + 1)
         return max(primal, norm(p["c"] + p["Q"] @ x - p["A"].T @ y - z) / (norm(p["c"]) + 1), s @ z / 20)
 

@@ -1,6 +1,5 @@
 import numpy as np
 import pytest
-from numpy.testing import assert_allclose
 from reference import breaking_down, data_of, make_core, place, random_problem, watching
 from support import check, standard_form
 
@@ -79,24 +78,29 @@ def test_a_direction_that_refinement_saved_is_kept_but_less_is_dropped(monkeypat
 
 
 @pytest.mark.parametrize("rule", [Uniform, NonDiagonal])
-@pytest.mark.parametrize(("failures", "attempts"), [(2, 3), (6, 7), (7, 7)])
-def test_a_failed_factorization_is_retried_six_times_with_tenfold_shifts(failures, attempts, rule):
-    with breaking_down(failures, lambda: (core.system.rho, core.system.delta)) as seen:
+@pytest.mark.parametrize(("failures", "attempts"), [(0, 1), (1, 2), (5, 6), (6, 6)])
+def test_a_failed_factorization_is_done_again_with_more_digits_and_then_gives_up(failures, attempts, rule):
+    with breaking_down(failures, lambda: core.is_extended) as seen:
         core = make_core(random_problem(0, True))
         place(core, np.ones(20))
-        assert rule(core).factorize() == (failures <= 6)
-    assert_allclose(seen, np.outer(10.0 ** np.arange(attempts), seen[0]))
+        assert rule(core).factorize() == (failures < 6)
+    assert seen == [False] + [True] * (attempts - 1)
 
 
-@pytest.mark.parametrize("has_free", [True, False])
-def test_the_floor_under_rho_rises_when_refinement_fails_and_further_for_a_free_variable(
-    monkeypatch, has_free
-):
-    p = standard_form(0)
-    p["lower"] = np.where((np.arange(len(p["c"])) == 0) & has_free, -np.inf, 0)
-    monkeypatch.setattr(regularization, "ACCURACY", 1e-30)  # No step can be this accurate.
-    with watching(Uniform, "backs_off", lambda rule, _: rule.least_rho) as floors:
-        ndreg.solve(**p, regularization="uniform", presolve=False, max_iter=10)
-    assert floors == sorted(floors)
-    assert floors[-1] > 0
-    assert (floors[-1] > regularization.MOST_RHO) == has_free
+def test_the_shifts_keep_rounding_noise_from_moving_the_iterate_by_more_than_its_size(monkeypatch):
+    monkeypatch.setattr(regularization, "SHIFT_SHARE", 0.0)
+
+    def look(rule, shifts):
+        w = rule.core.point
+        return np.array(shifts) * ((1 + w.x_size) / (1 + w.y_size)) ** np.array([1, -1])
+
+    with watching(Uniform, "shifts", look) as seen:
+        ndreg.solve(**standard_form(0), regularization="uniform", tol=1e-15)
+    assert np.min(seen) == pytest.approx(regularization.ROUNDING, rel=1e-9, abs=0)
+
+
+def test_where_more_digits_would_be_too_slow_the_shifts_rise_instead(monkeypatch):
+    monkeypatch.setattr("cvxpy_ndreg.ipm.core.MOST_EXTENDED_FLOPS", 0)
+    core = make_core(random_problem(0, False))
+    rule = Uniform(core)
+    assert rule.stabilize() and not core.is_extended and rule.noise > regularization.ROUNDING

@@ -141,7 +141,7 @@ def equalities(A, Q=None):
 
 def test_with_the_exact_norm_R_d_is_definite_but_not_dominant():
     A = np.c_[hadamard(64), np.eye(64)]
-    case = regularized(equalities(A), small=np.arange(128) < 64)
+    case = regularized(equalities(A), small=np.arange(128) >= 64)  # The form puts long columns last.
     A_N, G = case.A[:, case.N], case.defined.G_d
     published = case.theta[case.N].max() * norm_inf(A_N @ A_N.T)
     assert norm_inf(off(G)) > 1.5 * published

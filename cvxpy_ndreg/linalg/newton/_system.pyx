@@ -46,6 +46,10 @@ cdef class NewtonSystem:
         """Take matrices with the same patterns. Assemblies must be loaded again."""
         self.A, self.Q = A, Q
 
+    def reload_values(self):
+        """Take account of new values in A."""
+        self.assembly.load(self.A, self.Q, self.A)
+
     def use(self, Assembly assembly, Factorization factorization):
         """The *explicit* columns are the kept ones, and after them the dropped ones that Q couples."""
         cdef Index j, count = assembly.kept.shape[0]

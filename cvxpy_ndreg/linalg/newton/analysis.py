@@ -5,14 +5,17 @@ Predictions count work and never read a clock, so a problem is always solved the
 
 from typing import NamedTuple
 
+import numpy as np
+
 from ...machine.clock import Clock
 from ...machine.memory import fits, require_room
+from ..factor._extended import ExtendedLDL
 from ..factor._factorization import Factorization
 from ..factor._scalar import ScalarLDL
 from ..factor._supernodal import SupernodalLDL
 from ..factor.cholmod import CholmodLDL
 from ..ordering._amd import minimum_degree
-from ..ordering._graph import assign_roles, newton_graph
+from ..ordering._graph import Role, assign_roles, newton_graph
 from ..ordering._symbolic import Symbolic
 from ..ordering.dissection import dissection_seconds, nested_dissection
 from ..sparse._matrix import Matrix
@@ -51,6 +54,8 @@ class Backend(NamedTuple):
         require_room(symbolic.nnz, index_bits=64 if self.name != "cholmod" and is_heavy(symbolic) else 32)
 
     def set_up(self, K: Matrix, sign: Reals, symbolic: Symbolic) -> Factorization:
+        if self.name == "extended":
+            return ExtendedLDL(K, sign, symbolic, self.clock)
         if self.name == "cholmod":
             return CholmodLDL(K, sign, symbolic.flops, self.threads)
         if is_heavy(symbolic):
@@ -104,6 +109,20 @@ class Analysis:
         self._matrices = A, Q, A
         if self._parts is not None and not (A.equals(old_A) and Q.equals(old_Q)):
             self._parts[0].load(*self._matrices)
+
+
+def extended(analysis: Analysis, A: Matrix, Q: Matrix, backend: Backend) -> Analysis:
+    """The same elimination in double-double. Every column is kept, so that none of it is in double."""
+    assembly = analysis.parts()[0]
+    is_kept = np.asarray(assembly.role) == Role.KEPT
+    pivots = np.r_[assembly.kept_pivot, assembly.row_pivot]
+    nodes = np.r_[np.flatnonzero(is_kept), A.columns + np.arange(A.rows)]
+    order = np.r_[np.flatnonzero(~is_kept), nodes[np.argsort(pivots)]].astype(np.intc)
+    role = np.full(A.columns, Role.KEPT, np.intc)
+    graph = newton_graph(A, Q, A, role)
+    return Analysis(
+        Plan(role, 0, graph, Symbolic(graph, order)), 0, A, Q, A, backend._replace(name="extended")
+    )
 
 
 def ordering_seconds(nodes: int, edges: int) -> float:

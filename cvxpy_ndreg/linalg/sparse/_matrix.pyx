@@ -168,6 +168,8 @@ cdef Matrix merged(Matrix M):
             while p < end and M.index[p] == i:
                 total += M.value[p]
                 p += 1
+            if not isfinite(total):
+                raise ValueError("contains NaN or an infinite entry")
             if total != 0:
                 M.index[kept], M.value[kept] = i, total
                 kept += 1

@@ -1,12 +1,6 @@
 from ..linalg.newton._refinement import Refinement
-from ..linalg.sparse._types import Reals
-from ._iterate import Iterate
-
-class Direction:
-    dxy: Reals
-    ds: Reals
-    dz: Reals
-    def longest_steps(self) -> tuple[float, float]: ...
+from ._iterate import Direction, Iterate
+from .cones._second_order import SecondOrderCones
 
 class Stepper:
     point: Iterate
@@ -15,7 +9,8 @@ class Stepper:
     trial: Direction
     dx_size: float
     dy_size: float
-    def __init__(self, point: Iterate, newton: Refinement) -> None: ...
+    def __init__(self, point: Iterate, newton: Refinement, cones: SecondOrderCones) -> None: ...
+    def scale(self) -> None: ...
     def toward(self, target: float, refine: bool) -> None: ...
     def correct(self, target: float, weight: float) -> None: ...
     def recentre(

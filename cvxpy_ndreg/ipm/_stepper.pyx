@@ -1,0 +1,198 @@
+"""Newton directions, and steps along them.
+
+The homogeneous model multiplies b, c and the sides by a variable τ, and has one more pair (τ, κ), where κ is
+the negated duality gap. Each step is followed by a division by τ, so the iterate is always a point of the
+problem itself, with τ = 1. A direction of the model is then an ordinary one plus Δτ times two things: the
+iterate, which the division takes out again, and the direction that removes all the residuals and aims at
+-2 s ∘ z. The equation of the gap gives Δτ.
+"""
+
+cimport cython
+from libc.math cimport fabs
+
+from ..linalg.newton._refinement cimport Refinement
+from ..linalg.sparse._vectors cimport Index, assign, clipped, larger, smaller
+from ._iterate cimport Direction, Iterate, Limit, meet
+from .cones._cone cimport Band, push
+from .cones._orthant cimport Orthant
+from .cones._second_order cimport SecondOrderCones
+
+
+@cython.final
+cdef class Stepper:
+    """Finds directions from one iterate. `direction` is the present one, and `trial` a rival to it.
+
+    After `advance`, `dx_size` and `dy_size` are the norms of the direction that was taken.
+    """
+
+    def __init__(self, Iterate point, Refinement newton, SecondOrderCones cones):
+        self.point, self.newton, self.orthant, self.cones = point, newton, Orthant(), cones
+        self.direction, self.trial = Direction(point.form), Direction(point.form)
+
+    cpdef int scale(self) except -1:
+        """Put diag(Q) + Θ⁻¹ in the Newton system."""
+        with nogil:
+            assign(self.newton.system.diagonal, self.point.form.q)
+            self.orthant.scale(self.point, self.newton.system.diagonal)
+            self.cones.scale(self.point, self.newton.system.diagonal)
+        if self.cones.count:
+            self.newton.system.reload_values()
+        return 0
+
+    cpdef int toward(self, double target, bint refine) except -1:
+        """The direction that aims every product at `target`. It is the first after each factorization."""
+        if self.point.kappa:
+            self.prepare_tau()
+        with nogil:
+            return self.aim(self.direction, target, 0, refine)
+
+    cpdef int correct(self, double target, double weight) except -1:
+        """Mehrotra's corrector: aim at `target`, allowing for the present direction's Δs ∘ Δz."""
+        with nogil:
+            return self.aim(self.direction, target, weight, True)
+
+    cpdef int recentre(self, double primal_step, double dual_step, double low, double high,
+                       bint refine) except -1:
+        """Gondzio's corrector, as the trial: after these steps, products should lie in [low, high]."""
+        cdef Band band = Band(smaller(primal_step, 1), smaller(dual_step, 1), low, high)
+        cdef Iterate w = self.point
+        cdef Direction d = self.direction, trial = self.trial
+        cdef double product = (1 + band.primal_step * d.dtau) * (w.kappa + band.dual_step * d.dkappa)
+        with nogil:
+            trial.reduction = d.reduction
+            self.orthant.aim_within(w, d, trial, band)
+            self.cones.aim_within(w, d, trial, band)
+            self.solve(trial, refine)
+            self.move_tau(trial, w.kappa * d.dtau + d.dkappa + push(product, band))
+            self.limit(trial)
+        return 0
+
+    cpdef void accept_trial(self) noexcept:
+        self.direction, self.trial = self.trial, self.direction
+
+    cdef int aim(self, Direction d, double target, double second, bint refine) except -1 nogil:
+        """The homogeneous model's residuals must fall at the rate of μ."""
+        cdef double kappa_aim = target - self.point.kappa - (second * d.dtau * d.dkappa if second else 0)
+        d.reduction = 1 - target / self.point.mu if self.point.kappa else 1
+        self.orthant.aim(self.point, d, target, 1, second)
+        self.cones.aim(self.point, d, target, 1, second)
+        self.solve(d, refine)
+        self.move_tau(d, kappa_aim)
+        self.limit(d)
+        return 0
+
+    cdef int solve(self, Direction d, bint refine) except -1 nogil:
+        """Turn an aim into a direction."""
+        cdef Index k
+        for k in range(d.dxy.shape[0]):
+            d.dxy[k] = d.reduction * self.point.residual[k]
+        self.orthant.reduce(self.point, d)
+        self.cones.reduce(self.point, d)
+        self.newton.solve(d.dxy, refine)
+        self.orthant.recover(self.point, d)
+        self.cones.recover(self.point, d)
+        return 0
+
+    cdef void limit(self, Direction d) noexcept nogil:
+        cdef double kappa = self.point.kappa
+        d.primal = d.dual = Limit(0, 0, 0)
+        d.z_ds, d.s_dz, d.ds_dz = kappa * d.dtau, d.dkappa, d.dtau * d.dkappa
+        self.orthant.limit(self.point, d)
+        self.cones.limit(self.point, d)
+        if kappa:  # x is divided by τ after the primal step, and y by τ after the dual one.
+            meet(&d.primal, 1, d.dtau, kappa, d.dkappa)
+            meet(&d.dual, 1, d.dtau, kappa, d.dkappa)
+            meet(&d.dual, kappa, d.dkappa, 1, d.dtau)
+        if kappa and not self.point.form.is_linear:  # Q ties the primal step to the dual residual.
+            d.primal = d.dual = d.primal if d.primal.rate > d.dual.rate else d.dual
+
+    cdef int prepare_tau(self) except -1:
+        cdef Iterate w = self.point
+        if self.tau_direction is None:
+            self.tau_direction = Direction(w.form)
+        cdef Direction d = self.tau_direction
+        with nogil:
+            d.reduction = 1
+            self.orthant.aim(w, d, 0, 2, 0)
+            self.cones.aim(w, d, 0, 2, 0)
+            self.solve(d, True)
+            self.tau_pivot = w.complementarity + w.kappa - residual_effect(w, d)
+        return 0
+
+    cdef void move_tau(self, Direction d, double kappa_aim) noexcept nogil:
+        """Make d a direction of the homogeneous model. `dxy` is left without its multiple of the iterate."""
+        cdef Index k
+        cdef double dtau, change = kappa_aim + d.reduction * (self.point.complementarity + self.point.kappa)
+        d.dtau = d.dkappa = 0
+        if not self.point.kappa:
+            return
+        for k in range(d.ds.shape[0]):
+            change += self.point.z[k] * d.ds[k] + self.point.s[k] * d.dz[k]
+        dtau = (change + residual_effect(self.point, d)) / self.tau_pivot
+        d.dtau, d.dkappa = dtau, kappa_aim - self.point.kappa * dtau
+        for k in range(d.dxy.shape[0]):
+            d.dxy[k] += dtau * self.tau_direction.dxy[k]
+        for k in range(d.ds.shape[0]):
+            d.ds[k] += dtau * (self.tau_direction.ds[k] + self.point.s[k])
+            d.dz[k] += dtau * (self.tau_direction.dz[k] + self.point.z[k])
+
+    cpdef double mu_after(self, double primal_step, double dual_step) noexcept:
+        cdef Direction d = self.direction
+        cdef Iterate w = self.point
+        cdef double change = primal_step * d.z_ds + dual_step * (d.s_dz + primal_step * d.ds_dz)
+        return larger(w.complementarity + w.kappa + change, 0) / max(w.form.degree + (w.kappa > 0), 1)
+
+    cpdef (double, double) guarded_steps(self, double share, double least, double most) noexcept:
+        """Mehrotra's step lengths: stop where the blocking product is `share` of the new μ.
+
+        Each step is between the fractions `least` and `most` of the way to the boundary, and at most 1.
+        """
+        cdef Direction d = self.direction
+        cdef double primal, dual
+        primal, dual = d.longest_steps()
+        cdef double floor = share * self.mu_after(primal, dual)
+        return guarded(d.primal, dual, floor, least, most), guarded(d.dual, primal, floor, least, most)
+
+    cpdef void advance(self, double primal_step, double dual_step) noexcept:
+        cdef Iterate w = self.point
+        cdef Direction d = self.direction
+        cdef Index k, n = w.form.n
+        cdef double per_primal = 1 / (1 + primal_step * d.dtau), per_dual = 1 / (1 + dual_step * d.dtau)
+        with nogil:
+            self.dx_size = move(w.xy, primal_step * per_primal, d.dxy, 0, n)
+            self.dy_size = move(w.xy, dual_step * per_dual, d.dxy, n, w.xy.shape[0])
+            for k in range(w.s.shape[0]):
+                w.s[k] = (w.s[k] + primal_step * d.ds[k]) * per_primal
+                w.z[k] = (w.z[k] + dual_step * d.dz[k]) * per_dual
+            for k in range(w.form.bounds, w.form.pairs):
+                w.xy[k - w.form.boxed] = w.s[k]
+            w.kappa = (w.kappa + dual_step * d.dkappa) * per_dual
+
+
+cdef double residual_effect(Iterate w, Direction d) noexcept nogil:
+    """The gap is s'z plus a product of the iterate with its residuals. This is that product, for d."""
+    cdef Index k
+    cdef double total = 0
+    for k in range(w.form.n):
+        total += d.dxy[k] * w.residual[k]
+    for k in range(w.form.n, d.dxy.shape[0]):
+        total -= d.dxy[k] * w.residual[k]
+    for k in range(d.dz.shape[0]):
+        total += d.dz[k] * w.bound_residual[k]
+    return total
+
+
+cdef inline double guarded(Limit limit, double other_step, double floor, double least, double most) noexcept:
+    cdef double part = 1 - floor / larger(limit.product + other_step * limit.drift, 1e-300)
+    return 1 / larger(limit.rate / clipped(part, least, most), 1)
+
+
+cdef double move(double[::1] v, double step, const double[::1] direction, Index first,
+                 Index last) noexcept nogil:
+    """Take the step in a range of v, and return the norm of that part of the direction."""
+    cdef Index k
+    cdef double size = 0
+    for k in range(first, last):
+        v[k] += step * direction[k]
+        size = larger(size, fabs(direction[k]))
+    return size

@@ -1,0 +1,1 @@
+"""The cones in which the slacks and their multipliers lie, behind one contract."""

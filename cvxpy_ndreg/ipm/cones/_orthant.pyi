@@ -1,0 +1,3 @@
+from ._cone import Cone
+
+class Orthant(Cone): ...

@@ -1,0 +1,31 @@
+"""The default method in the homogeneous model, which takes over where the plain one stalls.
+
+The plain method is fastest where it works. Its steps get short when the solution is much larger than the
+iterate, or when there is none. The homogeneous model always has one, which is either a solution of the
+problem or a proof that it has none.
+"""
+
+from ._start import recentre, typical_sizes
+from .core import Core
+from .mehrotra import Mehrotra
+
+# The multipliers start this many times too large, and the slacks hardly move. The objective then counts for
+# little until the iterate is nearly feasible, and surplus size costs only a few full steps.
+Z_DEPTH, S_DEPTH = 1e3, 0.1
+
+
+class Homogeneous(Mehrotra):
+    """Goes on from the best iterate, pulled inside by the root of its `error`, as a warm start is."""
+
+    def __init__(self, core: Core, error: float) -> None:
+        super().__init__(core)
+        self.depth = min(error, 1.0) ** 0.5
+
+    def start(self) -> None:
+        core, w = self.core, self.core.point
+        w.copy_from(core.best)
+        w.measure()
+        s_size, z_size = typical_sizes(w)
+        recentre(core.stepper, S_DEPTH * self.depth * s_size, Z_DEPTH * self.depth * z_size)
+        w.measure()
+        w.kappa = w.mu

@@ -1,0 +1,180 @@
+"""LDL' in double-double arithmetic, for a matrix whose factor needs twice the digits of a double.
+
+A number is the unevaluated sum of a `high` double and a much smaller `low` one (Dekker). The error of a
+product comes from a fused multiply-add, and that of a sum from Knuth's two-sum.
+"""
+
+cimport cython
+from libc.math cimport fabs, fma, isfinite
+
+from ...machine.platform cimport Unaliased, vectorized
+from ..ordering._symbolic cimport Symbolic
+from ..sparse._matrix cimport Matrix, accumulate, allocate, length, tail
+from ..sparse._vectors cimport Index, ints, reals
+from ._factorization cimport FAILED, Factorization
+
+# A pivot under this share of the terms that formed it is rounding error, and is replaced by REPAIRED of them.
+cdef double LOST = 1e-30, REPAIRED = 1e-20
+# Multiplications between two looks at the clock.
+cdef double POLL = 5e7
+
+
+cdef struct Wide:
+    double high, low
+
+
+@cython.final
+cdef class ExtendedLDL(Factorization):
+    """Left-looking. Each column of L begins with its pivot, and `low` has the low parts of L's values."""
+
+    cdef Matrix L, rows  # `rows` is the pattern of L by rows, without the diagonal.
+    cdef int[::1] parent, cursor, place
+    cdef double[::1] low, work, work_low
+    cdef object clock
+
+    def __init__(self, Matrix K, double[::1] sign, Symbolic symbolic, clock):
+        cdef Index n = K.columns
+        self.K, self.sign, self.parent, self.clock = K, sign, symbolic.parent, clock
+        self.L, self.rows = allocate(n, n, symbolic.nnz), allocate(n, n, symbolic.nnz - n, False)
+        self.low, self.work, self.work_low = reals(symbolic.nnz), reals(n), reals(n)
+        self.cursor, self.place = ints(n), ints(n)
+        self.find_pattern(K.transposed(), symbolic, self.place)
+
+    cdef void find_pattern(self, Matrix by_row, Symbolic symbolic, int[::1] seen) noexcept nogil:
+        """Row i of L holds the paths in the tree from the entries of row i of K up to i."""
+        cdef Index i, j, p, count = 0
+        for j in range(by_row.columns):
+            self.L.start[j + 1] = symbolic.count[j]
+        accumulate(self.L.start)
+        for i in range(by_row.columns):
+            seen[i], self.L.index[self.L.start[i]], self.cursor[i] = i, i, self.L.start[i] + 1
+            for p in range(by_row.start[i], by_row.start[i + 1]):
+                j = by_row.index[p]
+                while seen[j] != i:
+                    seen[j], self.L.index[self.cursor[j]], self.rows.index[count] = i, i, j
+                    self.cursor[j] += 1
+                    count, j = count + 1, symbolic.parent[j]
+            self.rows.start[i + 1] = count
+
+    cpdef Index factor(self) except -2:
+        cdef Index j = 0, repaired = 0
+        cdef double work, check = 0
+        while j < self.K.columns:
+            with nogil:
+                work = 0
+                while j < self.K.columns and work < POLL:
+                    repaired += self.factor_column(self.K, self.L, j)
+                    work += <double> length(self.L, j) * length(self.rows, j)
+                    check += self.L.value[self.L.start[j]]
+                    j += 1
+            self.clock.check()
+        return repaired if isfinite(check) else FAILED
+
+    cdef bint factor_column(self, Matrix K, Matrix L, Index j) noexcept nogil:
+        """Tell whether the pivot was repaired."""
+        cdef Index p, q = self.rows.start[j], top = L.start[j]
+        cdef double magnitude = fabs(K.value[K.start[j]])
+        for p in range(top, L.start[j + 1]):
+            self.place[L.index[p]], L.value[p], self.low[p] = p, 0, 0
+        for p in range(K.start[j], K.start[j + 1]):
+            L.value[self.place[K.index[p]]] = K.value[p]
+        while q < self.rows.start[j + 1]:
+            q = self.apply_sources(L, q, self.rows.start[j + 1], &magnitude)
+        cdef Wide pivot = normalized(L.value[top], self.low[top])
+        cdef bint is_lost = not pivot.high * self.sign[j] > LOST * magnitude
+        if is_lost:
+            pivot = Wide(self.sign[j] * (fabs(pivot.high) + REPAIRED * magnitude + 1e-100), 0)
+        L.value[top], self.low[top], self.cursor[j] = pivot.high, pivot.low, top + 1
+        multiply(length(L, j) - 1, inverse(pivot), tail(L.value, top + 1), tail(self.low, top + 1))
+        return is_lost
+
+    cdef Index apply_sources(self, Matrix L, Index q, Index end, double *magnitude) noexcept nogil:
+        """Subtract source q of the row, and those after it that have the same rows left. Return the next."""
+        cdef Index p, k = self.rows.index[q], first = self.cursor[k], count = L.start[k + 1] - first
+        cdef Index at = first
+        cdef Wide scaled
+        for p in range(count):
+            self.work[p] = L.value[self.place[L.index[first + p]]]
+            self.work_low[p] = self.low[self.place[L.index[first + p]]]
+        while True:
+            scaled = product(Wide(L.value[at], self.low[at]), Wide(L.value[L.start[k]], self.low[L.start[k]]))
+            magnitude[0] += fabs(scaled.high * L.value[at])
+            subtract(count, scaled, &L.value[at], &self.low[at], &self.work[0], &self.work_low[0])
+            self.cursor[k] += 1
+            q += 1
+            if q == end or self.rows.index[q] != self.parent[k]:
+                break
+            k = self.rows.index[q]
+            at = self.cursor[k]
+            if L.start[k + 1] - at != count:
+                break
+        for p in range(count):
+            L.value[self.place[L.index[first + p]]] = self.work[p]
+            self.low[self.place[L.index[first + p]]] = self.work_low[p]
+        return q
+
+    cdef int substitute(self, double[::1] v) except -1 nogil:
+        if self.K.columns:
+            substitute(self.K.columns, &self.L.start[0], &self.L.index[0], &self.L.value[0], &self.low[0],
+                       &v[0], &self.work_low[0])
+        return 0
+
+
+cdef inline Wide normalized(double a, double b) noexcept nogil:
+    cdef double total = a + b, from_b = total - a
+    return Wide(total, (a - (total - from_b)) + (b - from_b))
+
+
+cdef inline Wide product(Wide a, Wide b) noexcept nogil:
+    cdef double high = a.high * b.high
+    return Wide(high, fma(a.high, b.high, -high) + (a.high * b.low + a.low * b.high))
+
+
+cdef inline Wide less_product(Wide total, Wide a, Wide b) noexcept nogil:
+    """total - a b. Its low part gathers the errors, and may outgrow the high one until it is normalized."""
+    cdef Wide term = product(a, b), difference = normalized(total.high, -term.high)
+    return Wide(difference.high, total.low + (difference.low - term.low))
+
+
+cdef inline Wide inverse(Wide a) noexcept nogil:
+    cdef double high = 1 / a.high
+    return Wide(high, high * (fma(-a.high, high, 1) - a.low * high))
+
+
+cdef vectorized subtract(Index count, Wide factor, const double *high, const double *low, Unaliased out,
+                         Unaliased out_low) noexcept nogil:
+    cdef Index p
+    cdef Wide value
+    for p in range(count):
+        value = less_product(Wide(out[p], out_low[p]), factor, Wide(high[p], low[p]))
+        out[p], out_low[p] = value.high, value.low
+
+
+cdef vectorized multiply(Index count, Wide factor, Unaliased high, Unaliased low) noexcept nogil:
+    cdef Index p
+    cdef Wide value
+    for p in range(count):
+        value = product(normalized(high[p], low[p]), factor)
+        high[p], low[p] = value.high, value.low
+
+
+cdef vectorized substitute(Index n, const int *start, const int *index, const double *high, const double *low,
+                           Unaliased v, Unaliased v_low) noexcept nogil:
+    cdef Index i, j, p
+    cdef Wide known, value
+    for j in range(n):
+        v_low[j] = 0
+    for j in range(n):
+        known = normalized(v[j], v_low[j])
+        for p in range(start[j] + 1, start[j + 1]):
+            i = index[p]
+            value = less_product(Wide(v[i], v_low[i]), known, Wide(high[p], low[p]))
+            v[i], v_low[i] = value.high, value.low
+        value = product(known, inverse(Wide(high[start[j]], low[start[j]])))
+        v[j], v_low[j] = value.high, value.low
+    for j in range(n - 1, -1, -1):
+        value = Wide(v[j], v_low[j])
+        for p in range(start[j + 1] - 1, start[j], -1):
+            value = less_product(value, Wide(v[index[p]], v_low[index[p]]), Wide(high[p], low[p]))
+        value = normalized(value.high, value.low)
+        v[j], v_low[j] = value.high, value.low
