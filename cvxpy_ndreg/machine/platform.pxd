@@ -15,6 +15,10 @@ The compiler may also fuse a * b + c, so the last bits can differ between proces
 
 cdef extern from "cvxpy_ndreg/machine/platform.h" nogil:
     ctypedef void vectorized "NDREG_VECTORIZED void"
+    # The same, for a function that uses a Quad wherever one pays. Its scalar code is left scalar.
+    ctypedef void hand_vectorized "NDREG_HAND_VECTORIZED void"
+    # For an `inline` function: always inlined, so that loops over a constant argument are unrolled.
+    ctypedef void inlined "NDREG_INLINED void"
     # For a parameter: while the function runs, these entries are reached through no other pointer.
     ctypedef double *Unaliased "double *__restrict"
 
@@ -24,3 +28,17 @@ cdef extern from "cvxpy_ndreg/machine/platform.h" nogil:
     void publish "ndreg_publish" (int *flag, int value)
     int observe "ndreg_observe" (int *flag)
     void yield_processor "ndreg_yield_processor" ()
+
+    # Four doubles in one register, for a local variable. Their address in memory need not be aligned.
+    ctypedef struct Quad "ndreg_quad":
+        pass
+    Quad load "ndreg_load" (const double *first)
+    void store "ndreg_store" (double *first, Quad a)
+    Quad splat "ndreg_splat" (double each)
+    Quad quad_of "ndreg_quad_of" (double a, double b, double c, double d)
+    double lane "ndreg_lane" (Quad a, int k)
+    Quad absolute "ndreg_absolute" (Quad a)
+    Quad plus "ndreg_plus" (Quad a, Quad b)
+    Quad times "ndreg_times" (Quad a, Quad b)
+    Quad plus_product "ndreg_plus_product" (Quad a, Quad b, Quad c)  # a + b c
+    Quad minus_product "ndreg_minus_product" (Quad a, Quad b, Quad c)  # a - b c

@@ -3,9 +3,7 @@ from ..sparse._vectors cimport Index
 
 cdef void subtract_product(Index rows, Index columns, Index depth, const double *L, Index ld, const double *W,
                            Index ldw, double keep, double *C, Index ldc) noexcept nogil
-cdef bint weigh(Index rows, Index depth, const double *L, Index ld, const double *pivot, double *W,
+cdef void weigh(Index rows, Index depth, const double *L, Index ld, const double *pivot, double *W,
                 double *magnitude) noexcept nogil
-cdef Index factor_panel(Index rows, Index columns, double *L, Index ld, const double *sign, double *pivot,
+cdef Index factor_block(Index rows, Index columns, double *L, Index ld, const double *sign, double *pivot,
                         double *magnitude, double *W) noexcept nogil
-cdef void panel_forward(Index rows, Index columns, const double *L, double *v) noexcept nogil
-cdef void panel_backward(Index rows, Index columns, const double *L, double *v) noexcept nogil

@@ -1,6 +1,6 @@
 from libc.math cimport fabs
 
-from ..sparse._matrix cimport Matrix
+from ..sparse._matrix cimport Matrix, unlikely
 from ..sparse._vectors cimport Index
 
 
@@ -24,3 +24,11 @@ cdef inline bint is_sound(double signed_pivot, double magnitude) noexcept nogil:
 cdef inline double replacement(double pivot, double magnitude) noexcept nogil:
     """The size of a repaired pivot: large enough to damp the noise in its column. NaN stays NaN."""
     return fabs(pivot) + 1e-10 * magnitude + 1e-100
+
+
+cdef inline double sound_pivot(double pivot, double sign, double magnitude, Index *repaired) noexcept nogil:
+    """The pivot, or its replacement, which is counted. One that is not finite is always counted."""
+    if unlikely(not is_sound(pivot * sign, magnitude)):
+        repaired[0] += 1
+        return sign * replacement(pivot, magnitude)
+    return pivot

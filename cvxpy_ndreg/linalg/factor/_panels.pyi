@@ -8,4 +8,5 @@ class Panels:
     tallest: int
     entries: int
     first: Ints
+    rows: Ints
     def __init__(self, K: Matrix, symbolic: Symbolic) -> None: ...

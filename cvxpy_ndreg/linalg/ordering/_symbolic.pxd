@@ -6,7 +6,7 @@ from ..sparse._vectors cimport Index
 
 @cython.final
 cdef class Symbolic:
-    cdef readonly Index size, nnz
+    cdef readonly Index size, nnz, isolated
     cdef readonly double flops
     cdef readonly int[::1] order, position, parent, count
 

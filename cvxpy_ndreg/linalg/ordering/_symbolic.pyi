@@ -4,6 +4,7 @@ from ..sparse._types import Ints
 class Symbolic:
     size: int
     nnz: int
+    isolated: int
     flops: float
     order: Ints
     position: Ints

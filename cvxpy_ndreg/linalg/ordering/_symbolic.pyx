@@ -2,7 +2,7 @@
 
 cimport cython
 
-from ..sparse._matrix cimport Matrix, accumulate, allocate, entries
+from ..sparse._matrix cimport Matrix, accumulate, allocate, entries, length
 from ..sparse._vectors cimport Index, ints
 
 cdef enum:
@@ -15,17 +15,27 @@ cdef class Symbolic:
 
     Pivot k is node order[k], and position is the inverse. Column k of the factor has count[k] entries,
     with the diagonal, and the first below the diagonal is in row parent[k], or -1. Siblings ascend by
-    count, so equal ones are adjacent. `flops` is the sum of the squared counts.
+    count, so equal ones are adjacent. The first `isolated` pivots are the nodes without edges. `flops` is
+    the sum of the squared counts.
     """
 
     def __init__(self, Matrix graph, const int[::1] order):
-        cdef Index k, n = graph.columns
+        cdef Index k, front, back, n = graph.columns
         cdef int[::1] children = ints(n), work = ints(4 * n + 2)
         self.size = n
         self.order, self.position, self.parent, self.count = ints(n), ints(n), ints(n), ints(n)
         with nogil:
             for k in range(n):
-                self.order[k], self.position[order[k]], children[k] = order[k], k, k
+                self.isolated += length(graph, k) == 0
+            front, back = 0, self.isolated
+            for k in range(n):
+                if length(graph, order[k]):
+                    self.order[back], self.position[order[k]] = order[k], back
+                    back += 1
+                else:
+                    self.order[front], self.position[order[k]] = order[k], front
+                    front += 1
+                children[k] = k
             self.find_tree(graph, work)
             self.postorder(children, work)
             self.count_columns(graph, work)

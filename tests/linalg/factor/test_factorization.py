@@ -44,6 +44,14 @@ def scattered(n, per_row):
     return sp.coo_array((np.ones(n * per_row), tuple(places)), shape=(n, n))
 
 
+def tall(leaves, border, density):
+    """The rows of a regression: leaves with no edges between them, under a dense border."""
+    pattern = np.eye(leaves + border)
+    pattern[leaves:, leaves:] = 1
+    pattern[leaves:, :leaves] = np.random.default_rng(0).random((border, leaves)) < density
+    return pattern
+
+
 # The last four have enough flops for a second thread to start.
 PATTERNS = {
     "empty": np.zeros((0, 0)),
@@ -54,6 +62,11 @@ PATTERNS = {
     "arrow": arrow(200, 3),
     "chains on a border": blocks([3, 1, 2, 5] * 15, 30) * (np.random.default_rng(0).random((195, 195)) < 0.6),
     "separate blocks": blocks([1, 2, 3, 7, 16, 17, 33, 65], 1),
+    "nodes without edges among others": scattered(200, 1).toarray() * (np.arange(200) % 3 == 0),
+    "full leaves": tall(203, 13, 1),
+    "full leaves under a block": tall(301, 70, 1),
+    "half-full leaves under a block": tall(300, 110, 0.5),
+    "thin leaves under a block": tall(300, 110, 0.03),
     "sparse random": scattered(300, 3),
     "cubic grid": grid_laplacian(15, 15, 15),
     "bordered blocks": blocks([90, 130, 5, 170, 64], 150),
@@ -140,6 +153,15 @@ def test_a_bad_pivot_is_reported_and_leaves_no_trace(back_end, factor, negative_
     factored.check_solves(M)
 
 
+@pytest.mark.parametrize("pattern", PATTERNS.values(), ids=PATTERNS)
+def test_a_breakdown_everywhere_leaves_no_trace_in_the_padding(pattern):
+    M, sign = quasi_definite(pattern, 0.4)
+    factored = Factored(BUILT_IN["supernodal"], M, sign)
+    assert factored.factor(M * np.nan) == (-1 if len(sign) else 0)
+    assert factored.factor(M) == 0
+    factored.check_solves(M)
+
+
 @pytest.mark.parametrize("set_up", BUILT_IN.values(), ids=BUILT_IN)
 class TestPivotRepair:
     @pytest.mark.parametrize("sign", [1, -1])
@@ -149,6 +171,11 @@ class TestPivotRepair:
         factored = Factored(set_up, M, [sign] * n)
         assert factored.factor(M) == n - 1
         np.testing.assert_allclose(M @ factored.solve(np.ones(n)), 1, rtol=1e-8)
+
+    def test_a_bad_pivot_in_a_leaf_is_repaired(self, set_up):
+        M, sign = quasi_definite(PATTERNS["full leaves"], 0)
+        M[:203, :203] *= -1
+        assert Factored(set_up, M, sign).factor(M) == 203
 
     def test_a_repaired_pivot_has_its_known_sign(self, set_up):
         M = np.diag([2.0, -4, 4, 0])
