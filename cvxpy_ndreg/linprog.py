@@ -57,17 +57,15 @@ def linprog(
     A_eq, b_eq = _constraints("eq", A_eq, b_eq, len(c))
     lower, upper = _bounds(bounds, len(c))
     settings = {"vertex": method != "interior-point"} | _settings(options or {})
-    if x0 is not None:
-        if len(x0 := _vector("x0", x0)) != len(c):
-            raise ValueError(f"x0 has {len(x0)} entries, but c has {len(c)}")
-        warnings.warn("x0 is not used", OptimizeWarning, stacklevel=2)
+    if x0 is not None and len(x0 := _vector("x0", x0)) != len(c):
+        raise ValueError(f"x0 has {len(x0)} entries, but c has {len(c)}")
     if (lower == np.inf).any() or (upper == -np.inf).any():
         return _without_point(Status.INFEASIBLE, 0)
     _require_stated(b_ub, b_eq, lower, upper)
     is_sparse = sp.issparse(A_ub) or sp.issparse(A_eq)
     A = sp.vstack([sp.csr_array(A_ub), sp.csr_array(A_eq)]) if is_sparse else np.vstack([A_ub, A_eq])
     row_lower, row_upper = np.r_[np.full(len(b_ub), -np.inf), b_eq], np.r_[b_ub, b_eq]
-    result = solve(c, None, A, row_lower, row_upper, lower, upper, **settings)
+    result = solve(c, None, A, row_lower, row_upper, lower, upper, x0=x0, **settings)
     if result.status not in (Status.OPTIMAL, Status.OPTIMAL_INACCURATE):
         return _without_point(result.status, result.iterations)
     return _with_point(result, row_upper - A @ result.x, len(b_ub), lower, upper)

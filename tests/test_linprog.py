@@ -93,3 +93,9 @@ def test_ties_end_at_a_vertex_unless_the_method_or_an_option_says_otherwise():
     assert sorted(ndreg.linprog(**assignment).x) == pytest.approx([0] * 12 + [1] * 4, abs=1e-12)
     for choice in ({"method": "interior-point"}, {"options": {"vertex": False}}):
         assert ndreg.linprog(**assignment, **choice).x == pytest.approx(np.full(16, 0.25), abs=1e-3)
+
+
+def test_x0_is_a_guess_that_need_not_be_feasible():
+    plain, near, far = (ndreg.linprog(**PLAN, x0=x0) for x0 in (None, [2, 6], [-50, 1e3]))
+    assert near.nit < plain.nit
+    assert (near.x, far.x) == (pytest.approx([2, 6]), pytest.approx([2, 6]))
