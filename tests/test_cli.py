@@ -192,3 +192,11 @@ def test_a_warning_is_one_line_beside_the_json(run):
     code, out, err = run("min\n 2 on-peak + y\nst\n on-peak >= 1\nend\n", "--json")
     assert (code, strict_json(out)["status"]) == (0, "optimal")
     assert err.startswith("ndreg: warning: model.lp, line 2: 'on-peak' is read as") and err.count("\n") == 1
+
+
+def test_the_solution_file_has_the_value_and_multiplier_of_a_quadratic_row(run, tmp_path):
+    code, out, _ = run("max\n 3 x + 4 y\nst\n disc: [ x^2 + y^2 ] <= 25\nend\n", "-o", "out.csv")
+    assert code == 0 and "(QCP, maximize" in out
+    *_, (kind, name, value, multiplier) = csv.reader((tmp_path / "out.csv").read_text().splitlines())
+    assert (kind, name) == ("row", "disc")
+    assert (float(value), float(multiplier)) == pytest.approx((25, 0.5), rel=1e-5)

@@ -10,7 +10,7 @@ import scipy.sparse as sp
 from ..conflicts.report import Index
 from ..conflicts.system import NOBODY
 from ..files import Model
-from ..files.writing import Destination
+from ..files.writing import Destination, with_cones
 from .conic import NDREG
 from .tracing import Trace
 
@@ -32,22 +32,25 @@ def _as_model(problem: cp.Problem, name: str) -> Model:
     system, p = trace.system, trace.system.problem
     maximize = isinstance(problem.objective, cp.Maximize)
     sign = -1 if maximize else 1
+    # The cones come last, as rows Gx + s = h with a column for each entry of s.
+    m, n = p.m - (p.n - p.first_cone), p.first_cone
     # The rows that CVXPY made of the variables' bounds are bounds again, and have no sides left.
-    rows = np.flatnonzero((system.owners != NOBODY) | np.isfinite(system.row_upper))
-    return Model(
+    rows = np.flatnonzero((system.owners[:m] != NOBODY) | np.isfinite(system.row_upper[:m]))
+    model = Model(
         name=name,
-        c=sign * np.asarray(p.c),
-        Q=sign * p.Q.to_scipy() if p.Q.nnz else None,
-        A=sp.csc_array(system.A[rows]),
+        c=sign * np.asarray(p.c)[:n],
+        Q=sign * p.Q.to_scipy()[:n, :n] if p.Q.nnz else None,
+        A=sp.csc_array(system.A[rows][:, :n]),
         row_lower=system.row_lower[rows],
         row_upper=system.row_upper[rows],
-        lower=system.lower,
-        upper=system.upper,
+        lower=system.lower[:n],
+        upper=system.upper[:n],
         offset=_constant(problem),
         maximize=maximize,
         row_names=tuple(_row_name(trace, i) for i in rows.tolist()),
-        column_names=tuple(_column_name(trace, j) for j in range(p.n)),
+        column_names=tuple(_column_name(trace, j) for j in range(n)),
     )
+    return with_cones(model, system.A[m:, :n], system.row_upper[m:], list(p.cones)) if n < p.n else model
 
 
 def _compiled(problem: cp.Problem) -> Trace:

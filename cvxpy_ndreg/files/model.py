@@ -1,5 +1,6 @@
 """A model as its file states it."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -59,6 +60,7 @@ class Model:
         """Solve, and give `objective` in the file's own sense and with its constant.
 
         Everything else in the result, the multipliers included, belongs to the minimization of `arrays()`.
+        Where there is a point, `y` also has the quadratic rows' multipliers, which restate `w`.
         """
         if parse_settings({name: value for name, value in settings.items() if name in NAMES}).verbose:
             print_objective_relation(self.maximize, self.offset)
@@ -69,6 +71,11 @@ class Model:
             if self.maximize and "not convex" in str(error):  # That speaks of -Q, which is not in the file.
                 raise ValueError("the objective is not concave, so maximizing it is not convex") from None
             raise
+        if math.isfinite(result.objective):
+            start = 0
+            for i, cone in cones.items():
+                result.y[i] = cone.multiplier(result.x, result.w[start])
+                start += len(cone.entries)
         objective = -result.objective if self.maximize else result.objective
         return replace(result, objective=objective + self.offset)
 

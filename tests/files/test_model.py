@@ -55,3 +55,7 @@ def test_the_log_says_how_its_objective_differs_from_the_models(load, capsys, ob
     assert capsys.readouterr().out == ""
     model.solve(verbose=True)
     assert capsys.readouterr().out.startswith(opening)
+
+
+def test_solve_takes_a_start_point(load):
+    assert load("min\n x + y\nst\n x + 2 y >= 2\nend").solve(x0=[0, 1]).objective == pytest.approx(1)

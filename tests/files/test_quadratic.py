@@ -181,3 +181,21 @@ def test_a_quadratic_row_is_written_as_it_was_read(load, numbers, tmp_path, row,
     back = ndreg.read(tmp_path / f"out.{extension}")
     assert numbers(back) == numbers(model)
     assert back.row_Q[1].toarray().tolist() == model.row_Q[1].toarray().tolist()
+
+
+@pytest.mark.parametrize(
+    ("objective", "row", "side", "optimum"),
+    [
+        ("- 3 x - 4 y", "[ x^2 + y^2 ] <=", 25, lambda b: -5 * b**0.5),
+        ("- 3 x - 4 y", "[ - x^2 - y^2 ] >=", -1e-4, lambda b: -5 * (-b) ** 0.5),
+        ("x", "- 2000 x + [ x^2 ] <=", -999999, lambda b: 1000 - (b + 1e6) ** 0.5),
+        ("t - 4 x", "- t + [ x^2 ] <=", -1, lambda b: -4 - b),
+        ("5 t - 3 x", "[ x^2 - t^2 ] <=", -4, lambda b: 4 * (-b) ** 0.5),
+        ("t + 4 u", "[ t * u ] >=", 9, lambda b: 4 * b**0.5),
+    ],
+)
+def test_a_multiplier_is_the_derivative_of_the_optimum(load, objective, row, side, optimum):
+    result = load(lp(f"{row} {side}\n other: [ z^2 ] <= 1", objective + " - 6 z")).solve()
+    assert (result.status, result.objective) == ("optimal", pytest.approx(optimum(side) - 6, rel=1e-7))
+    slope = (optimum(side + 1e-6) - optimum(side - 1e-6)) / 2e-6
+    assert result.y == pytest.approx([0, slope, -3], rel=1e-3, abs=1e-6)
