@@ -10,7 +10,7 @@ from threadpoolctl import ThreadpoolController, threadpool_limits
 
 from cvxpy_ndreg.forms.inputs import read_rows
 from cvxpy_ndreg.linalg.newton._system import NewtonSystem
-from cvxpy_ndreg.linalg.newton.analysis import Analysis, Backend, dissected, make_plan
+from cvxpy_ndreg.linalg.newton._analysis import Analysis, Backend, dissected, make_plan
 from cvxpy_ndreg.linalg.sparse._matrix import zero_matrix
 from cvxpy_ndreg.machine.clock import Clock
 from cvxpy_ndreg.machine.threads import serial_blas

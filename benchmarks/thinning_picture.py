@@ -13,7 +13,7 @@ from cvxpy_ndreg.driver.cache import SolveCache
 from cvxpy_ndreg.driver.strategy import Driver
 from cvxpy_ndreg.forms._problem import Problem
 from cvxpy_ndreg.forms.inputs import read_problem
-from cvxpy_ndreg.linalg.newton.analysis import Analysis
+from cvxpy_ndreg.linalg.newton._analysis import Analysis
 from cvxpy_ndreg.machine.clock import Clock
 from cvxpy_ndreg.reporting.record import Recorder
 from cvxpy_ndreg.result import Iteration, Status

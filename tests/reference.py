@@ -11,10 +11,10 @@ from support import problem
 from cvxpy_ndreg.forms._scaling import Scaling
 from cvxpy_ndreg.forms._standard import StandardForm
 from cvxpy_ndreg.forms.inputs import read_problem
-from cvxpy_ndreg.ipm.core import Core
+from cvxpy_ndreg.ipm._core import Core
 from cvxpy_ndreg.linalg.factor._factorization import Factorization
 from cvxpy_ndreg.linalg.newton._refinement import Refinement
-from cvxpy_ndreg.linalg.newton.analysis import LONGEST_ELIMINATED, Backend
+from cvxpy_ndreg.linalg.newton._analysis import LONGEST_ELIMINATED, Backend
 from cvxpy_ndreg.machine.clock import Clock
 from cvxpy_ndreg.regularization.paper import PaperRegularization
 

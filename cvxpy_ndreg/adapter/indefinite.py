@@ -19,7 +19,7 @@ from cvxpy.error import SolverError
 from scipy.sparse.linalg import eigsh
 
 from ..forms.inputs import read_quadratic
-from ..linalg.newton.analysis import Backend
+from ..linalg.factor.backend import Backend
 from ..linalg.newton.convexity import is_convex
 from ..linalg.sparse._matrix import Matrix
 from ..linalg.sparse._types import Reals

@@ -7,17 +7,18 @@ from ..forms._problem import Point, Problem, zero_point
 from ..forms._scaling import Scaling
 from ..forms._standard import StandardForm
 from ..ipm.active_set import has_shortcut, take_shortcut
-from ..ipm.core import Core
+from ..ipm._core import Core
 from ..ipm.homogeneous import Homogeneous
-from ..ipm.loop import Method, Regularization, run
-from ..ipm.mehrotra import Mehrotra
-from ..ipm.paper import BOX, Paper
-from ..ipm.termination import Ending, Goal, PaperTermination, Termination
+from ..ipm._loop import Method, Regularization, run
+from ..ipm._mehrotra import Mehrotra
+from ..ipm.paper import BOX, Paper, PaperTermination
+from ..ipm.polish import finish
+from ..ipm._termination import Ending, Termination
 from ..ipm.warm import WarmMehrotra
-from ..linalg.newton.analysis import Backend
+from ..linalg.factor.backend import Backend
 from ..machine.clock import TimeIsUp
 from ..presolve import Presolved
-from ..regularization.default import REGULARIZATIONS
+from ..regularization._default import REGULARIZATIONS
 from ..regularization.paper import PaperRegularization
 from ..reporting.record import Recorder
 from ..settings import Settings
@@ -61,16 +62,13 @@ class Attempt:
             return Ending.SOLVED if is_solved else Ending.STALLED
         core = self._set_up(reduced, options)
         if options.is_published:
-            return self._iterate(core, Paper(core), options)
+            return self._iterate_as_published(core)
         if start and (ending := self._start_warm(core, start)) in (Ending.SOLVED, Ending.DISPROVED):
             return ending
-        ending = self._iterate(core, Mehrotra(core), options)
-        if ending is Ending.STALLED and core.form.degree and self.termination.best_merit < math.inf:
-            ending = self._iterate(
-                core,
-                Homogeneous(core, self.termination.best_merit),
-                options._replace(phase="homogeneous" if options.phase == "main" else options.phase),
-            )
+        ending, error = self._iterate(Mehrotra(core), options.phase)
+        if ending is Ending.STALLED and core.form.degree and error < math.inf:
+            phase = "homogeneous" if options.phase == "main" else options.phase
+            ending, _ = self._iterate(Homogeneous(core, error), phase)
         return ending
 
     def _start_warm(self, core: Core, start: Start) -> Ending:
@@ -79,12 +77,12 @@ class Attempt:
         if not warm.is_promising:
             return Ending.STALLED
         if start.tries_shortcut and has_shortcut(core):
-            termination = Termination(core, self, self._begin("shortcut", core), self.recorder.add)
+            termination = self._begin(Termination, "shortcut", core, None)
             is_solved = take_shortcut(core, termination)
             self.recorder.lap("iterations")
             if is_solved:
                 return Ending.SOLVED
-        return self._iterate(core, warm, AttemptOptions("warm"), start.patience)
+        return self._iterate(warm, "warm", start.patience)[0]
 
     def _set_up(self, reduced: Problem, options: AttemptOptions) -> Core:
         self.backend.clock.check()
@@ -97,34 +95,41 @@ class Attempt:
             cache.core = Core(self.form, self.backend)
         return cache.core
 
-    def _begin(self, phase: str, core: Core, iterations: float = math.inf) -> Goal:
-        self.recorder.lap("analysis")
-        self.recorder.begin(phase, core.form)
-        left = self.settings.max_iter - len(self.recorder.history)
-        return Goal(phase, self.verifier.tol, self.verifier.cost_unit, int(min(iterations, left)))
+    def _begin(self, kind: type[Termination], phase: str, core: Core, patience: int | None) -> Termination:
+        recorder, verifier = self.recorder, self.verifier
+        recorder.lap("analysis")
+        recorder.begin(phase, core.form)
+        left = self.settings.max_iter - len(recorder.history)
+        iterations = patience if patience and patience < left else left
+        return kind(core, self, recorder.add, phase, verifier.tol, verifier.cost_unit, iterations)
 
-    def _iterate(
-        self, core: Core, method: Method, options: AttemptOptions, iterations: float = math.inf
-    ) -> Ending:
-        settings, recorder = self.settings, self.recorder
+    def _iterate(self, method: Method, phase: str, patience: int | None = None) -> tuple[Ending, float]:
+        """How the method ended, and the error of its best iterate."""
+        core = method.core
         core.restore()
-        regularization: Regularization
-        if options.is_published:
-            regularization = PaperRegularization(core, settings.regularization, settings.tol)
-        else:
-            regularization = REGULARIZATIONS[settings.regularization](core)
-        kind = PaperTermination if options.is_published else Termination
-        termination = self.termination = kind(
-            core, self, self._begin(options.phase, core, iterations), recorder.add
-        )
+        regularization = REGULARIZATIONS[self.settings.regularization](core)
+        termination = self._begin(Termination, phase, core, patience)
+        ending = self._run(method, regularization, termination)
+        finish(termination, ending)
+        return ending, termination.best_merit
+
+    def _iterate_as_published(self, core: Core) -> Ending:
+        core.restore()
+        regularization = PaperRegularization(core, self.settings.regularization, self.settings.tol)
+        termination = self._begin(PaperTermination, "main", core, None)
+        ending = self._run(Paper(core), regularization, termination)
+        if ending in (Ending.STALLED, Ending.OUT_OF_ITERATIONS):
+            termination.offer_best()
+        return ending
+
+    def _run(self, method: Method, regularization: Regularization, termination: Termination) -> Ending:
         try:
-            ending = run(method, regularization, termination)
+            return run(method, regularization, termination)
         except TimeIsUp:
             termination.offer_best()
             raise
-        termination.finish(ending)
-        recorder.lap("iterations")
-        return ending
+        finally:
+            self.recorder.lap("iterations")
 
     def starting_point(self, solution: Point) -> Point:
         """The solution, with the multipliers that the presolved problem had. They suit a warm start."""

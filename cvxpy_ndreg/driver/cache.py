@@ -6,7 +6,7 @@ import numpy as np
 
 from ..forms._problem import Point, Problem
 from ..ipm.active_set import ROUNDS
-from ..ipm.core import Core
+from ..ipm._core import Core
 from ..linalg.sparse._matrix import Matrix
 from ..linalg.sparse._types import Reals
 from ..machine.clock import Clock

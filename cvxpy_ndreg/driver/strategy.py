@@ -5,12 +5,12 @@ from contextlib import nullcontext
 import numpy as np
 
 from ..forms._problem import Point, Problem
-from ..ipm.termination import Ending
+from ..ipm._termination import Ending
 from ..linalg.factor.cholmod import load_cholmod
-from ..linalg.newton.analysis import Backend
+from ..linalg.factor.backend import Backend
 from ..linalg.newton.convexity import IndefiniteError, is_convex
 from ..machine.clock import TimeIsUp
-from ..machine.threads import available_threads, serial_blas
+from ..machine.threads import serial_blas
 from ..reporting.record import Recorder
 from ..result import Status
 from ..settings import DEFAULTS, Settings
@@ -31,7 +31,7 @@ class Driver:
     def __init__(self, problem: Problem, settings: Settings, recorder: Recorder, cache: SolveCache) -> None:
         self.problem, self.settings, self.recorder, self.cache = problem, settings, recorder, cache
         self.verifier = Verifier(problem, settings.tol, settings.tol_abs)
-        self.backend = Backend(settings.linear_solver, settings.threads or available_threads(), cache.clock)
+        self.backend = Backend(settings.linear_solver, settings.threads, cache.clock)
         if settings.linear_solver == "cholmod":
             load_cholmod()
 
@@ -75,18 +75,14 @@ class Driver:
             return Status.OPTIMAL if verifier.score <= 1 else Status.OPTIMAL_INACCURATE
         if ending is Ending.OUT_OF_ITERATIONS:
             return Status.ITERATION_LIMIT
-        if (
-            ending is not Ending.DISPROVED
-        ):  # It assumes a solution, so a proof of none is left to the default.
+        if ending is not Ending.DISPROVED:  # It assumes a solution. The default method can disprove that.
             found = self._attempt_variant(self.problem, "retry")
             verifier.certificate, verifier.ray = found.certificate, found.ray
         return self._disproof(verifier) or Status.NUMERICAL_ERROR
 
     def _first_attempt(self) -> Ending:
-        cache, attempt = (
-            self.cache,
-            Attempt(self.settings, self.backend, self.recorder, self.verifier, self.cache),
-        )
+        cache = self.cache
+        attempt = Attempt(self.settings, self.backend, self.recorder, self.verifier, cache)
         start = cache.take_start(self.problem, self.settings.max_iter)
         ending = attempt.run(FIRST[self.settings.algorithm], start)
         if not cache.is_kept:
@@ -129,9 +125,8 @@ class Driver:
             if found.ray is not None:
                 verifier.accepts_ray(Point(found.ray, np.zeros(0), np.zeros(0)))
         if verifier.was_offered_certificate and verifier.ray is None:
-            verifier.certificate = self._attempt_variant(
-                verifier.problem.without_objective(), "feasibility"
-            ).certificate
+            found = self._attempt_variant(verifier.problem.without_objective(), "feasibility")
+            verifier.certificate = found.certificate
 
     def _disproof(self, verifier: Verifier) -> Status | None:
         """A ray shows that a problem is unbounded only if it has a feasible point."""

@@ -1,62 +1,80 @@
 """The objects that one run of the method works on. They outlive it while the pattern holds."""
 
-from ..forms._standard import StandardForm
-from ..linalg.newton._refinement import Refinement
-from ..linalg.newton._system import NewtonSystem
-from ..linalg.newton.analysis import LONGEST_ELIMINATED, Analysis, Backend, analyse, extended
-from ._iterate import Iterate
-from ._stepper import Stepper
-from .cones._second_order import SecondOrderCones
+cimport cython
+
+from ..forms._standard cimport StandardForm
+from ..linalg.newton._analysis cimport Analysis, analyse, extended
+from ..linalg.newton._refinement cimport Refinement
+from ..linalg.newton._system cimport NewtonSystem
+from ._iterate cimport Iterate
+from ._stepper cimport Stepper
+from .cones._second_order cimport SecondOrderCones
 
 # A factorization in double-double runs at about a thirtieth of the speed. Beyond this it would take minutes.
-MOST_EXTENDED_FLOPS = 2e10
+cdef double MOST_EXTENDED_FLOPS = 2e10
 
 
-class Core:
-    """`whole` is the analysis with no column dropped, and `analysis` the one in use."""
+@cython.final
+cdef class Core:
+    """`whole` is the analysis with no column dropped, `precise` the same in double-double once that has been
+    needed, and `analysis` the one in use.
 
-    def __init__(self, form: StandardForm, backend: Backend, longest: int = LONGEST_ELIMINATED) -> None:
-        self.form, self.backend, cones = form, backend, SecondOrderCones(form)
-        self.whole = analyse(cones.blocks.A, form.Q, backend, longest)
+    `is_feasible_enough` says that the residuals pass the final test, so that only μ has still to fall.
+    """
+
+    def __init__(self, StandardForm form, backend, Analysis whole=None):
+        cdef SecondOrderCones cones = SecondOrderCones(form)
+        self.form, self.backend, self.clock = form, backend, backend.clock
+        self.whole = analyse(cones.blocks.A, form.Q, backend) if whole is None else whole
         self.system = NewtonSystem(cones.blocks.A, form.Q)
-        self.newton = Refinement(self.system, backend.clock)
-        self.is_feasible_enough = False  # Whether the residuals pass the final test, and only μ must fall.
-        self._allocate(cones)
+        self.newton, self.most_extended_flops = Refinement(self.system, self.clock), MOST_EXTENDED_FLOPS
+        self.allocate(cones)
 
-    def _allocate(self, cones: SecondOrderCones) -> None:
+    cdef int allocate(self, SecondOrderCones cones) except -1:
         self.point, self.best = Iterate(self.form), Iterate(self.form)
         self.stepper = Stepper(self.point, self.newton, cones)
+        return 0
 
-    def use(self, analysis: Analysis) -> None:
+    cpdef int use(self, Analysis analysis) except -1:
+        analysis.build()
         self.analysis = analysis
-        self.system.use(*analysis.parts())
+        self.system.use(analysis.assembly, analysis.factorization)
+        return 0
 
     @property
-    def is_extended(self) -> bool:
-        return self.analysis.longest == 0
+    def is_extended(self):
+        return self.precise is not None and self.analysis is self.precise
 
-    def extend_precision(self) -> bool:
+    cpdef bint extend_precision(self) except -1:
         """Factor in double-double from now on. False if that is so already, or would be too slow."""
-        if self.is_extended or self.whole.flops > MOST_EXTENDED_FLOPS:
+        if self.is_extended or self.whole.flops > self.most_extended_flops:
             return False
-        self.use(extended(self.whole, self.system.A, self.system.Q, self.backend))
+        if self.precise is None:
+            try:
+                self.precise = extended(self.whole, self.backend)
+            except MemoryError:
+                return False
+        self.use(self.precise)
         self.system.clear_shifts()
         self.system.is_guarded = False
+        self.stepper.scale()
         return True
 
-    def restore(self) -> None:
+    cpdef void restore(self) noexcept:
         """Forget what an earlier run left behind. An analysis must then be chosen with `use`."""
         self.system.clear_shifts()
-        self.system.is_guarded, self.is_feasible_enough = True, False
-        self.point.kappa = self.stepper.dx_size = self.stepper.dy_size = self.newton.spent = 0
+        self.system.is_guarded, self.is_feasible_enough, self.newton.spent = True, False, 0
+        self.point.kappa = self.stepper.dx_size = self.stepper.dy_size = 0
 
-    def reload(self, form: StandardForm) -> bool:
+    def reload(self, StandardForm form):
         """Take new data, if its Newton system has the analysed pattern."""
-        cones = SecondOrderCones(form)
+        cdef SecondOrderCones cones = SecondOrderCones(form)
         if not (cones.blocks.A.has_pattern_of(self.system.A) and form.Q.has_pattern_of(self.system.Q)):
             return False
         self.whole.reload(cones.blocks.A, form.Q)
+        if self.precise is not None:
+            self.precise.reload(cones.blocks.A, form.Q)
         self.form = form
         self.system.replace_values(cones.blocks.A, form.Q)
-        self._allocate(cones)
+        self.allocate(cones)
         return True

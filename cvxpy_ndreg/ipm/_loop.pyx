@@ -1,33 +1,13 @@
 """The paper's Algorithm 1. The default method and the published one differ in the parts plugged in."""
 
-from typing import Protocol
+from ._core cimport Core
+from ._termination cimport Termination
 
-from .termination import Ending, Termination
-
-
-class Method(Protocol):
-    def start(self) -> None:
-        """Set the first iterate."""
-
-    def find_step(self) -> tuple[float, float]:
-        """Solve for the direction with the present factor, and return its primal and dual step lengths."""
-
-    def advance(self, primal_step: float, dual_step: float) -> None:
-        """Move along the direction."""
+from ._termination import Ending
 
 
-class Regularization(Protocol):
-    threshold: float
-    """reg_thr."""
-
-    def factorize(self) -> bool:
-        """Regularize and factor the Newton system at the present iterate. False if that cannot be done."""
-
-    def backs_off(self) -> bool:
-        """Whether the last direction was spoilt, and will be better after factorizing again."""
-
-
-def run(method: Method, regularization: Regularization, termination: Termination) -> Ending:
+def run(Method method, Regularization regularization, Termination termination):
+    cdef double primal_step, dual_step
     method.start()
     termination.measure()
     while (ending := termination.check()) is None:
@@ -40,3 +20,32 @@ def run(method: Method, regularization: Regularization, termination: Termination
         termination.measure()
         termination.record(primal_step, dual_step, regularization.threshold)
     return ending
+
+
+cdef class Method:
+    def __init__(self, Core core):
+        self.core = core
+
+    cpdef start(self):
+        """Set the first iterate."""
+        raise NotImplementedError
+
+    cpdef (double, double) find_step(self) except *:
+        """Solve for the direction with the present factor, and return its primal and dual step lengths."""
+        raise NotImplementedError
+
+    cpdef advance(self, double primal_step, double dual_step):
+        """Move along the direction."""
+        self.core.stepper.advance(primal_step, dual_step)
+
+
+cdef class Regularization:
+    """`threshold` is reg_thr."""
+
+    cpdef bint factorize(self) except -1:
+        """Regularize and factor the Newton system at the present iterate. False if that cannot be done."""
+        raise NotImplementedError
+
+    cpdef bint backs_off(self) except -1:
+        """Whether the last direction was too inaccurate, and will be better after factorizing again."""
+        return False

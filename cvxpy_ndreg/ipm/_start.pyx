@@ -17,28 +17,30 @@ cdef double DISTANT = 1e3
 cdef double LEAST_SIZE = 1e-2
 
 
-def write_weights(Stepper stepper, double free_weight):
+cpdef write_weights(Stepper stepper, double free_weight):
     """The Newton system of the least-squares problems that give the start, in which Θ = I."""
     cdef Iterate w = stepper.point
     cdef StandardForm form = w.form
     cdef double[::1] diagonal = stepper.newton.system.diagonal
     cdef Index j
-    for j in range(form.n):
-        diagonal[j] = form.q[j] + (1 if j < form.first_free else free_weight)
-    if form.cones.shape[0]:
-        clear(w.s)
+    if stepper.cones.count:
+        w.s[:] = 1
         clear(w.z)
+        clear(w.s[form.bounds:])
         stepper.cones.recentre(w, 1, 1)
-        stepper.cones.scale(w, diagonal)
-        stepper.newton.system.reload_values()
+        stepper.scale()
+    for j in range(stepper.cones.blocks.first_extra):
+        diagonal[j] = form.q[j] + (1 if j < form.first_free else free_weight)
 
 
-def least_squares(Iterate w, Refinement newton, double[::1] scratch, bint refine):
+cpdef least_squares(Stepper stepper, Refinement newton, bint refine):
     """Take the least x with Ax = b, then the y that leaves the least z = c + Qx - A'y, ignoring the cones.
 
     x is measured from the point nearest to zero within the bounds.
     """
+    cdef Iterate w = stepper.point
     cdef StandardForm form = w.form
+    cdef double[::1] scratch = stepper.direction.dxy
     cdef Index i, j, k, n = form.n
     with nogil:
         clear(w.xy)
@@ -59,7 +61,7 @@ def least_squares(Iterate w, Refinement newton, double[::1] scratch, bint refine
                 w.s[j], w.z[j], w.z[k] = -w.xy[j] - form.side[j], larger(-w.z[k], 0), larger(w.z[k], 0)
 
 
-def shift_inside(Iterate w, double least):
+cpdef shift_inside(Iterate w, double least):
     """Mehrotra's shifts: move s and z inside, by at least `least`, and then balance their products."""
     cdef StandardForm form = w.form
     cdef Index j, k, at = form.bounds, near = form.cones.shape[0]

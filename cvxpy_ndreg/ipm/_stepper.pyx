@@ -36,7 +36,7 @@ cdef class Stepper:
             self.orthant.scale(self.point, self.newton.system.diagonal)
             self.cones.scale(self.point, self.newton.system.diagonal)
         if self.cones.count:
-            self.newton.system.reload_values()
+            self.newton.system.assembly.follow(self.cones.blocks.A, self.point.form.Q, self.cones.blocks.changing)
         return 0
 
     cpdef int toward(self, double target, bint refine) except -1:

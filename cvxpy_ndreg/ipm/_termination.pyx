@@ -4,33 +4,28 @@ The iterate's own figures only say when evidence is worth checking. Whether it h
 who has the user's data.
 """
 
-import math
-from collections import deque
-from collections.abc import Callable
-from enum import Enum, auto
-from typing import NamedTuple, Protocol
+from libc.math cimport INFINITY, fabs, isfinite, sqrt
 
-from ..forms._problem import Point
+from ..linalg.sparse._vectors cimport Index
+from ._core cimport Core
+from ._iterate cimport Iterate
+
+from enum import Enum, auto
+
 from ..reporting.record import Iteration
 from ._iterate import as_point
-from .core import Core
-from .paper import meets_published_test
-from .polish import needs_polish, polish
 
 # The scaled errors only approximate the user's, so a point is offered once they are within this factor.
-NEARLY = 100
-# The method has stalled after this many iterations in which no error fell to this share of its lowest. The
-# plain method has also stalled once that many steps together make less than one full step.
-PATIENCE = 6
-PROGRESS = 0.8
-# An error this far below the largest can fall without that being progress.
-NEGLIGIBLE = 1e-4
+cdef double NEARLY = 100
+cdef double PROGRESS = 0.8
+# An error this far below the tolerance and the largest error can fall without that being progress.
+cdef double NEGLIGIBLE = 1e-4
 # An iterate of this size has lost the data in its rounding. With a Q it has at the root of this size.
-DIVERGED = 1e30
+cdef double DIVERGED = 1e30
 # A sign of infeasibility or unboundedness is followed up once it outweighs its error by this factor.
-HINT = 1e3
-# A stalled point with errors under this probably shows the right active set.
-WORTH_POLISHING = 1e-5
+cdef double HINT = 1e3
+
+cdef object new_tuple = tuple.__new__
 
 
 class Ending(Enum):
@@ -41,137 +36,99 @@ class Ending(Enum):
     PUBLISHED_TEST_MET = auto()
 
 
-class StoppingChecks(Protocol):
-    """Each method takes a point of the standard form, and tells whether it ends the run."""
+cdef class Termination:
+    """`checks` has the methods `is_solution`, `is_certificate` and `is_ray`. Each takes a point of the
+    standard form, and tells whether it ends the run. `report` takes the record of each iteration.
 
-    def is_solution(self, point: Point) -> bool: ...
-    def is_certificate(self, point: Point) -> bool: ...
-    def is_ray(self, point: Point) -> bool: ...
+    `cost_unit` is the objective, in the user's units, under which the gap is taken as absolute.
+    """
 
+    def __init__(self, Core core, checks, report, phase, double tol, double cost_unit, Index iterations):
+        self.core, self.checks, self.report, self.phase = core, checks, report, phase
+        self.tol, self.iterations, self.size = tol, iterations, 1
+        self.cost_unit = min(cost_unit / core.form.objective_unit, 1)
+        self.best_merit = self.lowest[0] = self.lowest[1] = self.lowest[2] = INFINITY
 
-class Goal(NamedTuple):
-    phase: str
-    tol: float
-    cost_unit: float
-    """The objective, in the user's units, under which the gap is taken as absolute."""
-    iterations: int
-
-
-class Termination:
-    def __init__(
-        self, core: Core, checks: StoppingChecks, goal: Goal, report: Callable[[Iteration], None]
-    ) -> None:
-        self.core, self.checks, self.goal, self.report = core, checks, goal, report
-        self.cost_unit = min(goal.cost_unit / core.form.objective_unit, 1.0)
-        self.best_merit = math.inf
-        self.lowest, self.size = [math.inf] * 3, 1.0
-        self.idle = self.steps = self.refusals = 0
-        self.lengths: deque[float] = deque(maxlen=PATIENCE)
-
-    def measure(self) -> None:
-        w = self.core.point
+    cpdef void measure(self) noexcept:
+        cdef Iterate w = self.core.point
         w.measure()
-        size = self.cost_unit + abs(w.objective)
+        cdef double size = self.cost_unit + fabs(w.objective)
+        cdef double leverage = (w.primal_leverage + w.dual_leverage) / size
         self.primal, self.dual = w.primal_residual / (1 + w.x_size), w.dual_residual / (1 + w.y_size)
         self.complementarity = w.complementarity / size
-        leverage = (w.primal_leverage + w.dual_leverage) / size
-        self.gap = max(abs(w.objective - w.dual_objective) / size, self.complementarity)
-        is_small = max(leverage, self.primal, self.dual) <= self.goal.tol
-        self.core.is_feasible_enough = is_small and self.steps > 0 and not self.refusals
+        self.gap = max(fabs(w.objective - w.dual_objective) / size, self.complementarity)
+        self.core.is_feasible_enough = (max(leverage, self.primal, self.dual) <= self.tol and self.steps > 0
+                                        and not self.was_refused)
 
-    def record(self, primal_step: float, dual_step: float, threshold: float) -> None:
-        w, analysis = self.core.point, self.core.analysis
+    cpdef record(self, double primal_step, double dual_step, double threshold):
+        cdef Core core = self.core
+        self.lengths[self.steps % PATIENCE] = min(primal_step, dual_step)
         self.steps += 1
-        self.lengths.append(min(primal_step, dual_step))
-        progress = w.objective * w.form.objective_unit, self.primal, self.dual, self.gap, w.mu
-        factor = threshold, self.core.system.dropped, analysis.nnz, analysis.flops
-        self.report(Iteration(self.goal.phase, *progress, primal_step, dual_step, *factor))
+        self.report(new_tuple(Iteration, (
+            self.phase, core.point.objective * core.form.objective_unit, self.primal, self.dual, self.gap,
+            core.point.mu, primal_step, dual_step, threshold, core.system.dropped, core.analysis.nnz,
+            core.analysis.flops, core.newton.take_solves(), core.newton.take_passes() + 2,
+        )))
 
-    def check(self) -> Ending | None:
-        if not math.isfinite(self.primal + self.dual + self.gap):
+    cpdef check(self):
+        cdef double merit = max(self.primal, self.dual, self.gap)
+        if not isfinite(self.primal + self.dual + self.gap + self.core.point.dual_objective):
             return Ending.STALLED
-        merit = max(self.primal, self.dual, self.gap)
-        if ending := self.converged(merit):
+        if (ending := self.converged(merit)) is not None:
             return ending
         if merit < self.best_merit:
             self.best_merit = merit
             self.core.best.copy_from(self.core.point)
         if self.steps and self.finds_proof():
             return Ending.DISPROVED
-        if self.steps >= self.goal.iterations:
+        if self.steps >= self.iterations:
             return Ending.OUT_OF_ITERATIONS
-        self.core.backend.clock.check()
+        self.core.clock.check()
         return Ending.STALLED if self.has_stalled(merit) else None
 
-    def converged(self, merit: float) -> Ending | None:
-        tol = self.goal.tol
-        if self.complementarity > tol or merit > NEARLY * tol:
+    cpdef converged(self, double merit):
+        if self.complementarity > self.tol or merit > NEARLY * self.tol:
             return None
         if self.checks.is_solution(self.core.point.point()):
             return Ending.SOLVED
-        self.refusals += merit <= tol
-        self.core.is_feasible_enough &= not self.refusals
+        if merit <= self.tol:
+            self.was_refused, self.core.is_feasible_enough = True, False
         return None
 
-    def has_stalled(self, merit: float) -> bool:
+    cpdef bint has_stalled(self, double merit) except -1:
         """Errors are taken over the largest size so far, since diverging is progress towards a proof."""
-        w = self.core.point
-        if not w.kappa and len(self.lengths) == PATIENCE and sum(self.lengths) < 1:
+        cdef Iterate w = self.core.point
+        cdef Index k
+        cdef double way = 0, size = max(self.size, w.x_size, w.y_size)
+        for k in range(PATIENCE):
+            way += self.lengths[k]
+        if not w.kappa and self.steps >= PATIENCE and way < 1:
             return True
-        self.idle, self.size = self.idle + 1, max(self.size, w.x_size, w.y_size)
-        values = w.primal_residual / self.size, w.dual_residual / self.size, w.mu / self.size / self.size
-        least = max(NEGLIGIBLE * min(merit, self.goal.tol), 1e-17)
-        for k, error in enumerate((self.primal, self.dual, self.complementarity)):
-            if values[k] < PROGRESS * self.lowest[k] and error > least:
+        cdef double[3] values = [w.primal_residual / size, w.dual_residual / size, w.mu / size / size]
+        cdef double[3] errors = [self.primal, self.dual, self.complementarity]
+        self.idle, self.size = self.idle + 1, size
+        for k in range(3):
+            if values[k] < PROGRESS * self.lowest[k] and errors[k] > max(NEGLIGIBLE * min(merit, self.tol), 1e-17):
                 self.lowest[k], self.idle = values[k], 0
-        is_lost = self.size > DIVERGED or (w.kappa > 0 and not w.form.is_linear and w.x_size > DIVERGED**0.5)
-        return self.idle >= PATIENCE or is_lost
+        return (self.idle >= PATIENCE or size > DIVERGED
+                or (w.kappa > 0 and not w.form.is_linear and w.x_size > sqrt(DIVERGED)))
 
-    def finds_proof(self) -> bool:
-        """Diverging iterates, and more cleanly their directions, point along a certificate or a ray."""
-        w, n = self.core.point, self.core.form.n
-        # Any feasible x has support <= imbalance ‖x‖₁, and weak duality holds unless there is a ray.
-        is_reversed = w.dual_objective - w.objective > max(w.support, -w.slope) / 2
-        is_diverging = is_reversed or (w.kappa > 0 and w.x_size > HINT**3)
-        is_infeasible = w.support > w.imbalance * (HINT if is_diverging else max(HINT, n * w.x_size))
-        has_ray = is_diverging and -w.slope > HINT * (1 if w.kappa else 1 + w.y_size)
+    cdef bint finds_proof(self) except -1:
+        """Diverging iterates, and often more cleanly their directions, point along a certificate or a ray.
+
+        Weak duality holds unless there is one, and any feasible x has support <= imbalance ‖x‖₁.
+        """
+        cdef Iterate w = self.core.point
+        cdef bint is_diverging = (w.dual_objective - w.objective > max(w.support, -w.slope) / 2
+                                  or (w.kappa > 0 and w.x_size > HINT * HINT * HINT))
+        cdef double reach = HINT if is_diverging else max(HINT, w.form.n * w.x_size)
+        cdef bint is_infeasible = w.support > w.imbalance * reach
+        cdef bint has_ray = is_diverging and -w.slope > HINT * (1 if w.kappa else 1 + w.y_size)
         if not (is_infeasible or has_ray):
             return False
-        direction = self.core.stepper.direction
-        points = w.point(), as_point(w.form, direction.dxy, direction.dz)
-        return (is_infeasible and any(map(self.checks.is_certificate, points))) or (
-            has_ray and any(map(self.checks.is_ray, points))
-        )
+        points = w.point(), as_point(w.form, self.core.stepper.direction.dxy, self.core.stepper.direction.dz)
+        return ((is_infeasible and any(map(self.checks.is_certificate, points)))
+                or (has_ray and any(map(self.checks.is_ray, points))))
 
-    def offer_best(self) -> bool:
-        return self.best_merit < math.inf and self.checks.is_solution(self.core.best.point())
-
-    def finish(self, ending: Ending) -> None:
-        """Make the most of the last iterate, or of the best."""
-        core = self.core
-        if ending is Ending.SOLVED:
-            if needs_polish(core, self.goal.tol):
-                polish(core, self.checks.is_solution)
-        elif ending is not Ending.DISPROVED:
-            is_solved = self.offer_best()
-            if ending is Ending.STALLED and not is_solved and self.best_merit < WORTH_POLISHING:
-                core.point.copy_from(core.best)
-                core.point.measure()
-                polish(core, self.checks.is_solution)
-
-
-class PaperTermination(Termination):
-    """The published test decides when to stop. It does not decide the status."""
-
-    def converged(self, merit: float) -> Ending | None:
-        if not meets_published_test(self.core, self.goal.tol):
-            return None
-        self.checks.is_solution(self.core.point.point())
-        return Ending.PUBLISHED_TEST_MET
-
-    def has_stalled(self, merit: float) -> bool:
-        return False
-
-    def finish(self, ending: Ending) -> None:
-        if ending in (Ending.STALLED, Ending.OUT_OF_ITERATIONS):
-            self.offer_best()
+    def offer_best(self):
+        return self.best_merit < INFINITY and self.checks.is_solution(self.core.best.point())

@@ -6,9 +6,9 @@ factorization, and the bounds that it contradicts make the next.
 
 import math
 
-from .core import Core
+from ._core import Core
 from .polish import DELTA, guesses
-from .termination import Termination
+from ._termination import Termination
 
 ROUNDS = 5
 # With a smaller share of curved variables the solution is nearly a vertex, where one wrong bound spoils all.

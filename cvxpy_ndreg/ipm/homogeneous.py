@@ -6,8 +6,8 @@ problem or a proof that it has none.
 """
 
 from ._start import recentre, typical_sizes
-from .core import Core
-from .mehrotra import Mehrotra
+from ._core import Core
+from ._mehrotra import Mehrotra
 
 # The multipliers start this many times too large, and the slacks hardly move. The objective then counts for
 # little until the iterate is nearly feasible, and surplus size costs only a few full steps.

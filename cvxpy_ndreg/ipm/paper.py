@@ -4,10 +4,12 @@ import numpy as np
 
 from ..linalg.newton._refinement import Refinement
 from ..linalg.newton._system import NewtonSystem
-from ..linalg.newton.analysis import analyse
+from ..linalg.newton._analysis import analyse
 from ..linalg.sparse._matrix import zero_matrix
 from ._start import least_squares, shift_inside
-from .core import Core
+from ._core import Core
+from ._loop import Method
+from ._termination import Ending, Termination
 
 FIRST_SIGMA, SIGMA_MIN, SIGMA_MAX = 0.5, 0.05, 0.95
 TAU = 0.995
@@ -19,7 +21,7 @@ START_SHIFT = 1e-10
 LEAST_MARGIN = 1e-2
 
 
-class Paper:
+class Paper(Method):
     def __init__(self, core: Core) -> None:
         self.core, form = core, core.form
         p, source = form.problem, np.asarray(form.source[: form.boxed])
@@ -34,10 +36,11 @@ class Paper:
         no_Q = zero_matrix(form.n, form.n)
         analysis = core.whole if form.Q.nnz == 0 else analyse(form.A, no_Q, core.backend, factorizations=1)
         system = NewtonSystem(form.A, no_Q)
-        system.use(*analysis.parts())
+        analysis.build()
+        system.use(analysis.assembly, analysis.factorization)
         np.asarray(system.diagonal)[:] = 1
         system.factor(0.0, START_SHIFT)
-        least_squares(core.point, Refinement(system, core.backend.clock), core.stepper.direction.dxy, False)
+        least_squares(core.stepper, Refinement(system, core.clock), False)
         shift_inside(core.point, LEAST_MARGIN)
 
     def find_step(self) -> tuple[float, float]:
@@ -61,6 +64,19 @@ class Paper:
         grown = boxes[outward > CROWDED * -side[boxes]]
         np.asarray(self.core.point.s)[grown] -= 9 * side[grown]
         side[grown] *= 10
+
+
+class PaperTermination(Termination):
+    """The published test decides when to stop. It does not decide the status."""
+
+    def converged(self, merit: float) -> Ending | None:
+        if not meets_published_test(self.core, self.tol):
+            return None
+        self.checks.is_solution(self.core.point.point())
+        return Ending.PUBLISHED_TEST_MET
+
+    def has_stalled(self, merit: float) -> bool:
+        return False
 
 
 def meets_published_test(core: Core, tol: float) -> bool:

@@ -4,7 +4,8 @@ from collections.abc import Callable, Iterator
 
 from ..forms._problem import Point
 from ._polish import ActiveSet, indecision
-from .core import Core
+from ._core import Core
+from ._termination import Ending, Termination
 
 ROUNDS = 3
 # A guess with more wrong bounds than this, or than half the last one's, is unlikely to come right.
@@ -15,11 +16,24 @@ RHO, DELTA = 1e-9, 1e-10
 REFINEMENT_STEPS = 3
 # A solve that misses its accuracy by this factor shows a guess with no solution.
 SINGULAR = 1e3
+# A stalled point with errors under this probably shows the right active set.
+WORTH_POLISHING = 1e-5
 
 
-def needs_polish(core: Core, tol: float) -> bool:
-    """An LP has a strictly complementary solution, so only a QP can leave a pair undecided."""
-    return not core.form.is_linear and indecision(core.point) > 10 * tol
+def finish(termination: Termination, ending: Ending) -> None:
+    """Make the most of the last iterate, or of the best.
+
+    An LP has a strictly complementary solution, so only a QP can be solved and leave a pair undecided.
+    """
+    core = termination.core
+    if ending is Ending.SOLVED:
+        if not core.form.is_linear and indecision(core.point) > 10 * termination.tol:
+            polish(core, termination.checks.is_solution)
+    elif ending is not Ending.DISPROVED and not termination.offer_best():
+        if ending is Ending.STALLED and termination.best_merit < WORTH_POLISHING:
+            core.point.copy_from(core.best)
+            core.point.measure()
+            polish(core, termination.checks.is_solution)
 
 
 def guesses(core: Core, rounds: int) -> Iterator[int]:

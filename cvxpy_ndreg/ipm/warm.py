@@ -9,8 +9,8 @@ import numpy as np
 
 from ..forms._problem import Point
 from ._start import adopt, displacement, read_multipliers, recentre, typical_sizes
-from .core import Core
-from .mehrotra import START_SHIFT, Mehrotra
+from ._core import Core
+from ._mehrotra import START_SHIFT, Mehrotra
 
 # Once the data has moved by this share of its size, the old solution is no better than a cold start.
 TOO_FAR = 0.12
@@ -24,13 +24,11 @@ ON_BOUND = 1e-4
 
 
 class WarmMehrotra(Mehrotra):
-    # Off the central path, the predictor's second-order term misleads more and centring gains more.
-    trusted_step = 0.5
-    least_correctors = 2
-
     def __init__(self, core: Core, start: Point, known: str) -> None:
         """`known` names the parts of the start to trust: "xyz", "xy" or "x"."""
         super().__init__(core)
+        # Off the central path, the predictor's second-order term misleads more and centring gains more.
+        self.trusted_step, self.least_correctors = 0.5, 2
         adopt(core.point, start)
         if "y" not in known:
             self._fit_multipliers(start)

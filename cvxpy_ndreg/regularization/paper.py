@@ -9,10 +9,12 @@ import numpy as np
 import scipy.sparse as sp
 from numpy.typing import NDArray
 
-from ..ipm.core import Core
-from ..linalg.newton.analysis import Analysis, make_plan
+from ..ipm._core import Core
+from ..linalg.newton._analysis import Analysis, make_plan
 from ..linalg.sparse._matrix import compressed
-from .default import NO_SHIFT
+from ..ipm._loop import Regularization
+from ..linalg.ordering._graph import Role
+from ._default import NO_SHIFT
 
 Mask = NDArray[np.bool_]
 
@@ -37,7 +39,7 @@ def squared_spectral_norm(A: Any) -> float:
     return norm
 
 
-class PaperRegularization:
+class PaperRegularization(Regularization):
     """`kind` is "nondiagonal", or one of the paper's two comparisons: "uniform" and "none"."""
 
     def __init__(self, core: Core, kind: str, tol: float) -> None:
@@ -64,9 +66,6 @@ class PaperRegularization:
             if repaired == 0 or (repaired > 0 and not core.form.is_linear):
                 return True
             self.threshold *= 10
-        return False
-
-    def backs_off(self) -> bool:
         return False
 
     def lower_threshold(self, mu: float) -> None:
@@ -116,5 +115,6 @@ class PaperRegularization:
             reduced = sp.csc_array(self.A - self.A @ sp.diags_array(Q_bar_inverse) @ self.off_Q)
             parts = reduced.indptr.astype(np.intc), reduced.indices.astype(np.intc), reduced.data
             border = compressed(form.m, *parts, False)
-        plan = make_plan(form.A, form.Q, border, core.whole.longest, N.astype(np.intc), core.backend.clock)
-        core.use(Analysis(plan, core.whole.longest, form.A, form.Q, border, core.backend))
+        role = np.where(N, Role.DROPPED, core.whole.role).astype(np.intc)
+        plan = make_plan(form.A, form.Q, border, role, core.clock)
+        core.use(Analysis(plan, form.A, form.Q, border, core.backend))

@@ -8,8 +8,9 @@ the extra solves are cheap beside the factorizations, and shrinks when they are 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..ipm.core import Core
-from ..linalg.newton.analysis import FLOP, Analysis, make_plan, ordering_seconds
+from ..ipm._core import Core
+from ..linalg.newton._analysis import Analysis, flop_seconds, make_plan, ordering_seconds
+from ..linalg.ordering._graph import Role
 from ._partition import shift_columns, write_weights
 
 # Bounds for each row. A narrower problem has too few columns at bounds, and thinning loses on it.
@@ -31,8 +32,8 @@ MOST_PER_ROW = 16
 STALE, SHRUNK = 10.0, 0.8
 # A thin factorization must cost at most this share of the whole one.
 WORTHWHILE = 0.5
-# A direction with this many times its tolerance is thrown away. After so many of them, thinning stops.
-MOST_STEP_ERROR, MOST_FAILURES = 3.0, 2
+# After so many retreats, thinning stops.
+MOST_FAILURES = 2
 
 
 class Thinning:
@@ -42,7 +43,7 @@ class Thinning:
         return (
             not len(form.cones)
             and form.bounds > WIDE * form.m > 0
-            and FLOP * whole.flops > whole.solve_seconds / 2 + ordering_seconds(form.m, 0) + OVERHEAD
+            and flop_seconds(whole.flops) > whole.solve_seconds / 2 + ordering_seconds(form.m, 0) + OVERHEAD
         )
 
     def __init__(self, core: Core) -> None:
@@ -88,27 +89,22 @@ class Thinning:
             newton.row_tolerance = tolerance
             newton.budget += int(WORTHWHILE * core.whole.factor_seconds / core.analysis.solve_seconds)
 
-    def backs_off(self) -> bool:
-        """After a solve that missed its tolerance, go back to the whole pattern and be less bold."""
-        is_rejected = not self.core.newton.error <= MOST_STEP_ERROR
-        if is_rejected:
-            self._retreat()
-        return is_rejected
-
-    def _retreat(self) -> None:
+    def retreat(self) -> bool:
+        """After a solve that missed its tolerance, go back to the whole pattern and drop less."""
         core = self.core
         self.failures += 1
         self.threshold_scale /= RETREAT_FACTOR
         self.most = self.planned = core.form.n
         core.use(core.whole)
         np.asarray(core.system.column_shift)[:] = 0
+        return True
 
     def _adapt(self, extra_solves: int) -> None:
         thin, whole = self.core.analysis, self.core.whole
         seconds = extra_solves * thin.solve_seconds
         allowance = THIN_ALLOWANCE * thin.factor_seconds + WHOLE_ALLOWANCE * whole.factor_seconds
         if seconds > MOST_SOLVE_COST * whole.factor_seconds:
-            self._retreat()
+            self.retreat()
         elif seconds > allowance:
             self.threshold_scale /= SCALE_STEP
             self.most *= 2
@@ -124,7 +120,7 @@ class Thinning:
                 threshold = np.partition(heavy, -self.most - 1)[-self.most - 1]
             count = min(heavy.size, self.most)
             is_stale = self.is_thin and np.any(self.left_out & (weight > STALE * threshold))
-            can_gain = FLOP * core.analysis.flops > core.analysis.solve_seconds / 3
+            can_gain = flop_seconds(core.analysis.flops) > core.analysis.solve_seconds / 3
             if not (is_stale or (can_gain and count < SHRUNK * self.planned)):
                 return
             self.planned = count
@@ -135,7 +131,7 @@ class Thinning:
 
     def _analyse(self, left_out: NDArray[np.bool_]) -> Analysis:
         core, whole, A, Q = self.core, self.core.whole, self.core.form.A, self.core.form.Q
-        plan = make_plan(A, Q, A, whole.longest, left_out.astype(np.intc), core.backend.clock)
+        plan = make_plan(A, Q, A, np.where(left_out, Role.DROPPED, whole.role).astype(np.intc), core.clock)
         self.left_out = left_out
         is_worthwhile = plan.factor_seconds < WORTHWHILE * whole.factor_seconds
-        return Analysis(plan, whole.longest, A, Q, A, core.backend) if is_worthwhile else whole
+        return Analysis(plan, A, Q, A, core.backend) if is_worthwhile else whole

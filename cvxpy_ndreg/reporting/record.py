@@ -25,6 +25,10 @@ class Iteration(NamedTuple):
     """|N|, the number of columns dropped to the diagonal."""
     factor_nnz: int
     factor_flops: float
+    solves: int = 0
+    """The solves with the factor."""
+    passes: int = 0
+    """The passes over A, with one for the assembly and one for the residuals."""
 
 
 class Recorder:

@@ -6,8 +6,8 @@ import scipy.sparse as sp
 from support import INF, check, problem
 
 import cvxpy_ndreg as ndreg
-from cvxpy_ndreg.ipm.core import Core
-from cvxpy_ndreg.ipm.mehrotra import Mehrotra
+from cvxpy_ndreg.ipm._core import Core
+from cvxpy_ndreg.ipm._mehrotra import Mehrotra
 
 
 def transport(cost, supply, demand):

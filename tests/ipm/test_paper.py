@@ -10,7 +10,7 @@ from support import check_solution, objective, planted_optimum, problem
 
 import cvxpy_ndreg as ndreg
 from cvxpy_ndreg.ipm.paper import BOX, Paper
-from cvxpy_ndreg.ipm.termination import PaperTermination
+from cvxpy_ndreg.ipm._termination import PaperTermination
 
 both_kinds = pytest.mark.parametrize("quadratic", [False, True], ids=["LP", "QP"])
 seeded = pytest.mark.parametrize("seed", range(3))

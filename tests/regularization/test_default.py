@@ -4,9 +4,9 @@ from reference import breaking_down, data_of, make_core, place, random_problem, 
 from support import check, standard_form
 
 import cvxpy_ndreg as ndreg
-from cvxpy_ndreg.ipm.mehrotra import Mehrotra
+from cvxpy_ndreg.ipm._mehrotra import Mehrotra
 from cvxpy_ndreg.regularization import default as regularization
-from cvxpy_ndreg.regularization.default import NonDiagonal, Uniform
+from cvxpy_ndreg.regularization._default import NonDiagonal, Uniform
 
 
 def sizes(result):

@@ -3,7 +3,7 @@ import pytest
 from reference import make_core, watching, wide_problem
 
 import cvxpy_ndreg as ndreg
-from cvxpy_ndreg.linalg.newton.analysis import Analysis
+from cvxpy_ndreg.linalg.newton._analysis import Analysis
 from cvxpy_ndreg.regularization import thinning
 from cvxpy_ndreg.regularization.thinning import Thinning
 

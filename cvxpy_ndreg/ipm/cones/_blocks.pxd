@@ -10,10 +10,11 @@ cdef class Blocks:
     cdef readonly Matrix A
     cdef readonly StandardForm form
     cdef Index first_extra
-    cdef int[::1] place
+    cdef int[::1] place, changing
     cdef double[::1] work
 
     cdef int find_pattern(self, StandardForm form, Matrix touched) except -1
+    cdef int list_changing(self, StandardForm form) except -1
     cdef void write_small(self, Index first, Index size, const double *w, double eta) noexcept nogil
     cdef void write_large(self, Index first, Index size, const double *w, double eta,
                           Index extra) noexcept nogil

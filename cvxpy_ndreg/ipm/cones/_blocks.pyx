@@ -33,6 +33,7 @@ cdef class Blocks:
         self.form, self.first_extra = form, form.n - 2 * (form.m - form.problem.m)
         if form.cones.shape[0]:
             self.find_pattern(form, touched_rows(form))
+            self.list_changing(form)
         else:
             self.A = form.A
 
@@ -69,6 +70,21 @@ cdef class Blocks:
                 self.A.start[j + 2] = self.A.start[j + 1]
                 append_entry(self.A, j + 1, form.problem.m + large)
                 j, large = j + 2, large + 1
+        return 0
+
+    cdef int list_changing(self, StandardForm form) except -1:
+        """The entries of A that depend on the scaling."""
+        cdef Index j, k, p, first = form.lowers, count = 0
+        cdef int[::1] changing = ints(entries(self.A) - self.A.start[first])
+        for k in range(form.cones.shape[0]):
+            for j in range(first, first + form.cones[k]):
+                for p in range(self.A.start[j] if form.cones[k] <= SMALL_CONE else self.A.start[j + 1] - 1,
+                               self.A.start[j + 1]):
+                    changing[count], count = p, count + 1
+            first += form.cones[k]
+        for p in range(self.A.start[self.first_extra], entries(self.A)):
+            changing[count], count = p, count + 1
+        self.changing = changing[:count]
         return 0
 
     cdef inline void combine(self, Index j, double factor, double *out) noexcept nogil:

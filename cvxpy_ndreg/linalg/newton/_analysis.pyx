@@ -1,170 +1,140 @@
-"""Choose the form of the Newton system, its ordering and its back end, by predicted time.
+"""Choose the form of the Newton system and its ordering, by predicted time.
 
 Predictions count work and never read a clock, so a problem is always solved the same way.
 """
 
-from typing import NamedTuple
+cimport cython
 
-import numpy as np
+from ..ordering._graph cimport KEPT, assign_roles, count_products, newton_graph
+from ..ordering._symbolic cimport Symbolic
+from ..sparse._matrix cimport Matrix, entries
+from ..sparse._vectors cimport Index, ints
+from ._assembly cimport Assembly
 
-from ...machine.clock import Clock
-from ...machine.memory import fits, require_room
-from ..factor._extended import ExtendedLDL
-from ..factor._factorization import Factorization
-from ..factor._scalar import ScalarLDL
-from ..factor._supernodal import SupernodalLDL
-from ..factor.cholmod import CholmodLDL
+from ...machine.memory import fits
 from ..ordering._amd import minimum_degree
-from ..ordering._graph import Role, assign_roles, newton_graph
-from ..ordering._symbolic import Symbolic
 from ..ordering.dissection import dissection_seconds, nested_dissection
-from ..sparse._matrix import Matrix
-from ..sparse._types import Ints, Reals
-from ._assembly import Assembly
 
-# A longer column is kept: the ordering can still eliminate it first, and then with the BLAS.
-LONGEST_ELIMINATED = 30
-# The supernodal path wins once the average entry of the factor takes part in this many flops.
-SUPERNODAL_FLOPS_PER_ENTRY = 30
-SUPERNODAL_FLOPS = 1e5
+cdef enum:
+    # A longer column is kept: the ordering can still eliminate it first, and then with the BLAS.
+    LONGEST_ELIMINATED = 30
+
 # The share of a factorization's time that nested dissection is expected to save.
-DISSECTION_SAVING = 0.15
-NEARLY_DENSE = 0.35
+cdef double DISSECTION_SAVING = 0.15
+cdef double NEARLY_DENSE = 0.35
 
 # Seconds for each unit of work. Only their ratios matter.
-FLOP = 3e-11
-FACTOR_ENTRY = 8e-9
-PRODUCT = 1.5e-9
-SOLVE_ENTRY = 1.6e-9
-SOLVE_NODE = 1.5e-8
-ORDERING_EDGE = 6e-8
-ORDERING_NODE = 3e-7
-ORDERING_CALL = 3e-5
-SOLVES_PER_FACTOR = 3
+cdef double FLOP = 3e-11, FACTOR_ENTRY = 8e-9, PRODUCT = 1.5e-9
+cdef double SOLVE_ENTRY = 1.6e-9, SOLVE_NODE = 1.5e-8
+cdef double ORDERING_EDGE = 6e-8, ORDERING_NODE = 3e-7, ORDERING_CALL = 3e-5
+cdef double SOLVES_PER_FACTOR = 3
 
 
-class Backend(NamedTuple):
-    """How to factor: `name` is a value of the `linear_solver` setting."""
-
-    name: str
-    threads: int
-    clock: Clock
-
-    def require_room(self, symbolic: Symbolic) -> None:
-        require_room(symbolic.nnz, index_bits=64 if self.name != "cholmod" and is_heavy(symbolic) else 32)
-
-    def set_up(self, K: Matrix, sign: Reals, symbolic: Symbolic) -> Factorization:
-        if self.name == "extended":
-            return ExtendedLDL(K, sign, symbolic, self.clock)
-        if self.name == "cholmod":
-            return CholmodLDL(K, sign, symbolic.flops, self.threads)
-        if is_heavy(symbolic):
-            return SupernodalLDL(K, sign, symbolic, self.threads, self.clock)
-        return ScalarLDL(K, sign, symbolic)
-
-
-def is_heavy(symbolic: Symbolic) -> bool:
-    return symbolic.flops >= max(SUPERNODAL_FLOPS_PER_ENTRY * symbolic.nnz, SUPERNODAL_FLOPS)
-
-
-class Plan:
+@cython.final
+cdef class Plan:
     """A role for each column and an ordering of what is left, with the time that they imply."""
 
-    def __init__(self, role: Ints, products: float, graph: Matrix, symbolic: Symbolic) -> None:
-        self.role, self.products, self.graph, self.symbolic = role, products, graph, symbolic
-        self.factor_seconds = FLOP * symbolic.flops + FACTOR_ENTRY * symbolic.nnz + PRODUCT * products
-        self.solve_seconds = SOLVE_ENTRY * symbolic.nnz + SOLVE_NODE * symbolic.size
+    def __init__(self, Matrix A, int[::1] role, Matrix graph, order):
+        self.role, self.graph, self.symbolic = role, graph, Symbolic(graph, order)
+        self.products = count_products(A, role)
+        self.factor_seconds = (FLOP * self.symbolic.flops + FACTOR_ENTRY * self.symbolic.nnz
+                               + PRODUCT * self.products)
+        self.solve_seconds = SOLVE_ENTRY * self.symbolic.nnz + SOLVE_NODE * self.symbolic.size
         self.seconds = self.factor_seconds + SOLVES_PER_FACTOR * self.solve_seconds
 
 
-class Analysis:
-    """A plan that fits in memory, and what it costs.
+@cython.final
+cdef class Analysis:
+    """A plan that fits in memory, and what it costs. `order` lists its kept columns and rows as pivots.
 
     The matrix to assemble and its factorization are built when first asked for: a wide problem may never
     need its whole ones.
     """
 
-    def __init__(
-        self, plan: Plan, longest: int, A: Matrix, Q: Matrix, border: Matrix, backend: Backend
-    ) -> None:
+    def __init__(self, Plan plan, Matrix A, Matrix Q, Matrix border, backend):
         backend.require_room(plan.symbolic)
-        self.nnz, self.flops, self.longest = plan.symbolic.nnz, plan.symbolic.flops, longest
-        self.factor_seconds = plan.factor_seconds
-        self.solve_seconds = plan.solve_seconds + SOLVE_ENTRY * 2 * A.nnz + SOLVE_NODE * A.columns
-        self._plan, self._matrices, self._backend = plan, (A, Q, border), backend
-        self._parts: tuple[Assembly, Factorization] | None = None
+        self.nnz, self.flops = plan.symbolic.nnz, plan.symbolic.flops
+        self.role, self.order, self.factor_seconds = plan.role, plan.symbolic.order, plan.factor_seconds
+        self.solve_seconds = plan.solve_seconds + SOLVE_ENTRY * 2 * entries(A) + SOLVE_NODE * A.columns
+        self.plan, self.A, self.Q, self.border, self.backend = plan, A, Q, border, backend
 
-    def parts(self) -> tuple[Assembly, Factorization]:
-        if self._parts is None:
-            plan = self._plan
-            assembly = Assembly(self._matrices[0], plan.graph, plan.role, plan.symbolic)
-            assembly.load(*self._matrices)
-            self._parts = assembly, self._backend.set_up(assembly.K, assembly.sign, plan.symbolic)
-            del self._plan
-        return self._parts
+    cpdef int build(self) except -1:
+        if self.factorization is None:
+            self.assembly = Assembly(self.A, self.plan.graph, self.role, self.plan.symbolic)
+            self.assembly.load(self.A, self.Q, self.border)
+            self.factorization = self.backend.set_up(self.assembly.K, self.assembly.sign, self.plan.symbolic)
+            self.plan = None
+        return 0
 
-    def reload(self, A: Matrix, Q: Matrix) -> None:
+    cdef int reload(self, Matrix A, Matrix Q) except -1:
         """Take matrices with the analysed patterns."""
-        old_A, old_Q, _ = self._matrices
-        self._matrices = A, Q, A
-        if self._parts is not None and not (A.equals(old_A) and Q.equals(old_Q)):
-            self._parts[0].load(*self._matrices)
+        if self.factorization is not None and not (A.equals(self.A) and Q.equals(self.Q)):
+            self.assembly.load(A, Q, A)
+        self.A, self.Q, self.border = A, Q, A
+        return 0
 
 
-def extended(analysis: Analysis, A: Matrix, Q: Matrix, backend: Backend) -> Analysis:
+cpdef Analysis extended(Analysis analysis, backend):
     """The same elimination in double-double. Every column is kept, so that none of it is in double."""
-    assembly = analysis.parts()[0]
-    is_kept = np.asarray(assembly.role) == Role.KEPT
-    pivots = np.r_[assembly.kept_pivot, assembly.row_pivot]
-    nodes = np.r_[np.flatnonzero(is_kept), A.columns + np.arange(A.rows)]
-    order = np.r_[np.flatnonzero(~is_kept), nodes[np.argsort(pivots)]].astype(np.intc)
-    role = np.full(A.columns, Role.KEPT, np.intc)
-    graph = newton_graph(A, Q, A, role)
-    return Analysis(
-        Plan(role, 0, graph, Symbolic(graph, order)), 0, A, Q, A, backend._replace(name="extended")
-    )
+    cdef Matrix A = analysis.A
+    cdef int[::1] node = ints(analysis.order.shape[0]), order = ints(A.columns + A.rows)
+    cdef int[::1] role = ints(A.columns, KEPT)
+    cdef Index j, k, kept = 0
+    for j in range(A.columns + A.rows):
+        if j >= A.columns or analysis.role[j] == KEPT:
+            node[kept] = j
+            kept += 1
+        else:
+            order[j - kept] = j
+    for k in range(kept):
+        order[order.shape[0] - kept + k] = node[analysis.order[k]]
+    cdef Plan plan = Plan(A, role, newton_graph(A, analysis.Q, A, role), order)
+    return Analysis(plan, A, analysis.Q, A, backend._replace(name="extended"))
 
 
-def ordering_seconds(nodes: int, edges: int) -> float:
+cpdef double ordering_seconds(Index nodes, Index edges) noexcept:
     return ORDERING_CALL + ORDERING_NODE * nodes + ORDERING_EDGE * edges
 
 
-def make_plan(A: Matrix, Q: Matrix, border: Matrix, longest: int, dropped: Ints | None, clock: Clock) -> Plan:
-    role, products = assign_roles(A, Q, longest, dropped)
-    graph = newton_graph(A, Q, border, role)
+cpdef double flop_seconds(double flops) noexcept:
+    return FLOP * flops
+
+
+cpdef Plan make_plan(Matrix A, Matrix Q, Matrix border, int[::1] role, clock):
+    cdef Matrix graph = newton_graph(A, Q, border, role)
     clock.check()
-    return Plan(role, products, graph, Symbolic(graph, minimum_degree(graph, clock)))
+    return Plan(A, role, graph, minimum_degree(graph, clock))
 
 
-def dissected(plan: Plan, saving: float, clock: Clock) -> Plan:
+cpdef Plan dissected(Matrix A, Plan plan, double saving, clock):
     """The plan with METIS's ordering, if that is worth finding and turns out better."""
-    nodes, nnz = plan.graph.columns, plan.symbolic.nnz
-    fill_seconds = plan.factor_seconds * (1 - (plan.graph.nnz / 2 + nodes) / max(nnz, 1))
+    cdef double nodes = plan.graph.columns, nnz = plan.symbolic.nnz
+    cdef double fill_seconds = plan.factor_seconds * (1 - (entries(plan.graph) / 2 + nodes) / max(nnz, 1))
     # A graph that fills this much has no good separators, and none rescues a factor many times too large.
-    is_hopeless = nnz > NEARLY_DENSE * nodes * nodes / 2 or not fits(nnz / 4)
-    if saving * fill_seconds <= dissection_seconds(plan.graph) or is_hopeless:
+    if (nnz > NEARLY_DENSE * nodes * nodes / 2 or saving * fill_seconds <= dissection_seconds(plan.graph)
+            or not fits(nnz / 4)):
         return plan
     order = nested_dissection(plan.graph, clock)
     if order is None:
         return plan
-    rival = Plan(plan.role, plan.products, plan.graph, Symbolic(plan.graph, order))
+    cdef Plan rival = Plan(A, plan.role, plan.graph, order)
     return rival if rival.seconds < plan.seconds else plan
 
 
-def analyse(
-    A: Matrix, Q: Matrix, backend: Backend, longest: int = LONGEST_ELIMINATED, factorizations: int = 20
-) -> Analysis:
+cpdef Analysis analyse(Matrix A, Matrix Q, backend, Index longest=LONGEST_ELIMINATED,
+                       double factorizations=20):
     """Analyse the system with no column dropped. Q is the off-diagonal part.
 
-    The normal equations come first. The augmented system is tried if they are costly enough.
+    Short columns are eliminated first. Keeping nearly all of them is tried if that is costly enough.
+    CHOLMOD is fast only on the normal equations, so it gets those.
     """
-    plan = make_plan(A, Q, A, longest, None, backend.clock)
-    avoidable = plan.seconds - (FACTOR_ENTRY + SOLVES_PER_FACTOR * SOLVE_ENTRY) * (A.nnz + Q.nnz)
-    rival_cost = ordering_seconds(A.rows + A.columns, 2 * A.nnz + Q.nnz)
-    if longest > 2 and plan.products and backend.name != "cholmod" and avoidable > rival_cost:
-        rival = make_plan(A, Q, A, 2, None, backend.clock)
-        if rival.seconds < 0.6 * plan.seconds:
-            plan, longest = rival, 2
-        del rival
-    plan = dissected(plan, DISSECTION_SAVING * factorizations, backend.clock)
-    return Analysis(plan, longest, A, Q, A, backend)
+    cdef bint may_keep = backend.name != "cholmod"
+    clock = backend.clock
+    cdef Plan rival, plan = make_plan(A, Q, A, assign_roles(A, Q, longest, may_keep), clock)
+    cdef double stored = entries(A) + entries(Q)
+    cdef double avoidable = plan.seconds - (FACTOR_ENTRY + SOLVES_PER_FACTOR * SOLVE_ENTRY) * stored
+    if (may_keep and longest > 2 and plan.products
+            and avoidable > ordering_seconds(A.rows + A.columns, 2 * entries(A) + entries(Q))):
+        rival = make_plan(A, Q, A, assign_roles(A, Q, 2, False), clock)
+        plan, rival = rival if rival.seconds < 0.6 * plan.seconds else plan, None
+    return Analysis(dissected(A, plan, DISSECTION_SAVING * factorizations, clock), A, Q, A, backend)

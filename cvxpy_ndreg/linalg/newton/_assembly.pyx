@@ -7,9 +7,9 @@
 cimport cython
 
 from ..ordering._graph cimport KEPT, is_clique
-from ..sparse._matrix cimport Matrix, accumulate, allocate, length
+from ..sparse._matrix cimport Matrix, accumulate, allocate, entries, length, with_pattern_of
 from ..ordering._symbolic cimport Symbolic
-from ..sparse._vectors cimport Index, ints, reals
+from ..sparse._vectors cimport Index, clear, ints, reals
 
 
 @cython.final
@@ -38,11 +38,40 @@ cdef class Assembly:
         self.row_start, self.leads = ints(size + 1), ints(size)
         self.row_entry, self.row_clique = ints(linking - cliques), ints(linking - cliques)
 
-    def load(self, Matrix A, Matrix Q, Matrix border):
+    cpdef load(self, Matrix A, Matrix Q, Matrix border):
         """Take the values of matrices with the analysed patterns. Kept columns are read from `border`."""
         if self.kept.shape[0]:
             self.load_kept(Q, border)
         self.load_cliques(A)
+
+    cdef int follow(self, Matrix A, Matrix Q, const int[::1] changing) except -1:
+        """Take new values of the entries of A that `changing` lists, which are the same in every call.
+
+        Their places are found once, by loading each entry's number in the list in place of its value. A place
+        is in K if it is positive, and otherwise in `cliques`. An entry on the diagonal has none.
+        """
+        cdef Index k, p
+        cdef Matrix numbers
+        if not self.has_places:
+            numbers, self.place, self.has_places = with_pattern_of(A), ints(changing.shape[0]), True
+            for k in range(changing.shape[0]):
+                numbers.value[changing[k]] = k + 1
+            clear(self.K.value)
+            self.load(numbers, with_pattern_of(Q), numbers)
+            for p in range(entries(self.K)):
+                if self.K.value[p]:
+                    self.place[<Index> self.K.value[p] - 1] = p + 1
+            for p in range(entries(self.cliques)):
+                if self.cliques.value[p]:
+                    self.place[<Index> self.cliques.value[p] - 1] = -p - 1
+            self.load(A, Q, A)
+        for k in range(changing.shape[0]):
+            p = self.place[k]
+            if p > 0:
+                self.K.value[p - 1] = A.value[changing[k]]
+            elif p < 0:
+                self.cliques.value[-p - 1] = A.value[changing[k]]
+        return 0
 
     cdef int load_kept(self, Matrix Q, Matrix border) except -1:
         cdef Index j, k, p, c, r

@@ -11,10 +11,12 @@ cdef class Refinement:
     cdef public Index budget, spent
     cdef readonly Index steps
     cdef readonly double first_error, error
-    cdef Index size
+    cdef Index size, solves, passes
     cdef double[::1] answer, residual, image, basis, directions
     cdef object clock
 
+    cdef Index take_solves(self) noexcept
+    cdef Index take_passes(self) noexcept
     cdef int solve(self, double[::1] v, bint refine) except -1 nogil
     cdef int improve(self, double[::1] v) except -1 nogil
     cdef double subtract_image(self) noexcept nogil

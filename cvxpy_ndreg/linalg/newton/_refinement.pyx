@@ -34,6 +34,16 @@ cdef class Refinement:
     def __call__(self, double[::1] v, bint refine):
         self.solve(v, refine)
 
+    cdef Index take_solves(self) noexcept:
+        """The solves with the factor since this was last asked."""
+        count, self.solves = self.solves, 0
+        return count
+
+    cdef Index take_passes(self) noexcept:
+        """Likewise the passes over A."""
+        count, self.passes = self.passes, 0
+        return count
+
     cdef int solve(self, double[::1] v, bint refine) except -1 nogil:
         """Replace the right-hand side v by the solution: of the sparsified system, unless `refine`."""
         cdef Index size = self.system.explicit.shape[0] + self.system.m
@@ -42,6 +52,7 @@ cdef class Refinement:
                 self.answer, self.residual, self.image = reals(size), reals(size), reals(size)
             self.size = size
         self.steps, self.first_error, self.error = 0, 0, 0
+        self.solves, self.passes = self.solves + 1, self.passes + 2
         if refine:
             compress(self.system, v, self.residual)
         reduce(self.system, v, self.answer)
@@ -62,6 +73,7 @@ cdef class Refinement:
                 self.basis, self.directions = reals((RESTART + 1) * self.size), reals(RESTART * self.size)
         while self.error > 1 and self.steps < self.budget:
             self.correct()
+            self.passes += 2
             multiply(self.system, self.answer, self.image)
             before, after = self.error, self.subtract_image()
             if after < before:
@@ -98,7 +110,7 @@ cdef class Refinement:
         multiply(self.system, self.directions[k * size:], self.basis[(k + 1) * size:])
         self.weigh(self.basis[(k + 1) * size:])
         self.steps += 1
-        self.spent += 1
+        self.spent, self.solves, self.passes = self.spent + 1, self.solves + 1, self.passes + 1
         if self.system.n + self.system.m > LARGE:
             with gil:
                 self.clock.check()

@@ -14,11 +14,16 @@ cdef class NewtonSystem:
     cdef readonly Index dropped
     cdef readonly double rho, delta
     cdef public bint is_guarded
+    cdef readonly bint is_thin
     cdef readonly Assembly assembly
     cdef Factorization factorization
     cdef int[::1] explicit
     cdef double[::1] theta, nodes, row_work, column_work
 
+    cpdef use(self, Assembly assembly, Factorization factorization)
+    cpdef void shift_by_rows(self) noexcept
+    cpdef void clear_shifts(self) noexcept
+    cpdef Index factor(self, double rho, double delta, double threshold=*) except -2
     cdef void assemble(self, Matrix A, Matrix Q, Assembly assembly, double threshold) noexcept nogil
 
 

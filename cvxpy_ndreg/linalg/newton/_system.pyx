@@ -46,17 +46,15 @@ cdef class NewtonSystem:
         """Take matrices with the same patterns. Assemblies must be loaded again."""
         self.A, self.Q = A, Q
 
-    def reload_values(self):
-        """Take account of new values in A."""
-        self.assembly.load(self.A, self.Q, self.A)
-
-    def use(self, Assembly assembly, Factorization factorization):
+    cpdef use(self, Assembly assembly, Factorization factorization):
         """The *explicit* columns are the kept ones, and after them the dropped ones that Q couples."""
         cdef Index j, count = assembly.kept.shape[0]
         if assembly is self.assembly:
             return
         self.assembly, self.factorization, self.nodes = assembly, factorization, reals(assembly.K.columns)
-        self.explicit = assembly.kept
+        self.explicit, self.is_thin = assembly.kept, False
+        for j in range(self.n):
+            self.is_thin |= assembly.role[j] == DROPPED
         if entries(self.Q):
             self.explicit = ints(self.n)
             self.explicit[:count] = assembly.kept
@@ -66,7 +64,7 @@ cdef class NewtonSystem:
                     count += 1
             self.explicit = self.explicit[:count]
 
-    def shift_by_rows(self):
+    cpdef void shift_by_rows(self) noexcept:
         """Set `spread` to ‖a_j‖₁, for each column that links two nodes."""
         cdef Index j, p
         with nogil:
@@ -76,12 +74,12 @@ cdef class NewtonSystem:
                     for p in range(self.A.start[j], self.A.start[j + 1]):
                         self.spread[j] += fabs(self.A.value[p])
 
-    def clear_shifts(self):
+    cpdef void clear_shifts(self) noexcept:
         clear(self.spread)
         if largest(self.column_shift):  # Reading pages that were never written takes no memory.
             clear(self.column_shift)
 
-    def factor(self, double rho, double delta, double threshold=0):
+    cpdef Index factor(self, double rho, double delta, double threshold=0) except -2:
         """Factor the sparsified system. Return the number of pivots repaired, or -1 for a breakdown."""
         self.rho, self.delta = rho, delta
         with nogil:

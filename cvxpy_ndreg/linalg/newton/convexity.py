@@ -6,7 +6,8 @@ from scipy.linalg.lapack import dpotrf
 from ..sparse._matrix import Matrix, zero_matrix
 from ._convexity import split_with_slack
 from ._system import NewtonSystem
-from .analysis import Backend, analyse
+from ..factor.backend import Backend
+from ._analysis import analyse
 
 # A matrix with this share of its entries filled goes straight to LAPACK, up to a size that takes a moment.
 DENSE_SHARE = 0.2
@@ -32,6 +33,7 @@ def is_convex(Q: Matrix, backend: Backend) -> bool:
         return False
     system = NewtonSystem(zero_matrix(0, n), off_diagonal)
     analysis = analyse(system.A, off_diagonal, backend._replace(name="builtin"), factorizations=1)
-    system.use(*analysis.parts())
+    analysis.build()
+    system.use(analysis.assembly, analysis.factorization)
     system.diagonal[:] = diagonal
     return system.factor(0.0, 0.0) == 0

@@ -7,6 +7,11 @@ cpdef enum Role:
     DROPPED = 2  # It is pivoted out first, and reaches only the diagonal.
 
 
+cpdef int[::1] assign_roles(Matrix A, Matrix Q, Index longest, bint rows_may_lead)
+cdef double count_products(Matrix A, const int[::1] role) noexcept
+cpdef Matrix newton_graph(Matrix A, Matrix Q, Matrix border, const int[::1] role)
+
+
 cdef inline bint is_clique(Matrix A, const int[::1] role, Index j) noexcept nogil:
     """Whether column j links its rows to each other."""
     return (role[j] == ELIMINATED) & (length(A, j) > 1)

@@ -6,25 +6,37 @@ from ..sparse._matrix cimport Matrix, accumulate, allocate, entries, length
 from ..sparse._vectors cimport Index, ints
 
 
-def assign_roles(Matrix A, Matrix Q, Index longest, const int[::1] dropped):
+cpdef int[::1] assign_roles(Matrix A, Matrix Q, Index longest, bint rows_may_lead):
     """Keep the columns with more than `longest` entries, or with one in the off-diagonal part Q.
 
-    Also return the number of products that assembling the eliminated columns takes.
+    A row with a column of its own, such as a slack, has a safe pivot. If most of a column's rows are such and
+    are shorter than it, they are cheaper to eliminate first. So if `rows_may_lead`, that column is kept too.
     """
-    cdef int[::1] role = ints(A.columns)
-    cdef Index j, count
-    cdef double products = 0
+    cdef int[::1] role = ints(A.columns), links = ints(A.rows), has_own = ints(A.rows)
+    cdef Index j, p, count, shorter
+    with nogil:
+        for j in range(A.columns if rows_may_lead else 0):
+            for p in range(A.start[j], A.start[j + 1]):
+                links[A.index[p]] += length(A, j) > 1
+                has_own[A.index[p]] |= length(A, j) == 1
+        for j in range(A.columns):
+            count, shorter = length(A, j), 0
+            if count <= longest and length(Q, j) == 0:
+                for p in range(A.start[j], A.start[j + 1] if count > 2 else 0):
+                    shorter += has_own[A.index[p]] & (links[A.index[p]] < count)
+                role[j] = ELIMINATED if 2 * shorter <= count else KEPT
+    return role
+
+
+cdef double count_products(Matrix A, const int[::1] role) noexcept:
+    """The multiplications that assembling the eliminated columns takes."""
+    cdef Index j, products = 0
     for j in range(A.columns):
-        count = length(A, j)
-        if dropped is not None and dropped[j]:
-            role[j] = DROPPED
-        elif count <= longest and length(Q, j) == 0:
-            role[j] = ELIMINATED
-            products += count * (count - 1) // 2
-    return role, products
+        products += (role[j] == ELIMINATED) * length(A, j) * (length(A, j) - 1) // 2
+    return products
 
 
-def newton_graph(Matrix A, Matrix Q, Matrix border, const int[::1] role):
+cpdef Matrix newton_graph(Matrix A, Matrix Q, Matrix border, const int[::1] role):
     """The graph on the kept columns, in order, and then the rows. Kept columns are read from `border`."""
     cdef Index i, j, p, q, r, kept = 0, count = 0, m = A.rows
     cdef int[::1] node = ints(A.columns), seen = ints(m, -1), wider

@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from support import grid_laplacian, kernel_matrix
 
-from cvxpy_ndreg.linalg.newton.analysis import Backend
+from cvxpy_ndreg.linalg.factor.backend import Backend
 from cvxpy_ndreg.linalg.newton.convexity import is_convex
 from cvxpy_ndreg.machine.clock import Clock
 

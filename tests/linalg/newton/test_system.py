@@ -10,7 +10,7 @@ from support import kernel_matrix
 
 from cvxpy_ndreg.linalg.newton._refinement import Refinement
 from cvxpy_ndreg.linalg.newton._system import NewtonSystem
-from cvxpy_ndreg.linalg.newton.analysis import Analysis, Backend, make_plan
+from cvxpy_ndreg.linalg.newton._analysis import Analysis, Backend, make_plan
 from cvxpy_ndreg.machine.clock import Clock
 from cvxpy_ndreg.regularization._partition import shift_columns, write_weights
 

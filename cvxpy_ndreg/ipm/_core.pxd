@@ -1,0 +1,27 @@
+cimport cython
+
+from ..forms._standard cimport StandardForm
+from ..linalg.newton._analysis cimport Analysis
+from ..linalg.newton._refinement cimport Refinement
+from ..linalg.newton._system cimport NewtonSystem
+from ._iterate cimport Iterate
+from ._stepper cimport Stepper
+from .cones._second_order cimport SecondOrderCones
+
+
+@cython.final
+cdef class Core:
+    cdef readonly StandardForm form
+    cdef readonly object backend, clock
+    cdef readonly Analysis whole, analysis, precise
+    cdef readonly NewtonSystem system
+    cdef readonly Refinement newton
+    cdef readonly Iterate point, best
+    cdef readonly Stepper stepper
+    cdef public bint is_feasible_enough
+    cdef public double most_extended_flops
+
+    cdef int allocate(self, SecondOrderCones cones) except -1
+    cpdef int use(self, Analysis analysis) except -1
+    cpdef bint extend_precision(self) except -1
+    cpdef void restore(self) noexcept

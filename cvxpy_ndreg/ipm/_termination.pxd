@@ -1,0 +1,25 @@
+from ..linalg.sparse._vectors cimport Index
+from ._core cimport Core
+
+cdef enum:
+    # The method has stalled after this many iterations in which no error fell to PROGRESS of its lowest. The
+    # plain method has also stalled once that many steps together make less than one full step.
+    PATIENCE = 6
+
+
+cdef class Termination:
+    cdef readonly Core core
+    cdef readonly object checks, report, phase
+    cdef readonly double tol, cost_unit, best_merit
+    cdef double primal, dual, gap, complementarity, size
+    cdef double[3] lowest
+    cdef double[PATIENCE] lengths
+    cdef Index iterations, steps, idle
+    cdef bint was_refused
+
+    cpdef void measure(self) noexcept
+    cpdef record(self, double primal_step, double dual_step, double threshold)
+    cpdef check(self)
+    cpdef converged(self, double merit)
+    cpdef bint has_stalled(self, double merit) except -1
+    cdef bint finds_proof(self) except -1
