@@ -9,8 +9,10 @@ from scipy.linalg import lapack
 from threadpoolctl import ThreadpoolController, threadpool_limits
 
 from cvxpy_ndreg.forms.inputs import read_rows
+from cvxpy_ndreg.linalg.factor.backend import Backend
+from cvxpy_ndreg.linalg.newton._analysis import Analysis, dissected, make_plan
 from cvxpy_ndreg.linalg.newton._system import NewtonSystem
-from cvxpy_ndreg.linalg.newton._analysis import Analysis, Backend, dissected, make_plan
+from cvxpy_ndreg.linalg.ordering._graph import assign_roles
 from cvxpy_ndreg.linalg.sparse._matrix import zero_matrix
 from cvxpy_ndreg.machine.clock import Clock
 from cvxpy_ndreg.machine.threads import serial_blas
@@ -32,10 +34,15 @@ def time_ndreg(A: sp.csc_matrix, threads: int) -> Row:
     matrix, no_Q, clock = read_rows(A, n, copy=True), zero_matrix(n, n), Clock()
     with serial_blas:
         # Eliminating every column, however long, gives the normal equations.
-        plan = dissected(make_plan(matrix, no_Q, matrix, m, None, clock), saving=3.0, clock=clock)
-        analysis = Analysis(plan, m, matrix, no_Q, matrix, Backend("builtin", threads, clock))
-        system = NewtonSystem(matrix, no_Q)
-        assembly, factorization = analysis.parts()
+        plan = make_plan(matrix, no_Q, matrix, assign_roles(matrix, no_Q, m, False), clock)
+        plan = dissected(matrix, plan, saving=3.0, clock=clock)
+        analysis = Analysis(plan, matrix, no_Q, matrix, Backend("builtin", threads, clock))
+        analysis.build()
+        system, assembly, factorization = (
+            NewtonSystem(matrix, no_Q),
+            analysis.assembly,
+            analysis.factorization,
+        )
         system.use(assembly, factorization)
         np.asarray(system.diagonal)[:] = np.random.default_rng(0).uniform(0.1, 10, n)
         system.factor(0.0, 1.0)

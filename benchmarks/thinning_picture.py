@@ -39,7 +39,8 @@ class PatternRecorder(Recorder):
 
 def pattern_of(analysis: Analysis) -> Pattern:
     """The stored entries of K, as a lower triangle in pivot order."""
-    K = analysis.parts()[0].K.to_scipy()
+    analysis.build()
+    K = analysis.assembly.K.to_scipy()
     pattern: Pattern = sp.csc_array((np.ones(K.nnz, bool), K.indices, K.indptr), K.shape).toarray()
     return pattern
 

@@ -8,18 +8,22 @@ import numpy as np
 import scipy.sparse as sp
 from support import problem
 
+from cvxpy_ndreg.driver import attempt
 from cvxpy_ndreg.forms._scaling import Scaling
 from cvxpy_ndreg.forms._standard import StandardForm
 from cvxpy_ndreg.forms.inputs import read_problem
 from cvxpy_ndreg.ipm._core import Core
 from cvxpy_ndreg.linalg.factor._factorization import Factorization
+from cvxpy_ndreg.linalg.factor.backend import Backend
+from cvxpy_ndreg.linalg.newton._analysis import analyse
 from cvxpy_ndreg.linalg.newton._refinement import Refinement
-from cvxpy_ndreg.linalg.newton._analysis import LONGEST_ELIMINATED, Backend
 from cvxpy_ndreg.machine.clock import Clock
+from cvxpy_ndreg.regularization._default import REGULARIZATIONS
 from cvxpy_ndreg.regularization.paper import PaperRegularization
 
 FLOOR = 1e-13
 LP_RHO = 1e-11
+LONGEST_ELIMINATED = 30
 
 
 # The definitions
@@ -102,7 +106,8 @@ def solved_matrix(system):
 
 def make_core(p, longest=LONGEST_ELIMINATED, box=np.inf):
     read = read_problem(**p, copy=True)
-    return Core(StandardForm(read, Scaling(read, 2, False), box), Backend("builtin", 1, Clock()), longest)
+    form, backend = StandardForm(read, Scaling(read, 2, False), box), Backend("builtin", 1, Clock())
+    return Core(form, backend, analyse(form.A, form.Q, backend, longest))
 
 
 def random_problem(seed, quadratic, m=8, n=20):
@@ -151,6 +156,21 @@ def regularized(p, seed=0, small=None, longest=LONGEST_ELIMINATED):
     R_p, R_d = -M[:n, :n] - Q - np.diag(1 / theta), M[n:, n:]
     defined = paper_matrices(A, Q, theta, N)
     return SimpleNamespace(core=core, A=A, Q=Q, theta=theta, N=N, M=M, R_p=R_p, R_d=R_d, defined=defined)
+
+
+@contextmanager
+def plugged_in(compiled, **attributes):
+    """Solves in here use a subclass of this compiled part, which can be patched and has these attributes."""
+
+    class Open(compiled):
+        def __init__(self, core):
+            super().__init__(core)
+            for name, value in attributes.items():
+                setattr(self, name, value)
+
+    rules = {name: Open for name, rule in REGULARIZATIONS.items() if rule is compiled}
+    with patch.dict(REGULARIZATIONS, rules) if rules else patch.object(attempt, compiled.__name__, Open):
+        yield Open
 
 
 @contextmanager

@@ -6,14 +6,14 @@ from typing import NamedTuple
 from ..forms._problem import Point, Problem, zero_point
 from ..forms._scaling import Scaling
 from ..forms._standard import StandardForm
-from ..ipm.active_set import has_shortcut, take_shortcut
 from ..ipm._core import Core
-from ..ipm.homogeneous import Homogeneous
 from ..ipm._loop import Method, Regularization, run
 from ..ipm._mehrotra import Mehrotra
+from ..ipm._termination import Ending, Termination
+from ..ipm.active_set import has_shortcut, take_shortcut
+from ..ipm.homogeneous import Homogeneous
 from ..ipm.paper import BOX, Paper, PaperTermination
 from ..ipm.polish import finish
-from ..ipm._termination import Ending, Termination
 from ..ipm.warm import WarmMehrotra
 from ..linalg.factor.backend import Backend
 from ..machine.clock import TimeIsUp

@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..forms._problem import Point, Problem
-from ..ipm.active_set import ROUNDS
 from ..ipm._core import Core
+from ..ipm.active_set import ROUNDS
 from ..linalg.sparse._matrix import Matrix
 from ..linalg.sparse._types import Reals
 from ..machine.clock import Clock

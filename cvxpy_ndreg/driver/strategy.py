@@ -6,8 +6,8 @@ import numpy as np
 
 from ..forms._problem import Point, Problem
 from ..ipm._termination import Ending
-from ..linalg.factor.cholmod import load_cholmod
 from ..linalg.factor.backend import Backend
+from ..linalg.factor.cholmod import load_cholmod
 from ..linalg.newton.convexity import IndefiniteError, is_convex
 from ..machine.clock import TimeIsUp
 from ..machine.threads import serial_blas

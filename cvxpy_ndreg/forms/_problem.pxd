@@ -18,5 +18,8 @@ cdef class Point:
     cdef readonly double[::1] x, y, z
 
 
+cdef int[::1] NO_CONES
+
+cdef Index settle_sides(double[::1] v) noexcept
 cdef Problem blank_problem(Matrix Q, Matrix A, int[::1] cones)
 cpdef Point zero_point(Index m, Index n)

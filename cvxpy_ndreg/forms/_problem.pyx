@@ -1,7 +1,9 @@
 """A problem and a point, as the kernels hold them."""
 
 cimport cython
+from cpython.buffer cimport PyBUF_WRITABLE, PyBuffer_Release, PyObject_GetBuffer
 from libc.math cimport INFINITY, copysign, fabs, isfinite
+from libc.string cimport memcpy
 
 from ..linalg.sparse._matrix cimport Matrix, allocate, entries
 from ..linalg.sparse._vectors cimport Index, assign, cloned, ints, reals
@@ -12,7 +14,7 @@ import numpy as np
 cdef double HUGE = 1e20
 # A vector this long is worth sharing instead of copying.
 cdef Index LONG = 4096
-cdef int[::1] NO_CONES = ints(0)
+NO_CONES = ints(0)
 
 
 @cython.final
@@ -123,15 +125,24 @@ def sides(const double[::1] source, bint copy):
     """A vector of bounds, with the huge ones made infinite."""
     cdef Index k
     for k in range(source.shape[0]):
-        if source[k] != source[k]:
-            raise ValueError(f"has NaN at index {k}")
-        copy |= HUGE <= fabs(source[k]) < INFINITY
+        copy |= HUGE <= fabs(source[k]) < INFINITY or source[k] != source[k]
     if not copy:
         return borrowed(source)
-    cdef double[::1] twin = reals(source.shape[0])
-    for k in range(source.shape[0]):
-        twin[k] = source[k] if fabs(source[k]) < HUGE else copysign(INFINITY, source[k])
+    cdef double[::1] twin = cloned(source)
+    if (k := settle_sides(twin)) >= 0:
+        raise ValueError(f"has NaN at index {k}")
     return twin
+
+
+cdef Index settle_sides(double[::1] v) noexcept:
+    """Make the huge ones infinite. Return the index of a NaN, or -1."""
+    cdef Index k
+    for k in range(v.shape[0]):
+        if v[k] != v[k]:
+            return k
+        if fabs(v[k]) >= HUGE:
+            v[k] = copysign(INFINITY, v[k])
+    return -1
 
 
 cdef double[::1] borrowed(const double[::1] source):
@@ -150,11 +161,22 @@ cdef class Point:
 
     def arrays(self):
         """x, y and z in NumPy. Short ones are copied out of the blocks that they share with others."""
-        parts = [self.x, self.y, self.z]
-        return tuple([np.array(v) if len(v) < LONG else np.asarray(v) for v in parts])
+        return array(self.x), array(self.y), array(self.z)
 
     def __reduce__(self):
         return Point, self.arrays()
+
+
+cdef array(double[::1] v):
+    cdef Py_buffer view
+    if v.shape[0] > LONG:
+        return np.asarray(v)
+    twin = np.empty(v.shape[0])
+    if v.shape[0]:
+        PyObject_GetBuffer(twin, &view, PyBUF_WRITABLE)
+        memcpy(view.buf, &v[0], view.len)
+        PyBuffer_Release(&view)
+    return twin
 
 
 cpdef Point zero_point(Index m, Index n):

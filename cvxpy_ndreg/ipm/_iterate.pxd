@@ -3,6 +3,8 @@ cimport cython
 from ..forms._standard cimport StandardForm
 from ..linalg.sparse._vectors cimport Index
 
+ctypedef (double, double) Pair
+
 
 @cython.final
 cdef class Iterate:
@@ -33,7 +35,7 @@ cdef class Direction:
     cdef Limit primal, dual
     cdef double z_ds, s_dz, ds_dz
 
-    cpdef (double, double) longest_steps(self) noexcept
+    cpdef Pair longest_steps(self) noexcept
 
 
 cdef inline void meet(Limit *limit, double value, double change, double partner,

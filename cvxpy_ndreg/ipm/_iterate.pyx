@@ -113,7 +113,7 @@ cdef class Direction:
     def __init__(self, StandardForm form):
         self.dxy, self.ds, self.dz = reals(form.n + form.m), reals(form.pairs), reals(form.pairs)
 
-    cpdef (double, double) longest_steps(self) noexcept:
+    cpdef Pair longest_steps(self) noexcept:
         return 1 / larger(self.primal.rate, 1), 1 / larger(self.dual.rate, 1)
 
 

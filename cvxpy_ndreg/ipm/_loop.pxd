@@ -5,7 +5,7 @@ cdef class Method:
     cdef public Core core
 
     cpdef start(self)
-    cpdef (double, double) find_step(self) except *
+    cpdef tuple find_step(self)
     cpdef advance(self, double primal_step, double dual_step)
 
 

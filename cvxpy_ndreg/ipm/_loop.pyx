@@ -30,7 +30,7 @@ cdef class Method:
         """Set the first iterate."""
         raise NotImplementedError
 
-    cpdef (double, double) find_step(self) except *:
+    cpdef tuple find_step(self):
         """Solve for the direction with the present factor, and return its primal and dual step lengths."""
         raise NotImplementedError
 

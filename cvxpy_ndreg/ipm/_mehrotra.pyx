@@ -44,7 +44,7 @@ cdef class Mehrotra(Method):
         least_squares(core.stepper, core.newton, core.analysis is not core.whole)
         shift_inside(core.point, LEAST_MARGIN)
 
-    cpdef (double, double) find_step(self) except *:
+    cpdef tuple find_step(self):
         cdef Stepper stepper = self.core.stepper
         cdef double primal, dual, sigma, mu = self.core.point.mu
         if not mu > 0:  # With no bounds, this is plain Newton.

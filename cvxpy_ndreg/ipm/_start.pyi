@@ -1,6 +1,5 @@
 from ..forms._problem import Point
 from ..linalg.newton._refinement import Refinement
-from ..linalg.sparse._types import Reals
 from ._iterate import Iterate
 from ._stepper import Stepper
 

@@ -1,7 +1,7 @@
 cimport cython
 
 from ..linalg.newton._refinement cimport Refinement
-from ._iterate cimport Direction, Iterate
+from ._iterate cimport Direction, Iterate, Pair
 from .cones._orthant cimport Orthant
 from .cones._second_order cimport SecondOrderCones
 
@@ -24,7 +24,7 @@ cdef class Stepper:
                        bint refine) except -1
     cpdef void accept_trial(self) noexcept
     cpdef double mu_after(self, double primal_step, double dual_step) noexcept
-    cpdef (double, double) guarded_steps(self, double share, double least, double most) noexcept
+    cpdef Pair guarded_steps(self, double share, double least, double most) noexcept
     cpdef void advance(self, double primal_step, double dual_step) noexcept
     cdef int aim(self, Direction d, double target, double second, bint refine) except -1 nogil
     cdef int solve(self, Direction d, bint refine) except -1 nogil

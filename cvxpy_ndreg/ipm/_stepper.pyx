@@ -12,7 +12,7 @@ from libc.math cimport fabs
 
 from ..linalg.newton._refinement cimport Refinement
 from ..linalg.sparse._vectors cimport Index, assign, clipped, larger, smaller
-from ._iterate cimport Direction, Iterate, Limit, meet
+from ._iterate cimport Direction, Iterate, Limit, Pair, meet
 from .cones._cone cimport Band, push
 from .cones._orthant cimport Orthant
 from .cones._second_order cimport SecondOrderCones
@@ -36,7 +36,8 @@ cdef class Stepper:
             self.orthant.scale(self.point, self.newton.system.diagonal)
             self.cones.scale(self.point, self.newton.system.diagonal)
         if self.cones.count:
-            self.newton.system.assembly.follow(self.cones.blocks.A, self.point.form.Q, self.cones.blocks.changing)
+            self.newton.system.assembly.follow(self.cones.blocks.A, self.point.form.Q,
+                                               self.cones.blocks.changing)
         return 0
 
     cpdef int toward(self, double target, bint refine) except -1:
@@ -142,7 +143,7 @@ cdef class Stepper:
         cdef double change = primal_step * d.z_ds + dual_step * (d.s_dz + primal_step * d.ds_dz)
         return larger(w.complementarity + w.kappa + change, 0) / max(w.form.degree + (w.kappa > 0), 1)
 
-    cpdef (double, double) guarded_steps(self, double share, double least, double most) noexcept:
+    cpdef Pair guarded_steps(self, double share, double least, double most) noexcept:
         """Mehrotra's step lengths: stop where the blocking product is `share` of the new μ.
 
         Each step is between the fractions `least` and `most` of the way to the boundary, and at most 1.

@@ -11,10 +11,10 @@ cdef class Termination:
     cdef readonly Core core
     cdef readonly object checks, report, phase
     cdef readonly double tol, cost_unit, best_merit
-    cdef double primal, dual, gap, complementarity, size
+    cdef double primal, dual, gap, complementarity, size, iterations
     cdef double[3] lowest
     cdef double[PATIENCE] lengths
-    cdef Index iterations, steps, idle
+    cdef Index steps, idle
     cdef bint was_refused
 
     cpdef void measure(self) noexcept

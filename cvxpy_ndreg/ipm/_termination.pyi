@@ -24,7 +24,14 @@ class Termination:
     tol: float
     best_merit: float
     def __init__(
-        self, core: Core, checks: _Checks, report: Callable[[Iteration], None], phase: str, tol: float, cost_unit: float, iterations: int
+        self,
+        core: Core,
+        checks: _Checks,
+        report: Callable[[Iteration], None],
+        phase: str,
+        tol: float,
+        cost_unit: float,
+        iterations: int,
     ) -> None: ...
     def measure(self) -> None: ...
     def record(self, primal_step: float, dual_step: float, threshold: float) -> None: ...

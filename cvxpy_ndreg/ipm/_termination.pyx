@@ -43,7 +43,7 @@ cdef class Termination:
     `cost_unit` is the objective, in the user's units, under which the gap is taken as absolute.
     """
 
-    def __init__(self, Core core, checks, report, phase, double tol, double cost_unit, Index iterations):
+    def __init__(self, Core core, checks, report, phase, double tol, double cost_unit, double iterations):
         self.core, self.checks, self.report, self.phase = core, checks, report, phase
         self.tol, self.iterations, self.size = tol, iterations, 1
         self.cost_unit = min(cost_unit / core.form.objective_unit, 1)
@@ -106,9 +106,10 @@ cdef class Termination:
             return True
         cdef double[3] values = [w.primal_residual / size, w.dual_residual / size, w.mu / size / size]
         cdef double[3] errors = [self.primal, self.dual, self.complementarity]
+        cdef double least = max(NEGLIGIBLE * min(merit, self.tol), 1e-17)
         self.idle, self.size = self.idle + 1, size
         for k in range(3):
-            if values[k] < PROGRESS * self.lowest[k] and errors[k] > max(NEGLIGIBLE * min(merit, self.tol), 1e-17):
+            if values[k] < PROGRESS * self.lowest[k] and errors[k] > least:
                 self.lowest[k], self.idle = values[k], 0
         return (self.idle >= PATIENCE or size > DIVERGED
                 or (w.kappa > 0 and not w.form.is_linear and w.x_size > sqrt(DIVERGED)))

@@ -7,8 +7,8 @@ factorization, and the bounds that it contradicts make the next.
 import math
 
 from ._core import Core
-from .polish import DELTA, guesses
 from ._termination import Termination
+from .polish import DELTA, guesses
 
 ROUNDS = 5
 # With a smaller share of curved variables the solution is nearly a vertex, where one wrong bound spoils all.

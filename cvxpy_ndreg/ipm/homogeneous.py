@@ -5,9 +5,9 @@ iterate, or when there is none. The homogeneous model always has one, which is e
 problem or a proof that it has none.
 """
 
-from ._start import recentre, typical_sizes
 from ._core import Core
 from ._mehrotra import Mehrotra
+from ._start import recentre, typical_sizes
 
 # The multipliers start this many times too large, and the slacks hardly move. The objective then counts for
 # little until the iterate is nearly feasible, and surplus size costs only a few full steps.

@@ -2,13 +2,13 @@
 
 import numpy as np
 
+from ..linalg.newton._analysis import analyse
 from ..linalg.newton._refinement import Refinement
 from ..linalg.newton._system import NewtonSystem
-from ..linalg.newton._analysis import analyse
 from ..linalg.sparse._matrix import zero_matrix
-from ._start import least_squares, shift_inside
 from ._core import Core
 from ._loop import Method
+from ._start import least_squares, shift_inside
 from ._termination import Ending, Termination
 
 FIRST_SIGMA, SIGMA_MIN, SIGMA_MAX = 0.5, 0.05, 0.95

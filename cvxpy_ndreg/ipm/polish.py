@@ -3,8 +3,8 @@
 from collections.abc import Callable, Iterator
 
 from ..forms._problem import Point
-from ._polish import ActiveSet, indecision
 from ._core import Core
+from ._polish import ActiveSet, indecision
 from ._termination import Ending, Termination
 
 ROUNDS = 3
@@ -29,8 +29,9 @@ def finish(termination: Termination, ending: Ending) -> None:
     if ending is Ending.SOLVED:
         if not core.form.is_linear and indecision(core.point) > 10 * termination.tol:
             polish(core, termination.checks.is_solution)
-    elif ending is not Ending.DISPROVED and not termination.offer_best():
-        if ending is Ending.STALLED and termination.best_merit < WORTH_POLISHING:
+    elif ending is not Ending.DISPROVED:
+        is_solved = termination.offer_best()
+        if ending is Ending.STALLED and not is_solved and termination.best_merit < WORTH_POLISHING:
             core.point.copy_from(core.best)
             core.point.measure()
             polish(core, termination.checks.is_solution)

@@ -8,9 +8,9 @@ further in.
 import numpy as np
 
 from ..forms._problem import Point
-from ._start import adopt, displacement, read_multipliers, recentre, typical_sizes
 from ._core import Core
 from ._mehrotra import START_SHIFT, Mehrotra
+from ._start import adopt, displacement, read_multipliers, recentre, typical_sizes
 
 # Once the data has moved by this share of its size, the old solution is no better than a cold start.
 TOO_FAR = 0.12

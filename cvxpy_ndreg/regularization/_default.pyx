@@ -74,7 +74,7 @@ cdef class Uniform(Regularization):
         self.noise *= 100
         return self.noise < 100 * MOST_SHIFT
 
-    cpdef (double, double) shifts(self) except *:
+    cpdef tuple shifts(self):
         """Set the step's tolerances, and reg_thr: the shift that would use up the rows' tolerance."""
         cdef Core core = self.core
         cdef Iterate w = core.point
@@ -108,7 +108,7 @@ cdef class NonDiagonal(Uniform):
     cdef first_analysis(self):
         return self.core.whole if self.thinning is None else self.thinning.first_analysis()
 
-    cpdef (double, double) shifts(self) except *:
+    cpdef tuple shifts(self):
         cdef double rho, delta
         rho, delta = Uniform.shifts(self)
         if self.thinning is not None and not self.core.is_extended:
@@ -127,7 +127,7 @@ cdef class NonDiagonal(Uniform):
 
 
 cdef class Unregularized(Uniform):
-    cpdef (double, double) shifts(self) except *:
+    cpdef tuple shifts(self):
         cdef double rho = Uniform.shifts(self)[0]
         cdef Index j
         # A free variable has no barrier, and could not be eliminated with nothing on its diagonal.

@@ -10,10 +10,10 @@ import scipy.sparse as sp
 from numpy.typing import NDArray
 
 from ..ipm._core import Core
-from ..linalg.newton._analysis import Analysis, make_plan
-from ..linalg.sparse._matrix import compressed
 from ..ipm._loop import Regularization
+from ..linalg.newton._analysis import Analysis, make_plan
 from ..linalg.ordering._graph import Role
+from ..linalg.sparse._matrix import compressed
 from ._default import NO_SHIFT
 
 Mask = NDArray[np.bool_]

@@ -3,11 +3,12 @@
 import numpy as np
 import pytest
 import scipy.sparse as sp
+from reference import plugged_in, watching
 from support import INF, check, problem
 
 import cvxpy_ndreg as ndreg
-from cvxpy_ndreg.ipm._core import Core
 from cvxpy_ndreg.ipm._mehrotra import Mehrotra
+from cvxpy_ndreg.linalg.factor.backend import Backend
 
 
 def transport(cost, supply, demand):
@@ -67,13 +68,12 @@ def minimax_fit(points, degree):
     return problem(np.eye(degree + 2)[-1], A=np.block([[V, ones], [-V, ones]]), row_lower=np.r_[f, -f])
 
 
-def test_a_fit_whose_normal_equations_are_singular_in_double_precision_is_solved(monkeypatch):
-    extensions, extend = [], Core.extend_precision
-    monkeypatch.setattr(Core, "extend_precision", lambda core: extensions.append(core) or extend(core))
+def test_a_fit_whose_normal_equations_are_singular_in_double_precision_is_solved():
     p = minimax_fit(300, 13)
-    result = ndreg.solve(**p)
+    with watching(Backend, "set_up", lambda backend, _: backend.name) as back_ends:
+        result = ndreg.solve(**p)
     check(p, result)
-    assert extensions and result.iterations < 60
+    assert "extended" in back_ends and result.iterations < 60
 
 
 def test_a_long_chain_of_integrators_is_solved():
@@ -115,13 +115,11 @@ def test_an_infeasible_network_with_free_angles_gets_a_certificate(presolve):
 
 
 @pytest.mark.parametrize("status", ["optimal", "infeasible"])
-def test_the_homogeneous_model_takes_over_from_short_steps(status, monkeypatch):
-    def hobbled(method, find_step=Mehrotra.find_step):
-        return np.multiply(find_step(method), 1 if method.core.point.kappa else 0.1)
-
-    monkeypatch.setattr(Mehrotra, "find_step", hobbled)
+def test_the_homogeneous_model_takes_over_from_short_steps(status):
     p = minimax_fit(30, 3) if status == "optimal" else overloaded_grid(10)
-    result = ndreg.solve(**p)
+    with plugged_in(Mehrotra) as plain:
+        plain.find_step = lambda method: tuple(0.1 * step for step in Mehrotra.find_step(method))
+        result = ndreg.solve(**p)
     check(p, result, status)
     phases = [step.phase for step in result.history]
     assert phases.count("main") <= 10 and set(phases) == {"main", "homogeneous"}

@@ -9,8 +9,7 @@ from reference import data_of, make_core, random_problem, watching
 from support import check_solution, objective, planted_optimum, problem
 
 import cvxpy_ndreg as ndreg
-from cvxpy_ndreg.ipm.paper import BOX, Paper
-from cvxpy_ndreg.ipm._termination import PaperTermination
+from cvxpy_ndreg.ipm.paper import BOX, Paper, PaperTermination
 
 both_kinds = pytest.mark.parametrize("quadratic", [False, True], ids=["LP", "QP"])
 seeded = pytest.mark.parametrize("seed", range(3))
@@ -78,9 +77,9 @@ def test_each_direction_aims_at_sigma_mu_with_no_corrector(seed, quadratic):
 
 @pytest.mark.parametrize(("room", "sigma"), [(1e-4, 0.95), (0.2, (1 - 0.199) ** 5), (1, 0.05)])
 def test_a_short_step_raises_the_centring_within_its_limits(room, sigma):
-    method = Paper(make_core(random_problem(0, False)))
+    method = Mock(sigma=0.5)
     method.core = Mock(**{"point.mu": 1.0, "stepper.direction.longest_steps.return_value": (1.0, room)})
-    method.find_step()
+    Paper.find_step(method)
     assert method.sigma == pytest.approx(sigma)
 
 

@@ -1,11 +1,10 @@
 import numpy as np
 import pytest
-from reference import breaking_down, data_of, make_core, place, random_problem, watching
+from reference import breaking_down, data_of, make_core, place, plugged_in, random_problem, watching
 from support import check, standard_form
 
 import cvxpy_ndreg as ndreg
 from cvxpy_ndreg.ipm._mehrotra import Mehrotra
-from cvxpy_ndreg.regularization import default as regularization
 from cvxpy_ndreg.regularization._default import NonDiagonal, Uniform
 
 
@@ -52,27 +51,29 @@ def test_each_step_meets_the_true_rows_within_its_tolerance(seed):
         miss = A @ step[:n] + core.system.delta * step[n:] - np.array(core.point.residual)[n:]
         return core.system.dropped, abs(miss).max() / core.newton.row_tolerance
 
-    with watching(Mehrotra, "find_step", look) as seen:
+    with plugged_in(Mehrotra) as method, watching(method, "find_step", look) as seen:
         ndreg.solve(**standard_form(seed, density=0.15))
     assert max(error for dropped, error in seen if dropped) <= 1
 
 
-def test_a_spoilt_direction_is_thrown_away_and_dropping_stops(monkeypatch):
-    monkeypatch.setattr(regularization, "COLUMN_SHARE", 1e12)
-    monkeypatch.setattr(regularization, "REFINEMENT_STEPS", 1)
+def test_an_inaccurate_direction_is_thrown_away_and_dropping_stops():
     p = standard_form(0, density=0.15)
-    with watching(NonDiagonal, "backs_off", lambda _, outcome: outcome) as verdicts:
+    with (
+        plugged_in(NonDiagonal, column_share=1e12, budget=1) as kind,
+        watching(kind, "backs_off", lambda _, outcome: outcome) as verdicts,
+    ):
         result = ndreg.solve(**p)
     check(p, result)
     assert verdicts.count(True) == 1 and len(verdicts) == result.iterations + 1
     assert set(sizes(result)[verdicts.index(True) :]) == {0}
 
 
-def test_a_direction_that_refinement_saved_is_kept_but_less_is_dropped(monkeypatch):
-    monkeypatch.setattr(regularization, "COLUMN_SHARE", 100.0)
-    monkeypatch.setattr(regularization, "REFINEMENT_STEPS", 100)
+def test_a_direction_that_refinement_saved_is_kept_but_less_is_dropped():
     p = standard_form(0, density=0.15)
-    with watching(NonDiagonal, "backs_off", lambda rule, outcome: (outcome, rule.column_share)) as seen:
+    with (
+        plugged_in(NonDiagonal, column_share=100, budget=100) as kind,
+        watching(kind, "backs_off", lambda rule, outcome: (outcome, rule.column_share)) as seen,
+    ):
         check(p, ndreg.solve(**p))
     assert not any(outcome for outcome, _ in seen) and 0 < seen[-1][1] <= 10
 
@@ -87,20 +88,18 @@ def test_a_failed_factorization_is_done_again_with_more_digits_and_then_gives_up
     assert seen == [False] + [True] * (attempts - 1)
 
 
-def test_the_shifts_keep_rounding_noise_from_moving_the_iterate_by_more_than_its_size(monkeypatch):
-    monkeypatch.setattr(regularization, "SHIFT_SHARE", 0.0)
-
+def test_the_shifts_keep_rounding_noise_from_moving_the_iterate_by_more_than_its_size():
     def look(rule, shifts):
         w = rule.core.point
         return np.array(shifts) * ((1 + w.x_size) / (1 + w.y_size)) ** np.array([1, -1])
 
-    with watching(Uniform, "shifts", look) as seen:
-        ndreg.solve(**standard_form(0), regularization="uniform", tol=1e-15)
-    assert np.min(seen) == pytest.approx(regularization.ROUNDING, rel=1e-9, abs=0)
+    with plugged_in(Uniform, noise=1e-9) as kind, watching(kind, "shifts", look) as seen:
+        ndreg.solve(**standard_form(0), regularization="uniform")
+    assert np.min(seen) == pytest.approx(1e-9, rel=1e-9, abs=0)
 
 
-def test_where_more_digits_would_be_too_slow_the_shifts_rise_instead(monkeypatch):
-    monkeypatch.setattr("cvxpy_ndreg.ipm.core.MOST_EXTENDED_FLOPS", 0)
+def test_where_more_digits_would_be_too_slow_the_shifts_rise_instead():
     core = make_core(random_problem(0, False))
-    rule = Uniform(core)
-    assert rule.stabilize() and not core.is_extended and rule.noise > regularization.ROUNDING
+    core.most_extended_flops, rule = 0, Uniform(core)
+    noise = rule.noise
+    assert rule.stabilize() and not core.is_extended and rule.noise > noise

@@ -3,7 +3,7 @@ import pytest
 from reference import make_core, watching, wide_problem
 
 import cvxpy_ndreg as ndreg
-from cvxpy_ndreg.linalg.newton._analysis import Analysis
+from cvxpy_ndreg.linalg.factor.backend import Backend
 from cvxpy_ndreg.regularization import thinning
 from cvxpy_ndreg.regularization.thinning import Thinning
 
@@ -30,9 +30,9 @@ def test_thinning_cuts_the_flops_of_a_wide_problem_and_keeps_its_answer(quadrati
 
 
 def test_a_wide_lp_that_stays_thin_never_builds_its_whole_factor():
-    with watching(Analysis, "parts", lambda analysis, _: analysis.nnz) as built:
+    with watching(Backend, "set_up", lambda _, factorization: factorization.K.nnz) as built:
         assert ndreg.solve(**wide_problem(0, 700, 20_000)).status == "optimal"
-    assert built[0] == 700 and max(built) < make_core(wide_problem(0, 700, 20_000)).whole.nnz
+    assert built[0] == 700 and max(built) < 20_000
 
 
 @pytest.mark.parametrize(
@@ -48,7 +48,7 @@ def test_a_spoilt_direction_brings_back_the_whole_pattern(monkeypatch):
     monkeypatch.setattr(thinning, "FIRST_THRESHOLD_SCALE", 1e15)
     p = wide_problem(0)
     with watching(
-        Thinning, "backs_off", lambda rule, spoilt: (spoilt, rule.is_thin, rule.threshold_scale)
+        Thinning, "retreat", lambda rule, spoilt: (spoilt, rule.is_thin, rule.threshold_scale)
     ) as seen:
         result = ndreg.solve(**p)
     uniform = ndreg.solve(**p, regularization="uniform")

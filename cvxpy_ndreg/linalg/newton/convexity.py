@@ -3,11 +3,11 @@
 import numpy as np
 from scipy.linalg.lapack import dpotrf
 
+from ..factor.backend import Backend
 from ..sparse._matrix import Matrix, zero_matrix
+from ._analysis import analyse
 from ._convexity import split_with_slack
 from ._system import NewtonSystem
-from ..factor.backend import Backend
-from ._analysis import analyse
 
 # A matrix with this share of its entries filled goes straight to LAPACK, up to a size that takes a moment.
 DENSE_SHARE = 0.2

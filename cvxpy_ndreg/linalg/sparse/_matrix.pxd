@@ -25,6 +25,7 @@ cdef class Matrix:
 
 cdef Matrix allocate(Index rows, Index columns, Index entries, bint values=*)
 cdef Matrix with_pattern_of(Matrix M)
+cdef bint is_tidy(Matrix M) noexcept
 cdef void accumulate(int[::1] counts) noexcept nogil
 
 

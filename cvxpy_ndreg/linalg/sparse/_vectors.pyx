@@ -9,51 +9,47 @@ from libc.math cimport NAN, fabs
 
 import numpy as np
 
-cdef Index BLOCK = 4096
-cdef Index SHORT = 512
+cdef enum:
+    BLOCK = 16384
+    SHORT = 2048
 
-cdef double[::1] real_block = np.zeros(0)
-cdef int[::1] int_block = np.zeros(0, np.intc)
-cdef Index[::1] offset_block = np.zeros(0, np.intp)
+cdef double[::1] real_block = np.zeros(BLOCK)
+cdef int[::1] int_block = np.zeros(BLOCK, np.intc)
+cdef Index[::1] offset_block = np.zeros(BLOCK, np.intp)
+cdef Index reals_used = 0, ints_used = 0, offsets_used = 0
 
 
 cdef double[::1] reals(Index size):
-    global real_block
+    global real_block, reals_used
     if size > SHORT:
         return np.zeros(size)
-    if size > real_block.shape[0]:
-        real_block = np.zeros(BLOCK)
-    cdef double[::1] piece = real_block[:size]
-    real_block = real_block[size:]
-    return piece
+    if reals_used + size > BLOCK:
+        real_block, reals_used = np.zeros(BLOCK), 0
+    reals_used += size
+    return real_block[reals_used - size:reals_used]
 
 
 cdef int[::1] ints(Index size, int value=0):
-    global int_block
-    cdef int[::1] piece
+    global int_block, ints_used
     cdef Index k
     if size > SHORT:
-        piece = np.zeros(size, np.intc)
-    else:
-        if size > int_block.shape[0]:
-            int_block = np.zeros(BLOCK, np.intc)
-        piece = int_block[:size]
-        int_block = int_block[size:]
-    if value:
-        for k in range(size):
-            piece[k] = value
-    return piece
+        return np.full(size, value, np.intc) if value else np.zeros(size, np.intc)
+    if ints_used + size > BLOCK:
+        int_block, ints_used = np.zeros(BLOCK, np.intc), 0
+    for k in range(ints_used, ints_used + size if value else 0):
+        int_block[k] = value
+    ints_used += size
+    return int_block[ints_used - size:ints_used]
 
 
 cdef Index[::1] offsets(Index size):
-    global offset_block
+    global offset_block, offsets_used
     if size > SHORT:
         return np.zeros(size, np.intp)
-    if size > offset_block.shape[0]:
-        offset_block = np.zeros(BLOCK, np.intp)
-    cdef Index[::1] piece = offset_block[:size]
-    offset_block = offset_block[size:]
-    return piece
+    if offsets_used + size > BLOCK:
+        offset_block, offsets_used = np.zeros(BLOCK, np.intp), 0
+    offsets_used += size
+    return offset_block[offsets_used - size:offsets_used]
 
 
 cdef double[::1] cloned(const double[::1] source):

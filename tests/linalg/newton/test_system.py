@@ -8,9 +8,11 @@ from numpy.testing import assert_allclose
 from reference import augmented, factored_matrix, off, random_problem, schur_complement, solved_matrix
 from support import kernel_matrix
 
+from cvxpy_ndreg.linalg.factor.backend import Backend
+from cvxpy_ndreg.linalg.newton._analysis import Analysis, make_plan
 from cvxpy_ndreg.linalg.newton._refinement import Refinement
 from cvxpy_ndreg.linalg.newton._system import NewtonSystem
-from cvxpy_ndreg.linalg.newton._analysis import Analysis, Backend, make_plan
+from cvxpy_ndreg.linalg.ordering._graph import Role, assign_roles
 from cvxpy_ndreg.machine.clock import Clock
 from cvxpy_ndreg.regularization._partition import shift_columns, write_weights
 
@@ -26,10 +28,12 @@ def factored(seed, quadratic, longest=30, left_out=0, threshold=0.0, backend="bu
     A, Q, barrier = p["A"], p["Q"], 10 ** rng.uniform(-1, 3, 20)
     N = np.argsort(np.argsort(-barrier)) < left_out
     sparse_A, sparse_Q, clock = kernel_matrix(A), kernel_matrix(off(Q)), Clock()
-    plan = make_plan(sparse_A, sparse_Q, sparse_A, longest, N.astype(np.intc), clock)
-    analysis = Analysis(plan, longest, sparse_A, sparse_Q, sparse_A, Backend(backend, 1, clock))
+    role = np.where(N, Role.DROPPED, assign_roles(sparse_A, sparse_Q, longest, False)).astype(np.intc)
+    plan = make_plan(sparse_A, sparse_Q, sparse_A, role, clock)
+    analysis = Analysis(plan, sparse_A, sparse_Q, sparse_A, Backend(backend, 1, clock))
     system = NewtonSystem(sparse_A, sparse_Q)
-    system.use(*analysis.parts())
+    analysis.build()
+    system.use(analysis.assembly, analysis.factorization)
     np.asarray(system.diagonal)[:] = np.diag(Q) + barrier
     system.shift_by_rows()
     shift_columns(system, RHO)
