@@ -10,7 +10,7 @@ from libc.math cimport INFINITY, fabs
 
 from ..forms._problem cimport Point
 from ..linalg.sparse._matrix cimport entries, short_dot, tail
-from ..linalg.sparse._vectors cimport Index, clear, clipped, cloned, ints, larger, reals, smaller
+from ..linalg.sparse._vectors cimport Index, clear, clipped, cloned, inner, ints, larger, reals, smaller
 from ._basis cimport Basis
 from ._elimination cimport Meter
 from ._slack_form cimport SlackForm
@@ -261,6 +261,9 @@ cdef class Walk:
                     reduced = self.form.cost[j] - short_dot(self.form.M, j, tail(self.y, 0))
                     self.d[j] = self.admissible(j, reduced)
                     self.excess[j] = reduced - self.d[j]
+
+    def cost(self):
+        return inner(self.form.cost, self.v)
 
     def vertex(self):
         """The point in the user's terms, with the basic variables that are all but on a bound put there.

@@ -1,5 +1,6 @@
 """The steps to a vertex, and the decision to claim one."""
 
+import math
 from collections.abc import Callable, Iterator
 
 from ..forms._problem import Point, Problem
@@ -11,8 +12,8 @@ from ._walk import Walk
 # The errors that a walk leaves alone, in scaled units. The second is for a solution with entries far below
 # the data's usual size, and the third for data that is consistent only to the solver's tolerance.
 TOLERANCES = (1e-11, 1e-15, 1e-8)
-# A walk is given up after so many rounds, or dual steps beyond two for each row. It is then likely cycling.
-ROUNDS, SPARE_REPAIRS = 50, 1000
+# A walk is taken to cycle after so many rounds that reach no lower cost, or dual steps beyond two a row.
+IDLE_ROUNDS, SPARE_REPAIRS = 20, 1000
 
 
 class NoVertex(Exception):
@@ -41,7 +42,8 @@ def to_vertex(problem: Problem, optimum: Point, accepts: Callable[[Point], bool]
 
 def _vertices(walk: Walk, most_repairs: int) -> Iterator[Point]:
     """The first is optimal if the face was judged rightly. Later rounds push what lowers the cost."""
-    for _ in range(ROUNDS):
+    lowest, idle = math.inf, 0
+    while idle < IDLE_ROUNDS:
         if not walk.push():
             raise NoVertex("the optimal solutions contain a line, so none is an extreme point")
         walk.repair(most_repairs)
@@ -50,3 +52,5 @@ def _vertices(walk: Walk, most_repairs: int) -> Iterator[Point]:
             yield vertex
         if not len(walk.unsettled()):
             return
+        cost = walk.cost()
+        lowest, idle = (cost, 0) if cost < lowest else (lowest, idle + 1)
