@@ -106,7 +106,7 @@ def solved_matrix(system):
 
 def make_core(p, longest=LONGEST_ELIMINATED, box=np.inf):
     read = read_problem(**p, copy=True)
-    form, backend = StandardForm(read, Scaling(read, 2, False), box), Backend("builtin", 1, Clock())
+    form, backend = StandardForm(read, Scaling(read, 2), box), Backend("builtin", 1, Clock())
     return Core(form, backend, analyse(form.A, form.Q, backend, longest))
 
 

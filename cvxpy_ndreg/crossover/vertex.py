@@ -28,7 +28,7 @@ def require_linear(problem: Problem) -> None:
 
 def to_vertex(problem: Problem, optimum: Point, accepts: Callable[[Point], bool], clock: Clock) -> Point:
     """Return a vertex that `accepts` took as optimal, or raise NoVertex. `optimum` is not changed."""
-    form = SlackForm(problem, Scaling(problem, 2, False))
+    form = SlackForm(problem, Scaling(problem, 2))
     try:
         for tolerance in TOLERANCES:
             for vertex in _vertices(Walk(form, optimum, tolerance, clock), 2 * problem.m + SPARE_REPAIRS):

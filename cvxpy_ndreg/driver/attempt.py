@@ -32,7 +32,8 @@ class AttemptOptions(NamedTuple):
     phase: str = "main"
     presolve: bool = True
     balancing: int = 2
-    by_largest: bool = False
+    noise: float = 0.0
+    """Residuals are taken to have at least this relative error, which puts a floor under the shifts."""
     is_published: bool = False
 
 
@@ -52,6 +53,7 @@ class Attempt:
         self.last_offered: Point | None = None
 
     def run(self, options: AttemptOptions, start: Start | None = None) -> Ending:
+        self.options = options
         self.presolved = Presolved(self.verifier.problem, self.settings.presolve and options.presolve)
         reduced = self.presolved.problem
         self.recorder.lap("presolve")
@@ -86,7 +88,7 @@ class Attempt:
 
     def _set_up(self, reduced: Problem, options: AttemptOptions) -> Core:
         self.backend.clock.check()
-        scaling = Scaling(reduced, options.balancing, options.by_largest)
+        scaling = Scaling(reduced, options.balancing)
         self.form = StandardForm(reduced, scaling, BOX if options.is_published else math.inf)
         self.presolved.release_matrices()
         cache = self.cache
@@ -108,6 +110,7 @@ class Attempt:
         core = method.core
         core.restore()
         regularization = REGULARIZATIONS[self.settings.regularization](core)
+        regularization.noise = max(regularization.noise, self.options.noise)
         termination = self._begin(Termination, phase, core, patience)
         ending = self._run(method, regularization, termination)
         finish(termination, ending)

@@ -20,7 +20,9 @@ from .cache import SolveCache
 from .variants import PROHIBITIVE, is_marginal, recession, widened, without_prohibited
 
 FIRST = {"mehrotra": AttemptOptions(), "paper": AttemptOptions(is_published=True)}
-RETRY = AttemptOptions("retry", presolve=False, balancing=0)
+# The retry differs in all that could have misled the first attempt. Its larger shifts prefer a solution of
+# moderate size to a better one so far away that only the last digits of the data tell them apart.
+RETRY = AttemptOptions("retry", presolve=False, balancing=0, noise=1e-10)
 # A point with errors under this is called inaccurate, rather than a failure.
 INACCURATE = 1e-5
 # With fewer nonzeros, the BLAS starts no threads, and telling it not to would be a tenth of the solve.

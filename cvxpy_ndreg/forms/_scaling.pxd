@@ -11,4 +11,4 @@ cdef class Scaling:
     cdef void balance(self, Problem p, double[::1] low, double[::1] high) noexcept nogil
     cdef void respect_curvature(self, Problem p, const double[::1] root, double negligible) noexcept nogil
     cdef void equilibrate(self, Problem p, double[::1] high) noexcept nogil
-    cdef void choose_units(self, Problem p, bint by_largest) noexcept nogil
+    cdef void choose_units(self, Problem p) noexcept nogil

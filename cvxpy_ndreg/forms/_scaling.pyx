@@ -28,7 +28,7 @@ cdef double MOST_CURVATURE_RESCALING = 16
 
 @cython.final
 cdef class Scaling:
-    def __init__(self, Problem p, Index balancing, bint by_largest):
+    def __init__(self, Problem p, Index balancing):
         """Take `balancing` geometric passes, which undo a modeller's units, and then Ruiz's.
 
         With no such pass, Q alone sets the unit of each variable that it curves.
@@ -50,7 +50,7 @@ cdef class Scaling:
                 self.row[k] = power_of_two(self.row[k])
             for k in range(p.n):
                 self.column[k] = power_of_two(self.column[k])
-            self.choose_units(p, by_largest)
+            self.choose_units(p)
 
     cdef void balance(self, Problem p, double[::1] low, double[::1] high) noexcept nogil:
         """Divide each row, then each column, by the geometric mean of its extreme entries."""
@@ -110,11 +110,8 @@ cdef class Scaling:
             if high[i] > 0:
                 self.row[i] /= sqrt(high[i])
 
-    cdef void choose_units(self, Problem p, bint by_largest) noexcept nogil:
-        """The geometric means of the sides, and of the terms of the gradient at a point of that size.
-
-        `by_largest` takes the largest side instead, which suits a solution that lies on a distant bound.
-        """
+    cdef void choose_units(self, Problem p) noexcept nogil:
+        """The geometric means of the sides, and of the terms of the gradient at a point of that size."""
         cdef Index i, j, e
         cdef Mean sides = Mean(0, 0), bounds = Mean(0, 0), gradient = Mean(0, 0)
         cdef double curvature, size, top = 0, steepest = 0
@@ -132,12 +129,6 @@ cdef class Scaling:
             if size > top:
                 tally(&bounds, size / self.column[j])
         self.primal = geometric(sides if sides.count else bounds)
-        if by_largest:
-            for i in range(p.m):
-                self.primal = larger(self.primal, farther(p.row_lower[i], p.row_upper[i]) * self.row[i])
-            for j in range(p.n):
-                self.primal = larger(self.primal, farther(p.lower[j], p.upper[j]) / self.column[j])
-            self.primal = power_of_two(self.primal)
         for j in range(p.n):
             for e in range(p.Q.start[j], p.Q.start[j + 1]):
                 size = fabs(p.Q.value[e]) * self.column[p.Q.index[e]] * self.column[j]
@@ -183,10 +174,6 @@ cdef inline double middle(double least, double most) noexcept nogil:
 
 cdef inline double finite_part(double size) noexcept nogil:
     return size if size < INFINITY else 0
-
-
-cdef inline double farther(double lower, double upper) noexcept nogil:
-    return larger(finite_part(fabs(lower)), finite_part(fabs(upper)))
 
 
 cdef inline double nearer(double lower, double upper) noexcept nogil:

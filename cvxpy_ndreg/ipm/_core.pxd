@@ -18,7 +18,6 @@ cdef class Core:
     cdef readonly Refinement newton
     cdef readonly Iterate point, best
     cdef readonly Stepper stepper
-    cdef public bint is_feasible_enough
     cdef public double most_extended_flops
 
     cdef int allocate(self, SecondOrderCones cones) except -1

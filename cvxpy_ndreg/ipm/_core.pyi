@@ -19,7 +19,6 @@ class Core:
     point: Iterate
     best: Iterate
     stepper: Stepper
-    is_feasible_enough: bool
     most_extended_flops: float
     is_extended: bool
     def __init__(self, form: StandardForm, backend: Backend, whole: Analysis | None = None) -> None: ...

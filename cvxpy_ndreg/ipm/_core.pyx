@@ -18,8 +18,6 @@ cdef double MOST_EXTENDED_FLOPS = 2e10
 cdef class Core:
     """`whole` is the analysis with no column dropped, `precise` the same in double-double once that has been
     needed, and `analysis` the one in use.
-
-    `is_feasible_enough` says that the residuals pass the final test, so that only μ has still to fall.
     """
 
     def __init__(self, StandardForm form, backend, Analysis whole=None):
@@ -63,7 +61,8 @@ cdef class Core:
     cpdef void restore(self) noexcept:
         """Forget what an earlier run left behind. An analysis must then be chosen with `use`."""
         self.system.clear_shifts()
-        self.system.is_guarded, self.is_feasible_enough, self.newton.spent = True, False, 0
+        self.system.is_guarded, self.newton.spent = True, 0
+        self.stepper.paces_primal = self.stepper.paces_dual = False
         self.point.kappa = self.stepper.dx_size = self.stepper.dy_size = 0
 
     def reload(self, StandardForm form):

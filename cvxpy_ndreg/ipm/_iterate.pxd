@@ -17,6 +17,7 @@ cdef class Iterate:
 
     cpdef void measure(self) noexcept
     cpdef void copy_from(self, Iterate other) noexcept
+    cdef double allowed_residual(self, double partner_size) noexcept
     cdef void measure_all(self, StandardForm form) noexcept nogil
     cdef void measure_bounds(self, StandardForm form) noexcept nogil
     cdef void measure_columns(self, StandardForm form) noexcept nogil
@@ -31,7 +32,7 @@ cdef struct Limit:
 @cython.final
 cdef class Direction:
     cdef readonly double[::1] dxy, ds, dz
-    cdef readonly double reduction, dtau, dkappa
+    cdef readonly double primal_share, dual_share, dtau, dkappa
     cdef Limit primal, dual
     cdef double z_ds, s_dz, ds_dz
 

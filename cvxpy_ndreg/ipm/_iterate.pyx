@@ -15,6 +15,9 @@ from ..forms._standard cimport StandardForm, column_of, direction_of
 from ..linalg.sparse._matrix cimport add_column, column_dot, tail
 from ..linalg.sparse._vectors cimport Index, assign, larger, reals
 
+# A residual is on the path while its effect on the gap is at most this many times μ.
+cdef double LAG = 30
+
 
 @cython.final
 cdef class Iterate:
@@ -22,7 +25,7 @@ cdef class Iterate:
 
     `measure` sets every scalar. Norms are infinity norms. `slope` is c'x, `support` is b'y + side'z and
     `imbalance` is the norm of A'y + E'z: a ray and a Farkas certificate are recognized by these.
-    A leverage is the sum of |y_i| times each row's residual, or of |x_j| times each column's.
+    A leverage sums the magnitudes of the primal or the dual residuals, each times its multiplier or its x.
     `kappa` is positive once the problem is embedded in its homogeneous model.
     """
 
@@ -48,13 +51,13 @@ cdef class Iterate:
             worst = larger(worst, fabs(self.residual[form.n + i]))
             leverage += fabs(self.xy[form.n + i] * self.residual[form.n + i])
         self.y_size, self.primal_residual = y_size, larger(self.primal_residual, worst)
-        self.support, self.primal_leverage = self.support + support, leverage
+        self.support, self.primal_leverage = self.support + support, self.primal_leverage + leverage
         self.dual_objective += self.support
 
     cdef void measure_bounds(self, StandardForm form) noexcept nogil:
         """Leave E'z in the columns' residual."""
         cdef Index j, k
-        cdef double miss, worst = 0, support = 0, products = 0
+        cdef double miss, worst = 0, support = 0, products = 0, leverage = 0
         for j in range(form.first_free):
             self.residual[j] = self.z[form.boxed + j]
         for j in range(form.boxed):
@@ -65,10 +68,11 @@ cdef class Iterate:
             miss = direction_of(form, k) * self.xy[column_of(form, k)] - form.side[k] - self.s[k]
             # Chasing the rounding error of a distant bound would disturb everything else.
             miss = self.bound_residual[k] = miss * (fabs(miss) > 1e-15 * self.s[k])
-            worst = larger(worst, fabs(miss))
+            worst, leverage = larger(worst, fabs(miss)), leverage + self.z[k] * fabs(miss)
             support += form.side[k] * self.z[k]
             products += self.s[k] * self.z[k]
         self.primal_residual, self.support, self.complementarity = worst, support, products
+        self.primal_leverage = leverage
         self.mu = (products + self.kappa) / max(form.degree + (self.kappa > 0), 1)
 
     cdef void measure_columns(self, StandardForm form) noexcept nogil:
@@ -92,6 +96,10 @@ cdef class Iterate:
         self.objective = form.offset + slope + curvature / 2
         self.dual_objective = form.offset - curvature / 2
 
+    cdef double allowed_residual(self, double partner_size) noexcept:
+        """The residual that the path allows, given the size of what multiplies it in the gap."""
+        return LAG * self.mu / partner_size
+
     cpdef void copy_from(self, Iterate other) noexcept:
         """Take the other's variables, but not its measurements."""
         assign(self.xy, other.xy)
@@ -105,7 +113,7 @@ cdef class Iterate:
 
 @cython.final
 cdef class Direction:
-    """A full step removes the share `reduction` of each residual.
+    """A full step removes `primal_share` of the primal residuals, and `dual_share` of the dual one.
 
     z_ds, s_dz and ds_dz are inner products. In the homogeneous model they include τ and κ.
     """

@@ -2,6 +2,7 @@
 
 from ..linalg.newton._analysis cimport Analysis
 from ._core cimport Core
+from ._iterate cimport Iterate
 from ._loop cimport Method
 from ._start cimport least_squares, shift_inside, write_weights
 from ._stepper cimport Stepper
@@ -52,13 +53,24 @@ cdef class Mehrotra(Method):
             return stepper.guarded_steps(0, MOST_FRACTION, MOST_FRACTION)
 
         stepper.toward(0, self.needs_refining)
-        primal, dual = stepper.direction.longest_steps()
-        sigma = min(stepper.mu_after(primal, dual) / mu, 1) ** 3
-        stepper.correct(sigma * mu, min(primal, dual, self.trusted_step) / self.trusted_step)
-        self.needs_refining = self.core.newton.first_error > 1
-        self.recentre(stepper, sigma * mu)
-        return stepper.guarded_steps(BLOCKING_SHARE, LEAST_FRACTION,
-                                     MOST_CONE_FRACTION if stepper.cones.count else MOST_FRACTION)
+        if not self.core.newton.has_failed():
+            primal, dual = stepper.direction.longest_steps()
+            sigma = min(stepper.mu_after(primal, dual) / mu, 1) ** 3
+            stepper.correct(sigma * mu, min(primal, dual, self.trusted_step) / self.trusted_step)
+            self.needs_refining = self.core.newton.first_error > 1
+            if not self.core.newton.has_failed():
+                self.recentre(stepper, sigma * mu)
+        primal, dual = stepper.guarded_steps(BLOCKING_SHARE, LEAST_FRACTION,
+                                             MOST_CONE_FRACTION if stepper.cones.count else MOST_FRACTION)
+        cdef double longest = min(primal, dual) + (self.most_difference(stepper) if primal != dual else 0)
+        return min(primal, longest), min(dual, longest)
+
+    cdef double most_difference(self, Stepper stepper) noexcept:
+        """Unequal steps add their difference times Q Δx to the dual residual, which must stay on the path."""
+        cdef Iterate w = stepper.point
+        if w.form.is_linear:
+            return 1
+        return max(w.dual_residual, w.allowed_residual(1 + w.x_size)) / max(stepper.curvature_size(), 1e-300)
 
     cdef recentre(self, Stepper stepper, double target):
         cdef Analysis analysis = self.core.analysis
@@ -72,6 +84,9 @@ cdef class Mehrotra(Method):
                 return
             stepper.recentre(primal + REACH, dual + REACH, target / SPREAD, target * SPREAD,
                              self.needs_refining)
+            if self.core.newton.has_failed():  # The direction in hand is sound, so the step has not.
+                self.core.newton.error = 1
+                return
             new_primal, new_dual = stepper.trial.longest_steps()
             gain = new_primal + new_dual - primal - dual
             if gain > 0:

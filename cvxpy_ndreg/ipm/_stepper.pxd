@@ -14,6 +14,7 @@ cdef class Stepper:
     cdef readonly Orthant orthant
     cdef readonly SecondOrderCones cones
     cdef public double dx_size, dy_size
+    cdef public bint paces_primal, paces_dual
     cdef Direction tau_direction
     cdef double tau_pivot
 
@@ -25,6 +26,7 @@ cdef class Stepper:
     cpdef void accept_trial(self) noexcept
     cpdef double mu_after(self, double primal_step, double dual_step) noexcept
     cpdef Pair guarded_steps(self, double share, double least, double most) noexcept
+    cdef double curvature_size(self) noexcept
     cpdef void advance(self, double primal_step, double dual_step) noexcept
     cdef int aim(self, Direction d, double target, double second, bint refine) except -1 nogil
     cdef int solve(self, Direction d, bint refine) except -1 nogil

@@ -11,6 +11,7 @@ cimport cython
 from libc.math cimport fabs
 
 from ..linalg.newton._refinement cimport Refinement
+from ..linalg.sparse._matrix cimport column_dot, tail
 from ..linalg.sparse._vectors cimport Index, assign, clipped, larger, smaller
 from ._iterate cimport Direction, Iterate, Limit, Pair, meet
 from .cones._cone cimport Band, push
@@ -22,6 +23,7 @@ from .cones._second_order cimport SecondOrderCones
 cdef class Stepper:
     """Finds directions from one iterate. `direction` is the present one, and `trial` a rival to it.
 
+    A residual that is *paced* falls at the rate of μ, and no faster. In the homogeneous model both are.
     After `advance`, `dx_size` and `dy_size` are the norms of the direction that was taken.
     """
 
@@ -44,11 +46,15 @@ cdef class Stepper:
         """The direction that aims every product at `target`. It is the first after each factorization."""
         if self.point.kappa:
             self.prepare_tau()
+        self.direction.primal_share = self.direction.dual_share = 1
         with nogil:
             return self.aim(self.direction, target, 0, refine)
 
     cpdef int correct(self, double target, double weight) except -1:
         """Mehrotra's corrector: aim at `target`, allowing for the present direction's Δs ∘ Δz."""
+        cdef double paced = 1 - target / self.point.mu
+        self.direction.primal_share = paced if self.point.kappa or self.paces_primal else 1
+        self.direction.dual_share = paced if self.point.kappa or self.paces_dual else 1
         with nogil:
             return self.aim(self.direction, target, weight, True)
 
@@ -60,7 +66,7 @@ cdef class Stepper:
         cdef Direction d = self.direction, trial = self.trial
         cdef double product = (1 + band.primal_step * d.dtau) * (w.kappa + band.dual_step * d.dkappa)
         with nogil:
-            trial.reduction = d.reduction
+            trial.primal_share, trial.dual_share = d.primal_share, d.dual_share
             self.orthant.aim_within(w, d, trial, band)
             self.cones.aim_within(w, d, trial, band)
             self.solve(trial, refine)
@@ -72,9 +78,7 @@ cdef class Stepper:
         self.direction, self.trial = self.trial, self.direction
 
     cdef int aim(self, Direction d, double target, double second, bint refine) except -1 nogil:
-        """The homogeneous model's residuals must fall at the rate of μ."""
         cdef double kappa_aim = target - self.point.kappa - (second * d.dtau * d.dkappa if second else 0)
-        d.reduction = 1 - target / self.point.mu if self.point.kappa else 1
         self.orthant.aim(self.point, d, target, 1, second)
         self.cones.aim(self.point, d, target, 1, second)
         self.solve(d, refine)
@@ -85,8 +89,10 @@ cdef class Stepper:
     cdef int solve(self, Direction d, bint refine) except -1 nogil:
         """Turn an aim into a direction."""
         cdef Index k
-        for k in range(d.dxy.shape[0]):
-            d.dxy[k] = d.reduction * self.point.residual[k]
+        for k in range(self.point.form.n):
+            d.dxy[k] = d.dual_share * self.point.residual[k]
+        for k in range(self.point.form.n, d.dxy.shape[0]):
+            d.dxy[k] = d.primal_share * self.point.residual[k]
         self.orthant.reduce(self.point, d)
         self.cones.reduce(self.point, d)
         self.newton.solve(d.dxy, refine)
@@ -113,7 +119,7 @@ cdef class Stepper:
             self.tau_direction = Direction(w.form)
         cdef Direction d = self.tau_direction
         with nogil:
-            d.reduction = 1
+            d.primal_share = d.dual_share = 1
             self.orthant.aim(w, d, 0, 2, 0)
             self.cones.aim(w, d, 0, 2, 0)
             self.solve(d, True)
@@ -123,7 +129,7 @@ cdef class Stepper:
     cdef void move_tau(self, Direction d, double kappa_aim) noexcept nogil:
         """Make d a direction of the homogeneous model. `dxy` is left without its multiple of the iterate."""
         cdef Index k
-        cdef double dtau, change = kappa_aim + d.reduction * (self.point.complementarity + self.point.kappa)
+        cdef double dtau, change = kappa_aim + d.dual_share * (self.point.complementarity + self.point.kappa)
         d.dtau = d.dkappa = 0
         if not self.point.kappa:
             return
@@ -153,6 +159,15 @@ cdef class Stepper:
         primal, dual = d.longest_steps()
         cdef double floor = share * self.mu_after(primal, dual)
         return guarded(d.primal, dual, floor, least, most), guarded(d.dual, primal, floor, least, most)
+
+    cdef double curvature_size(self) noexcept:
+        """‖Q Δx‖∞."""
+        cdef Index j
+        cdef double size = 0
+        cdef double *dx = tail(self.direction.dxy, 0)
+        for j in range(self.point.form.n):
+            size = larger(size, fabs(self.point.form.q[j] * dx[j] + column_dot(self.point.form.Q, j, dx)))
+        return size
 
     cpdef void advance(self, double primal_step, double dual_step) noexcept:
         cdef Iterate w = self.point

@@ -17,7 +17,10 @@ from ._iterate import as_point
 
 # The scaled errors only approximate the user's, so a point is offered once they are within this factor.
 cdef double NEARLY = 100
+cdef double AHEAD = 0.1
 cdef double PROGRESS = 0.8
+# Short steps show an iterate that is too small only if its residuals make up this share of the gap.
+cdef double INFEASIBLE_SHARE = 0.3
 # An error this far below the tolerance and the largest error can fall without that being progress.
 cdef double NEGLIGIBLE = 1e-4
 # An iterate of this size has lost the data in its rounding. With a Q it has at the root of this size.
@@ -53,12 +56,19 @@ cdef class Termination:
         cdef Iterate w = self.core.point
         w.measure()
         cdef double size = self.cost_unit + fabs(w.objective)
-        cdef double leverage = (w.primal_leverage + w.dual_leverage) / size
         self.primal, self.dual = w.primal_residual / (1 + w.x_size), w.dual_residual / (1 + w.y_size)
         self.complementarity = w.complementarity / size
         self.gap = max(fabs(w.objective - w.dual_objective) / size, self.complementarity)
-        self.core.is_feasible_enough = (max(leverage, self.primal, self.dual) <= self.tol and self.steps > 0
-                                        and not self.was_refused)
+        self.core.stepper.paces_primal = self.is_ahead(self.primal, w.primal_leverage / size)
+        self.core.stepper.paces_dual = self.is_ahead(self.dual, w.dual_leverage / size)
+
+    cdef bint is_ahead(self, double residual, double leverage) noexcept:
+        """Whether a residual should wait for μ: it is well ahead, or passes the final test already.
+
+        A problem with no interior has multipliers of about μ over the primal residual, and likewise for x.
+        """
+        cdef double enough = max(AHEAD * self.complementarity, self.tol)
+        return self.steps > 0 and not self.was_refused and residual < min(enough, AHEAD) and leverage < enough
 
     cpdef record(self, double primal_step, double dual_step, double threshold):
         cdef Core core = self.core
@@ -92,7 +102,8 @@ cdef class Termination:
         if self.checks.is_solution(self.core.point.point()):
             return Ending.SOLVED
         if merit <= self.tol:
-            self.was_refused, self.core.is_feasible_enough = True, False
+            self.was_refused = True
+            self.core.stepper.paces_primal = self.core.stepper.paces_dual = False
         return None
 
     cpdef bint has_stalled(self, double merit) except -1:
@@ -102,7 +113,8 @@ cdef class Termination:
         cdef double way = 0, size = max(self.size, w.x_size, w.y_size)
         for k in range(PATIENCE):
             way += self.lengths[k]
-        if not w.kappa and self.steps >= PATIENCE and way < 1:
+        if (not w.kappa and self.steps >= PATIENCE and way < 1
+                and w.primal_leverage + w.dual_leverage > INFEASIBLE_SHARE * w.complementarity):
             return True
         cdef double[3] values = [w.primal_residual / size, w.dual_residual / size, w.mu / size / size]
         cdef double[3] errors = [self.primal, self.dual, self.complementarity]

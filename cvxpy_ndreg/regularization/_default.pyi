@@ -5,6 +5,7 @@ NO_SHIFT: float
 REGULARIZATIONS: dict[str, type[Uniform]]
 
 class Uniform(Regularization):
+    noise: float
     def __init__(self, core: Core) -> None: ...
 
 class NonDiagonal(Uniform): ...

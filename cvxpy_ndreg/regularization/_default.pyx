@@ -17,12 +17,10 @@ from .thinning import Thinning
 # Stands for zero, where a free variable would otherwise divide by it.
 NO_SHIFT = 1e-30
 
-# A step may leave this share of the residual that the path allows. One that leaves this many times more is
-# found again.
-cdef double ACCURACY = 0.1, MOST_STEP_ERROR = 3
-# The path allows the present residual, or one whose effect on the gap is LAG times μ, up to this share of
-# the iterate's size.
-cdef double LAG = 30, MOST_ALLOWED = 1e-5
+# A step may leave this share of the present residual, or of the one that the path allows.
+cdef double ACCURACY = 0.1
+# The path allows at most this share of the iterate's size.
+cdef double MOST_ALLOWED = 1e-5
 # A uniform shift may use this share of the step's tolerance. It is within the true system, so no
 # refinement removes its error.
 cdef double SHIFT_SHARE = 3e-4
@@ -37,7 +35,7 @@ cdef Index REFINEMENT_STEPS = 8
 
 cdef double tolerance(Iterate w, double residual, double size, double other_size) noexcept:
     """A diverging iterate of the homogeneous model is a proof only if its residuals do not grow with it."""
-    cdef double allowed = min(LAG * w.mu / other_size, MOST_ALLOWED * (1 if w.kappa else size))
+    cdef double allowed = min(w.allowed_residual(other_size), MOST_ALLOWED * (1 if w.kappa else size))
     return max(ACCURACY * residual, ACCURACY * allowed, ROUNDING * size)
 
 
@@ -65,7 +63,7 @@ cdef class Uniform(Regularization):
                 return False
 
     cpdef bint backs_off(self) except -1:
-        return not self.core.newton.error <= MOST_STEP_ERROR and self.stabilize()
+        return self.core.newton.has_failed() and self.stabilize()
 
     cpdef bint stabilize(self) except -1:
         """Factor with more digits. Failing that, raise the shifts as if the residuals were noisier."""
@@ -86,8 +84,6 @@ cdef class Uniform(Regularization):
         self.threshold = newton.row_tolerance / (core.stepper.dy_size or y_size)
         cdef double rho = SHIFT_SHARE * newton.column_tolerance / (core.stepper.dx_size or x_size)
         cdef double delta = SHIFT_SHARE * self.threshold
-        if core.is_feasible_enough:  # Smaller shifts would only send the iterate after what no test sees.
-            rho, delta = max(rho, core.system.rho), max(delta, core.system.delta)
         # Noise in the dual residual moves x by noise / ρ, which must stay within its size. Likewise for y.
         rho, delta = max(rho, self.noise * y_size / x_size), max(delta, self.noise * x_size / y_size)
         return min(rho, MOST_SHIFT), min(delta, MOST_SHIFT)
@@ -120,7 +116,7 @@ cdef class NonDiagonal(Uniform):
         if newton.first_error <= 1 or not self.core.system.dropped:
             return Uniform.backs_off(self)
         if self.core.system.is_thin:
-            return not newton.error <= MOST_STEP_ERROR and self.thinning.retreat()
+            return newton.has_failed() and self.thinning.retreat()
         # Dropping within the pattern saves too little to be worth any refinement.
         self.column_share *= 0.1 if newton.error <= 1 else 0
         return not newton.error <= 1

@@ -73,7 +73,7 @@ class ProofChecker:
         self.heads = np.cumsum(self.sizes) - self.sizes
         self.first_cone_row = problem.m - (problem.n - problem.first_cone)
         self.A_size, self.Q_size = abs(self.A), abs(self.Q)
-        scaling = Scaling(problem, BALANCING, False)
+        scaling = Scaling(problem, BALANCING)
         self.row_size, self.column_size = 1 / np.asarray(scaling.row), 1 / np.asarray(scaling.column)
 
     def certificate(self, candidate: Vector) -> tuple[Vector, Vector] | None:

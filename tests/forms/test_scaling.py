@@ -8,7 +8,7 @@ from cvxpy_ndreg.forms.inputs import read_problem
 
 def scaled_curvature(curvature, entries, balancing):
     p = problem(np.zeros(len(entries)), np.diag(curvature), [entries], 1, 1)
-    return curvature * np.asarray(Scaling(read_problem(**p, copy=True), balancing, False).column) ** 2
+    return curvature * np.asarray(Scaling(read_problem(**p, copy=True), balancing).column) ** 2
 
 
 @pytest.mark.parametrize("seed", range(3))

@@ -35,16 +35,16 @@ cdef class Orthant(Cone):
 
     cdef void reduce(self, Iterate w, Direction d) noexcept nogil:
         cdef Index k = w.form.boxed
-        reduce(k, -1, d.reduction, tail(w.s, 0), tail(w.z, 0), tail(w.bound_residual, 0), tail(d.dz, 0),
+        reduce(k, -1, d.primal_share, tail(w.s, 0), tail(w.z, 0), tail(w.bound_residual, 0), tail(d.dz, 0),
                tail(d.dxy, 0))
-        reduce(w.form.lowers, 1, d.reduction, tail(w.s, k), tail(w.z, k), tail(w.bound_residual, k),
+        reduce(w.form.lowers, 1, d.primal_share, tail(w.s, k), tail(w.z, k), tail(w.bound_residual, k),
                tail(d.dz, k), tail(d.dxy, 0))
 
     cdef void recover(self, Iterate w, Direction d) noexcept nogil:
         cdef Index k = w.form.boxed
-        recover(k, -1, d.reduction, tail(w.s, 0), tail(w.z, 0), tail(w.bound_residual, 0), tail(d.dxy, 0),
+        recover(k, -1, d.primal_share, tail(w.s, 0), tail(w.z, 0), tail(w.bound_residual, 0), tail(d.dxy, 0),
                 tail(d.ds, 0), tail(d.dz, 0))
-        recover(w.form.lowers, 1, d.reduction, tail(w.s, k), tail(w.z, k), tail(w.bound_residual, k),
+        recover(w.form.lowers, 1, d.primal_share, tail(w.s, k), tail(w.z, k), tail(w.bound_residual, k),
                 tail(d.dxy, 0), tail(d.ds, k), tail(d.dz, k))
 
     cdef void limit(self, Iterate w, Direction d) noexcept nogil:
@@ -75,18 +75,18 @@ cdef vectorized aim_within(Index count, Band band, const double *s, const double
         aim[k] = z[k] * ds[k] + s[k] * dz[k] + push(product, band)
 
 
-cdef vectorized reduce(Index count, double sign, double reduction, const double *s, const double *z,
+cdef vectorized reduce(Index count, double sign, double share, const double *s, const double *z,
                        const double *residual, Unaliased dz, Unaliased rhs) noexcept nogil:
     """Turn the aim into Δz as it would be at Δx = 0."""
     cdef Index k
     for k in range(count):
-        dz[k] = (dz[k] - reduction * z[k] * residual[k]) / s[k]
+        dz[k] = (dz[k] - share * z[k] * residual[k]) / s[k]
         rhs[k] -= sign * dz[k]
 
 
-cdef vectorized recover(Index count, double sign, double reduction, const double *s, const double *z,
+cdef vectorized recover(Index count, double sign, double share, const double *s, const double *z,
                         const double *residual, const double *dx, Unaliased ds, Unaliased dz) noexcept nogil:
     cdef Index k
     for k in range(count):
-        ds[k] = sign * dx[k] + reduction * residual[k]
+        ds[k] = sign * dx[k] + share * residual[k]
         dz[k] -= sign * z[k] * dx[k] / s[k]

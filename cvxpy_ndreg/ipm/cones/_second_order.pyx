@@ -147,7 +147,7 @@ cdef class SecondOrderCones(Cone):
             dy[j] = 0
         for j in range(self.first_column, point.form.first_free):
             k = point.form.boxed + j
-            d.ds[k], d.dz[k] = d.dxy[j], d.reduction * point.residual[j] - short_dot(point.form.A, j, dy)
+            d.ds[k], d.dz[k] = d.dxy[j], d.dual_share * point.residual[j] - short_dot(point.form.A, j, dy)
 
     cdef void limit(self, Iterate point, Direction d) noexcept nogil:
         cdef Index k, at, size

@@ -15,6 +15,7 @@ cdef class Refinement:
     cdef double[::1] answer, residual, image, basis, directions
     cdef object clock
 
+    cdef bint has_failed(self) noexcept
     cdef Index take_solves(self) noexcept
     cdef Index take_passes(self) noexcept
     cdef int solve(self, double[::1] v, bint refine) except -1 nogil

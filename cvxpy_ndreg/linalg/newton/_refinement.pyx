@@ -14,6 +14,7 @@ from ..sparse._vectors cimport Index, assign, clear, inner, largest, reals
 
 cdef enum:
     RESTART = 16
+    MOST_ERROR = 3
     # Unknowns above which a single step is long enough to be worth a look at the clock.
     LARGE = 20000
 
@@ -33,6 +34,10 @@ cdef class Refinement:
 
     def __call__(self, double[::1] v, bint refine):
         self.solve(v, refine)
+
+    cdef bint has_failed(self) noexcept:
+        """Whether the last answer missed its tolerance by too much to be of use."""
+        return not self.error <= MOST_ERROR
 
     cdef Index take_solves(self) noexcept:
         """The solves with the factor since this was last asked."""

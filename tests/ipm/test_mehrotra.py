@@ -1,0 +1,36 @@
+import numpy as np
+import pytest
+from reference import plugged_in, watching
+from support import check, problem, standard_form
+
+import cvxpy_ndreg as ndreg
+from cvxpy_ndreg.ipm._mehrotra import Mehrotra
+
+
+def test_the_multipliers_of_a_problem_with_no_interior_stay_moderate():
+    """The last row forces ten variables to zero. Multipliers grow like μ over the primal residual."""
+    p = standard_form(0)
+    A, forcing = p["A"], np.r_[np.ones(10), np.zeros(50)]
+    b = A @ (1 - forcing)
+    p = problem(p["c"], None, np.vstack([A, A[0] + forcing]), np.r_[b, b[0]], np.r_[b, b[0]], 0)
+    result = ndreg.solve(**p, presolve=False)
+    check(p, result)
+    assert abs(result.y).max() < 1e4
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_unequal_steps_at_most_double_a_qps_dual_residual_beyond_the_path(seed):
+    def look(method, _):
+        w = method.core.point
+        before = max(w.dual_residual, 30 * w.mu / (1 + w.x_size))
+        w.measure()
+        return w.dual_residual / before
+
+    with plugged_in(Mehrotra) as kind, watching(kind, "advance", look) as growth:
+        ndreg.solve(**standard_form(seed, quadratic=True))
+    assert growth and max(growth) <= 2
+
+
+def test_the_record_counts_the_solves_and_the_passes_over_A():
+    for step in ndreg.solve(**standard_form(0)).history:
+        assert step.solves >= 2 and step.passes > step.solves
