@@ -200,3 +200,12 @@ def test_the_solution_file_has_the_value_and_multiplier_of_a_quadratic_row(run, 
     *_, (kind, name, value, multiplier) = csv.reader((tmp_path / "out.csv").read_text().splitlines())
     assert (kind, name) == ("row", "disc")
     assert (float(value), float(multiplier)) == pytest.approx((25, 0.5), rel=1e-5)
+
+
+@pytest.mark.parametrize(
+    ("rows", "code", "status"),
+    [("[ x^2 + y^2 ] <= 4\n x >= 3", 3, "infeasible"), ("[ x^2 - t^2 ] <= 0", 4, "unbounded")],
+)
+def test_a_model_with_a_quadratic_row_may_have_no_solution(run, rows, code, status):
+    exit_code, out, err = run(f"max\n x\nst\n {rows}\nend\n", "--json", "-o", "out.csv")
+    assert (exit_code, err, strict_json(out)["status"]) == (code, "", status)

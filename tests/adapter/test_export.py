@@ -3,6 +3,7 @@ import numpy as np
 import pytest
 
 import cvxpy_ndreg as ndreg
+from cvxpy_ndreg.adapter.refusal import SOLVED_CONES
 
 DATA = np.random.default_rng(0).standard_normal((6, 4))
 
@@ -98,3 +99,22 @@ def test_a_problem_that_cannot_be_written_leaves_the_file_alone(path, objective,
 def test_swapped_arguments_are_refused(path):
     with pytest.raises(TypeError, match="then a path"):
         ndreg.write(path, cp.Problem(cp.Minimize(cp.Variable())))
+
+
+def conic():
+    x, X = cp.Variable(4, name="x"), cp.Variable((2, 4), bounds=[-1, 3])
+    return {
+        "norm": (cp.Minimize(cp.norm(DATA @ x - 1) + cp.sum_squares(x - 1) + 2), []),
+        "risk": (cp.Maximize(DATA[0] @ x - 1), [cp.quad_form(x, DATA.T @ DATA) <= 2, cp.sum(x) == 0.5]),
+        "mean": (cp.Maximize(cp.geo_mean(x)), [DATA[1] ** 2 @ x <= 1]),
+        "shared": (cp.Maximize(cp.sum(X) - x[0]), [cp.SOC(x, X), cp.SOC(x[0], x[::-1] / 2), x[1:] <= 1]),
+    }
+
+
+@pytest.mark.skipif(cp.SOC not in SOLVED_CONES, reason="the adapter refuses cones")
+@pytest.mark.parametrize("name", conic())
+def test_cones_are_written_as_quadratic_rows(path, name):
+    problem = cp.Problem(*conic()[name])
+    model = written(problem, path)
+    assert model.row_Q and "x(0)" in model.column_names
+    assert model.solve().objective == pytest.approx(problem.solve(solver="CLARABEL"), abs=1e-6)
