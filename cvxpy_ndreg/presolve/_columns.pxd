@@ -4,4 +4,5 @@ from ._model cimport Model, Tape
 
 
 cdef int reduce_column(Model model, Index j, bint thorough) except -1 nogil
+cdef int fix(Model model, Index j, double x) except -1 nogil
 cdef void undo_fixed_column(Tape tape, Point point, double cost, double side) noexcept nogil

@@ -5,28 +5,25 @@ projection of the feasible set, so no solution is lost. Undoing picks a value in
 other variables leave, which keeps the solution inside the optimal face.
 """
 
-from libc.math cimport INFINITY, fabs, isfinite
+from libc.math cimport INFINITY, NAN, fabs, isfinite
 
 from ..forms._problem cimport Point
 from ..linalg.sparse._vectors cimport Index, clipped, larger, smaller
-from ._model cimport NONE, PROJECTION, REMOVED, Model, Tape, is_unopposed
-
-# Each variable that is put back may take half the room of the next, so a long chain would end on a bound.
-cdef int DEEPEST = 4
+from ._model cimport NONE, PENDING, PROJECTION, Model, Tape
 
 
 cdef int project_column(Model model, Index j) except -1 nogil:
-    if model.column_count[j] > 0 and model.depth[j] >= DEEPEST:
+    cdef Index count = model.column_count[j], e = model.first(j)
+    if count > 0 and (model.depth[j] >= DEEPEST or model.allowance <= 0):
         return 0
-    if not (model.column_count[j] == 1 or is_unopposed(model, j, -1) or is_unopposed(model, j, 1)):
+    # An equation may yet serve for a substitution, which removes it whole.
+    if count == 1 and model.keeps_equations and model.is_equation(model.row[e]):
+        model.column_state[j] = PENDING
         return 0
-    cdef Index count = model.column_count[j], e = model.top[j]
     while e != NONE:
-        if model.value[e] != 0:
-            widen_row(model, e)
-        e = model.below[e]
-    model.column_state[j] = REMOVED
-    model.removed += 1
+        widen_row(model, e)
+        e = model.after(e)
+    model.remove_column(j)
     model.tape.push(count)
     model.tape.push(model.upper[j])
     model.tape.push(model.lower[j])
@@ -38,10 +35,13 @@ cdef int widen_row(Model model, Index e) except -1 nogil:
     """Take entry e out of its row."""
     cdef Index k, i = model.row[e], j = model.column[e]
     cdef double a = model.value[e], first = a * model.lower[j], second = a * model.upper[j]
+    cdef int depth = model.depth[j] + (not model.is_equation(i))
+    model.allowance -= model.span(i)
     model.erase(e)
-    for k in range(model.row_start[i], model.row_start[i + 1]):
+    for k in range(model.row_start[i], model.row_end[i]):
         if model.value[k] != 0:
-            model.depth[model.column[k]] = max(model.depth[model.column[k]], model.depth[j] + 1)
+            model.depth[model.column[k]] = max(model.depth[model.column[k]], depth)
+            model.column_state[model.column[k]] = PENDING
     model.push_row(i)
     model.tape.push(model.row_upper[i])
     model.tape.push(model.row_lower[i])
@@ -49,6 +49,7 @@ cdef int widen_row(Model model, Index e) except -1 nogil:
     model.tape.push(i)
     model.row_lower[i] -= larger(first, second)
     model.row_upper[i] -= smaller(first, second)
+    model.row_shift[i] = NAN
     if isfinite(first) or isfinite(second):
         model.row_size[i] += smaller(fabs(first), fabs(second))
     return 0
@@ -66,18 +67,17 @@ cdef void undo_projection(Tape tape, Point point, double side) noexcept nogil:
         first, second = (first - others) / a, (second - others) / a
         least, most = larger(least, smaller(first, second)), smaller(most, larger(first, second))
         point.z[j] -= a * point.y[i]
-    point.x[j] = clipped(inside(least, most) if side else clipped(0, least, most), lower, upper)
+    point.x[j] = clipped(inside(least, most, side), lower, upper)
 
 
-cdef inline double weighed(double limit, double side) noexcept nogil:
-    return side * limit if isfinite(limit) else limit
+cdef double inside(double least, double most, double side) noexcept nogil:
+    """A value well inside the interval. Not always its middle, which a distant bound would make huge.
 
-
-cdef double inside(double least, double most) noexcept nogil:
-    """A value well inside the interval. Not always its middle, which a distant bound would make huge."""
+    A ray needs no room, and takes the value nearest to 0.
+    """
     cdef double half = (most - least) / 2
-    if least > -INFINITY:
+    if side and least > -INFINITY:
         least += smaller(half, 1 + fabs(least))
-    if most < INFINITY:
+    if side and most < INFINITY:
         most -= smaller(half, 1 + fabs(most))
     return clipped(0, least, most)

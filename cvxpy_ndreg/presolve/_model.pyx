@@ -6,38 +6,30 @@ both are 1 for a solution, cost is 0 for a Farkas certificate, and side is 0 for
 """
 
 cimport cython
+from libc.limits cimport INT_MAX
 from libc.math cimport INFINITY, fabs
 
 from ..forms._problem cimport Problem, zero_point
-from ..linalg.sparse._matrix cimport accumulate, entries, length
-from ..linalg.sparse._vectors cimport Index, assign, cloned, ints, larger, reals, smaller
+from ..linalg.sparse._matrix cimport Matrix, entries, length
+from ..linalg.sparse._vectors cimport Index, assign, cloned, ints, larger, offsets, reals, smaller
+
+# The rules that may read a row or a column again and again stop after this many readings of the matrix.
+cdef Index ALLOWANCE = 50
+# A row starts with room for this many more entries: the two parts of an absolute value.
+cdef Index SPARE = 2
 
 
 @cython.final
 cdef class Tape:
     """A stack of numbers. Indices are stored as doubles, which hold them exactly."""
 
-    def __init__(self):
-        self.items = reals(64)
+    def __cinit__(self):
+        self.items = reals(32)
 
-    cdef int push(self, double item) except -1 nogil:
-        if self.size == self.items.shape[0]:
-            with gil:
-                self.items = extended(self.items)
-        self.items[self.size] = item
-        self.size += 1
+    cdef int grow(self) except -1 nogil:
+        with gil:
+            self.items = more_reals(self.items, 4 * self.size)
         return 0
-
-    cdef int seal(self, Rule rule) except -1 nogil:
-        """End a record with the name of its rule."""
-        return self.push(<int> rule)
-
-    cdef double pop(self) noexcept nogil:
-        self.size -= 1
-        return self.items[self.size]
-
-    cdef Index pop_index(self) noexcept nogil:
-        return <Index> self.pop()
 
     cdef double pop_product(self, const double[::1] v) noexcept nogil:
         """Pop a sparse vector, pushed as (index, value) pairs and their count, and multiply it by v."""
@@ -48,104 +40,147 @@ cdef class Tape:
         return total
 
 
-cdef double[::1] extended(double[::1] items):
-    cdef double[::1] longer = reals(4 * items.shape[0])
+cdef double[::1] more_reals(double[::1] items, Index size):
+    cdef double[::1] longer = reals(size)
     assign(longer, items)
+    return longer
+
+
+cdef int[::1] more_ints(int[::1] items, Index size):
+    cdef int[::1] longer = ints(size)
+    longer[:items.shape[0]] = items
     return longer
 
 
 @cython.final
 cdef class Model:
-    """Row i owns entries row_start[i] to row_start[i + 1]. An entry whose value is 0 has been erased.
+    """Row i owns the entries from row_start[i] to row_end[i], and may grow up to row_limit[i].
 
-    Column j's entries are linked from top[j] through `below`. row_size[i] is the size of the terms that
-    went into row i's sides, which sets the scale of their rounding error. `q` replaces Q's diagonal.
+    An entry whose value is 0 has been erased. Column j's entries are linked from top[j] through `below`.
+    The columns from `first_slack` on were added by the rules, at most one for each row.
+
+    row_size[i] is the size of the terms that went into row i's sides, which sets the scale of their rounding
+    error. row_shift[i] is the original row's activity less this one's, or NaN if that is no constant.
+    `q` replaces Q's diagonal. Each of the other vectors is explained by the rule that reads it.
     """
 
     def __init__(self, Problem p):
-        cdef Index i, j, k, e, count = entries(p.A)
-        self.m, self.n, self.Q, self.offset, self.tape = p.m, p.n, p.Q, p.offset, Tape()
-        self.c, self.q, self.lower, self.upper = cloned(p.c), reals(p.n), cloned(p.lower), cloned(p.upper)
-        self.row_lower, self.row_upper, self.row_size = cloned(p.row_lower), cloned(p.row_upper), reals(p.m)
-        self.row, self.column, self.below, self.value = ints(count), ints(count), ints(count), reals(count)
-        self.row_start, self.top, self.marker = ints(p.m + 1), ints(p.n, NONE), ints(max(p.m, p.n), NONE)
-        self.row_count, self.column_count = ints(p.m), ints(p.n)
-        self.row_state, self.column_state, self.tightened = ints(p.m), ints(p.n), ints(p.n)
-        self.first_cone, self.depth, self.is_head = p.first_cone, ints(p.n), ints(p.n - p.first_cone)
+        cdef Index m = p.m, n = p.n + p.m, slots = 4
+        cdef Index room = checked(entries(p.A) + entries(p.A) // 8 + SPARE * m + 1)
+        while slots <= 2 * n:
+            slots *= 2
+        self.m, self.n, self.first_slack, self.Q, self.offset = m, p.n, p.n, p.Q, p.offset
+        self.tape, self.slacks, self.allowance, self.epoch = Tape(), Tape(), ALLOWANCE * room, 1
+        self.row, self.column, self.below, self.value = ints(room), ints(room), ints(room), reals(room)
+        self.row_start, self.row_end, self.row_limit = ints(m), ints(m), ints(m)
+        self.row_count, self.row_state, self.measured = ints(m), ints(m), ints(m)
+        self.row_lower, self.row_upper = cloned(p.row_lower), cloned(p.row_upper)
+        self.row_size, self.row_shift, self.extremes = reals(m), reals(m), reals(4 * m)
+        self.top, self.column_count, self.column_state = ints(n), ints(n), ints(n)
+        self.kind, self.tightened, self.depth = ints(n), ints(n), ints(n)
+        self.c, self.lower, self.upper = more_reals(p.c, n), more_reals(p.lower, n), more_reals(p.upper, n)
+        self.q, self.spread, self.low, self.high = reals(n), reals(n), reals(n), reals(n)
+        self.marker, self.table, self.keys = ints(n), ints(slots), offsets(n)
         with nogil:
-            j = 0
-            for k in range(p.cones.shape[0]):
-                self.is_head[j] = True
-                j += p.cones[k]
-            for k in range(count):
-                self.row_start[p.A.index[k] + 1] += 1
-            accumulate(self.row_start)
-            for j in range(p.n):
-                self.column_count[j] = length(p.A, j)
-                for k in range(p.Q.start[j], p.Q.start[j + 1]):
-                    if p.Q.index[k] == j:
-                        self.q[j] = p.Q.value[k]
-                for k in range(p.A.start[j], p.A.start[j + 1]):
-                    i = p.A.index[k]
-                    e = self.row_start[i] + self.row_count[i]
-                    self.row_count[i] += 1
-                    self.column[e], self.value[e], self.below[e] = j, p.A.value[k], self.top[j]
-                    self.top[j] = e
-            for i in range(p.m):
-                for e in range(self.row_start[i], self.row_start[i + 1]):
-                    self.row[e] = i
-                    self.row_size[i] = larger(self.row_size[i], fabs(self.value[e]))
-                self.row_size[i] = smaller(self.row_size[i], 1) if self.row_count[i] else 1
+            self.load_columns(p)
+            self.load_entries(p.A)
 
-    cdef void erase(self, Index e) noexcept nogil:
-        self.value[e] = 0
-        self.row_count[self.row[e]] -= 1
-        self.column_count[self.column[e]] -= 1
-        self.row_state[self.row[e]] = self.column_state[self.column[e]] = PENDING
+    cdef void load_columns(self, Problem p) noexcept nogil:
+        cdef Index j, k
+        for j in range(p.first_cone):
+            for k in range(p.Q.start[j], p.Q.start[j + 1]):
+                if p.Q.index[k] == j:
+                    self.q[j] = p.Q.value[k]
+                else:
+                    self.kind[j] = COUPLED
+        for j in range(p.first_cone, p.n):
+            self.kind[j] = CONE_TAIL
+        j = p.first_cone
+        for k in range(p.cones.shape[0]):
+            self.kind[j] = CONE_HEAD
+            j += p.cones[k]
+
+    cdef void load_entries(self, Matrix A) noexcept nogil:
+        cdef Index i, j, k, e, top
+        cdef double largest
+        for k in range(entries(A)):
+            self.row_count[A.index[k]] += 1
+        for i in range(self.m):
+            self.row_start[i] = self.row_end[i] = self.used
+            self.used += self.row_count[i] + SPARE * (self.row_count[i] > 1)
+            self.row_limit[i] = self.used
+        for j in range(self.n):
+            top = NONE
+            for k in range(A.start[j], A.start[j + 1]):
+                i = A.index[k]
+                e = self.row_end[i]
+                self.column[e], self.value[e], self.below[e], self.row_end[i] = j, A.value[k], top, e + 1
+                top = e
+            self.top[j], self.column_count[j] = top, length(A, j)
+        for i in range(self.m):
+            largest = 0
+            for e in range(self.row_start[i], self.row_end[i]):
+                self.row[e] = i
+                largest = larger(largest, fabs(self.value[e]))
+            self.row_size[i] = smaller(largest, 1) if largest else 1
+
+    cdef int make_room(self, Index i, Index more) except -1 nogil:
+        """Let row i take more entries. That may move it to the end of the store, and renumber its entries."""
+        if self.row_end[i] + more <= self.row_limit[i]:
+            return 0
+        cdef Index e, start = self.row_start[i], end = self.row_end[i]
+        cdef Index size, room = self.row_count[i] + self.row_count[i] // 2 + more
+        cdef double value
+        if self.used + room > self.value.shape[0]:
+            with gil:
+                size = checked(self.used + self.used // 2 + room)
+                self.row, self.column = more_ints(self.row, size), more_ints(self.column, size)
+                self.below, self.value = more_ints(self.below, size), more_reals(self.value, size)
+        self.row_start[i] = self.row_end[i] = self.used
+        self.used += room
+        self.row_limit[i], self.row_count[i] = self.used, 0
+        for e in range(start, end):
+            value, self.value[e] = self.value[e], 0
+            if value != 0:
+                self.column_count[self.column[e]] -= 1
+                self.append(i, self.column[e], value)
+        return 0
 
     cdef void remove_row(self, Index i) noexcept nogil:
         cdef Index e
-        for e in range(self.row_start[i], self.row_start[i + 1]):
+        for e in range(self.row_start[i], self.row_end[i]):
             if self.value[e] != 0:
                 self.erase(e)
-        self.row_state[i] = REMOVED
+        self.row_state[i], self.row_end[i] = REMOVED, self.row_start[i]
         self.removed += 1
-
-    cdef void shift_row(self, Index i, double amount) noexcept nogil:
-        """Move a constant term of the row to its sides."""
-        self.row_lower[i] -= amount
-        self.row_upper[i] -= amount
-        self.row_size[i] += fabs(amount)
 
     cdef void touch_rows(self, Index j) noexcept nogil:
         """Have the rows look again at a column whose bounds were tightened."""
-        cdef Index e = self.top[j]
+        cdef Index e = self.first(j)
         self.tightened[j] = False
         while e != NONE:
-            if self.value[e] != 0:
-                self.row_state[self.row[e]] = PENDING
-            e = self.below[e]
+            self.touch_row(self.row[e])
+            e = self.after(e)
 
-    cdef int tighten(self, Index j, double lower, double upper) noexcept nogil:
+    cdef int tighten(self, Index j, Interval bounds) noexcept nogil:
         """Intersect column j's bounds with these, and tell which of them now hold."""
         self.column_state[j], self.tightened[j] = PENDING, True
-        return narrow(&self.lower[j], &self.upper[j], lower, upper)
+        return narrow(&self.lower[j], &self.upper[j], bounds)
 
     cdef int push_row(self, Index i) except -1 nogil:
         cdef Index e
-        for e in range(self.row_start[i], self.row_start[i + 1]):
+        for e in range(self.row_start[i], self.row_end[i]):
             if self.value[e] != 0:
                 self.tape.push(self.column[e])
                 self.tape.push(self.value[e])
         return self.tape.push(self.row_count[i])
 
     cdef int push_column(self, Index j) except -1 nogil:
-        cdef Index e = self.top[j]
+        cdef Index e = self.first(j)
         while e != NONE:
-            if self.value[e] != 0:
-                self.tape.push(self.row[e])
-                self.tape.push(self.value[e])
-            e = self.below[e]
+            self.tape.push(self.row[e])
+            self.tape.push(self.value[e])
+            e = self.after(e)
         return self.tape.push(self.column_count[j])
 
     cdef int blame(self, Index i, double multiplier) except -1 nogil:
@@ -155,51 +190,22 @@ cdef class Model:
             with gil:
                 self.conflict = zero_point(self.m, self.n)
         self.conflict.y[i] = multiplier
-        for e in range(self.row_start[i], self.row_start[i + 1]):
+        for e in range(self.row_start[i], self.row_end[i]):
             self.conflict.z[self.column[e]] -= multiplier * self.value[e]
         return 0
 
 
-cdef Activity activity(Model model, Index i, Index without) noexcept nogil:
-    """The activity of row i, leaving out one entry. Once both extremes are infinite, the rest is skipped."""
-    cdef Activity a = Activity(0, 0, model.row_size[i], model.row_size[i])
-    cdef Index e
-    cdef double at_lower, at_upper
-    for e in range(model.row_start[i], model.row_start[i + 1]):
-        if model.value[e] == 0 or e == without:
-            continue
-        at_lower = model.value[e] * model.lower[model.column[e]]
-        at_upper = model.value[e] * model.upper[model.column[e]]
-        a.least += smaller(at_lower, at_upper)
-        a.most += larger(at_lower, at_upper)
-        a.least_size += fabs(smaller(at_lower, at_upper))
-        a.most_size += fabs(larger(at_lower, at_upper))
-        if a.least == -INFINITY and a.most == INFINITY:
-            break
-    if a.least == -INFINITY:
-        a.least_size = 0
-    if a.most == INFINITY:
-        a.most_size = 0
-    return a
+cdef Index checked(Index room) except -1:
+    if room > INT_MAX:
+        raise MemoryError("The problem has too many entries for presolve's 32-bit indices.")
+    return room
 
 
-cdef bint is_unopposed(Model model, Index j, double direction) noexcept nogil:
-    """Whether no row stops x_j from moving in this direction."""
-    cdef Index e = model.top[j]
-    while e != NONE:
-        if direction * model.value[e] > 0 and model.row_upper[model.row[e]] < INFINITY:
-            return False
-        if direction * model.value[e] < 0 and model.row_lower[model.row[e]] > -INFINITY:
-            return False
-        e = model.below[e]
-    return True
-
-
-cdef int narrow(double *lower, double *upper, double new_lower, double new_upper) noexcept nogil:
+cdef int narrow(double *lower, double *upper, Interval new) noexcept nogil:
     """Intersect two intervals that are known to meet but for rounding. Ties go to the new sides."""
     cdef int sides = 0
-    if new_lower >= lower[0] and new_lower > -INFINITY:
-        lower[0], sides = smaller(new_lower, upper[0]), LOWER
-    if new_upper <= upper[0] and new_upper < INFINITY:
-        upper[0], sides = larger(new_upper, lower[0]), sides | UPPER
+    if new.lower >= lower[0] and new.lower > -INFINITY:
+        lower[0], sides = smaller(new.lower, upper[0]), LOWER
+    if new.upper <= upper[0] and new.upper < INFINITY:
+        upper[0], sides = larger(new.upper, lower[0]), sides | UPPER
     return sides

@@ -3,10 +3,11 @@
 from libc.math cimport INFINITY
 
 from ..forms._problem cimport Point
-from ..linalg.sparse._vectors cimport Index, larger, smaller
+from ..linalg.sparse._vectors cimport Index, larger
+from ._columns cimport fix
+from ._implied cimport Activity, measure
 from ._model cimport (
-    FORCING_ROW, PENDING, SINGLETON_ROW, Activity, Model, Tape, activity, cone_implies, exceeds, pushes_on,
-    reaches,
+    FORCING_ROW, PENDING, SINGLETON_ROW, Interval, Model, Tape, between, exceeds, pushes_on, reaches,
 )
 
 
@@ -17,7 +18,7 @@ cdef int reduce_row(Model model, Index i, bint thorough) except -1 nogil:
     if lower == -INFINITY and upper == INFINITY:
         model.remove_row(i)
     elif thorough or model.row_count[i] <= 1:
-        a = activity(model, i, -1)
+        a = measure(model, i)
         if exceeds(a.least, upper, a.least_size):
             model.blame(i, -1)
         elif exceeds(lower, a.most, a.most_size):
@@ -31,25 +32,39 @@ cdef int reduce_row(Model model, Index i, bint thorough) except -1 nogil:
             force(model, i, -1)
         elif reaches(lower, a.most, a.most_size):
             force(model, i, 1)
+        elif lower > -INFINITY and reaches(a.least, lower, a.least_size):
+            drop_side(model, i, -INFINITY, upper)
+        elif upper < INFINITY and reaches(upper, a.most, a.most_size):
+            drop_side(model, i, lower, INFINITY)
     return 0
 
 
+cdef void drop_side(Model model, Index i, double lower, double upper) noexcept nogil:
+    """The side that cannot be reached no longer opposes the row's variables."""
+    cdef Index e
+    model.row_lower[i], model.row_upper[i], model.loosened = lower, upper, True
+    for e in range(model.row_start[i], model.row_end[i]):
+        if model.value[e] != 0:
+            model.column_state[model.column[e]] = PENDING
+
+
 cdef int make_bound(Model model, Index i) except -1 nogil:
-    cdef Index e = model.row_start[i]
-    while model.value[e] == 0:
-        e += 1
-    cdef double a = model.value[e], first = model.row_lower[i] / a, second = model.row_upper[i] / a
-    if model.column[e] >= model.first_cone:  # It can have no bound.
-        if cone_implies(model, model.column[e], smaller(first, second), larger(first, second)):
+    cdef Index e = model.from_entry(model.row_start[i]), j = model.column[e]
+    cdef double a = model.value[e]
+    # Adding 0 turns a bound of -0 into 0.
+    cdef Interval bounds = between(model.row_lower[i] / a + 0.0, model.row_upper[i] / a + 0.0)
+    if model.is_in_cone(j):  # It can have no bound.
+        if model.cone_implies(j, bounds):
             model.remove_row(i)
         return 0
-    # Adding 0 turns a bound of -0 into 0.
-    model.tape.push(model.tighten(model.column[e], smaller(first, second) + 0.0, larger(first, second) + 0.0))
+    model.tape.push(model.tighten(j, bounds))
     model.tape.push(a)
-    model.tape.push(model.column[e])
+    model.tape.push(j)
     model.tape.push(i)
     model.remove_row(i)
-    return model.tape.seal(SINGLETON_ROW)
+    model.tape.seal(SINGLETON_ROW)
+    # Fixing it at once lets one sweep solve a whole triangular system.
+    return fix(model, j, model.lower[j]) if model.lower[j] == model.upper[j] else 0
 
 
 cdef void undo_singleton_row(Tape tape, Point point) noexcept nogil:
@@ -63,7 +78,7 @@ cdef void undo_singleton_row(Tape tape, Point point) noexcept nogil:
 cdef int force(Model model, Index i, double sign) except -1 nogil:
     """The row holds only with every term at its greatest (sign 1) or its least (sign -1)."""
     cdef Index e, j
-    for e in range(model.row_start[i], model.row_start[i + 1]):
+    for e in range(model.row_start[i], model.row_end[i]):
         j = model.column[e]
         if sign * model.value[e] > 0:
             model.lower[j], model.column_state[j] = model.upper[j], PENDING

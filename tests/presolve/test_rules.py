@@ -56,15 +56,15 @@ def round_trip(p):
 
 
 def without_noise(*vectors):
-    """Undoing leaves rounding error where a proof has zeros."""
-    return [np.where(abs(v) > 1e-12, v, 0) for v in vectors]
+    """Where the original's proof has zeros, undoing leaves the error of the reduced problem's."""
+    return [np.where(abs(v) > 1e-9, v, 0) for v in vectors]
 
 
 # No rule applies to these three rows on x0, x1, x2 >= 0. With each goes the status that it has.
-CORE = np.array([[3.0, -1, -1], [-1, 3, -1], [-1, -1, 3]])
+CORE = np.array([[3.0, 1, -1], [-1, 3, 1], [1, -1, 3]])
 CORES = {
     "optimal": {"c": [5, 6, 7], "A": CORE, "row_lower": [9, 9, 9]},
-    "infeasible": {"c": [5, 6, 7], "A": CORE - 1.5 * np.eye(3), "row_lower": [30, 30, 30]},
+    "infeasible": {"c": [5, 6, 7], "A": CORE - 2 * np.eye(3) - 2 * (CORE < 0), "row_lower": [30, 30, 30]},
     "unbounded": {"c": [-5, -6, -7], "A": CORE, "row_lower": [9, 9, 9]},
 }
 
@@ -85,6 +85,8 @@ def extended(status, columns=(), rows=(), Q=None):
 
 
 MIXED, NOWHERE = [1, -1, 2], [0, 0, 0]
+# A column that gives a row two entries of each sign, so that it bounds no variable.
+SPARE = (1, NOWHERE, 0, INF)
 # What to add to a core, and the rows and columns that must then go.
 RULES = {
     "empty row": ({"rows": [(-1, [0], 0)]}, [3], []),
@@ -111,8 +113,16 @@ RULES = {
     "parallel row, slack": ({"rows": [(-60, [2, -1, 4], INF), (-999, [4, -2, 8], INF)]}, [4], []),
     "parallel row, binding": ({"rows": [(1, [2, -1, 4], INF), (400, [4, -2, 8], INF)]}, [4], []),
     "parallel row, negative": ({"rows": [(1, [2, -1, 4], INF), (-INF, [-4, 2, -8], -400)]}, [4], []),
-    "two-sided row as two": ({"rows": [(-INF, [2, -1, -1], 5), (-INF, [-2, 1, 1], -3)]}, [4], []),
-    "equation as two rows": ({"rows": [(-INF, [2, -1, -1], 3), (-INF, [-2, 1, 1], -3)]}, [4], []),
+    "two-sided row as two": (
+        {"rows": [(-INF, [2, -1, 1, -1], 5), (-INF, [-2, 1, -1, 1], -3)], "columns": [SPARE]},
+        [4],
+        [],
+    ),
+    "equation as two rows": (
+        {"rows": [(-INF, [2, -1, 1, -1], 3), (-INF, [-2, 1, -1, 1], -3)], "columns": [SPARE]},
+        [4],
+        [],
+    ),
     "fixed column": ({"columns": [(4, MIXED, 2, 2)]}, [], [3]),
     "fixed column in Q": (
         {"columns": [(4, MIXED, 2, 2), (1, [-1, 2, 1], -3, 3)], "Q": [[2, 1], [1, 3]]},
@@ -169,6 +179,90 @@ RULES = {
         },
         [3],
         [5],
+    ),
+    "free column in two rows": (
+        {"columns": [(1, [0.1, 0, 0], -INF, INF)], "rows": [(3, [1, -2, 2, 2], 3)]},
+        [0],
+        [3],
+    ),
+    "column that another row keeps within its bound": (
+        {
+            "columns": [(1, NOWHERE, 0, INF)],
+            "rows": [(30, [1, -2, 2, 2], 30), (1, [-0.1, -0.2, -0.1, 1], INF)],
+        },
+        [3],
+        [3],
+    ),
+    "free column in inequalities": (
+        {"columns": [(0.1, [0.1, 0, 0], -INF, INF)], "rows": [(-9, [1, 0, 0, -2], 3)]},
+        [3],
+        [3],
+    ),
+    "costless slack of a range": (
+        {"columns": [(0, NOWHERE, 1, 2)], "rows": [(3, [2, -2, -2, 2], 4)]},
+        [],
+        [3],
+    ),
+    "costless slack of an equation": (
+        {"columns": [SPARE, (0, NOWHERE, 1, 2)], "rows": [(3, [2, -1, 1, -1, -2], 3)]},
+        [],
+        [4],
+    ),
+    "costless column that satisfies its rows": (
+        {"columns": [(0, NOWHERE, 0, INF)], "rows": [(50, [1, -2, 2, 2], INF), (-INF, [1, 2, -3, -1], -9)]},
+        [3, 4],
+        [3],
+    ),
+    "row that another implies": (
+        {
+            "columns": [(-1, MIXED, 0, INF), (-1, [-1, 2, 1], 0, INF)],
+            "rows": [(-INF, [0, 0, 0, 1, 2], 6), (-INF, [-1, 0, 0, 1, 1], 9)],
+        },
+        [4],
+        [],
+    ),
+    "parallel columns, one cost": (
+        {"columns": [(2, MIXED, 0, 1), (-4, [-2, 2, -4], -1, 2)]},
+        [],
+        [4],
+    ),
+    "parallel columns, the later dearer": (
+        {"columns": [(1, [1, -1, 0], 0, INF), (3, [2, -2, 0], 1, 2)]},
+        [],
+        [4],
+    ),
+    "absolute value": (
+        {
+            "columns": [(0.5, NOWHERE, -INF, INF)],
+            "rows": [(5, [2, -1, 1, 1], INF), (-INF, [2, -1, 1, -1], 5)],
+        },
+        [4],
+        [3],
+    ),
+    "absolute value, lopsided and negated": (
+        {
+            "columns": [(-0.5, NOWHERE, -INF, 9)],
+            "rows": [(-INF, [2, -1, 1, 1], 5), (-INF, [-6, 3, -3, 2], -12)],
+        },
+        [4],
+        [3],
+    ),
+    "absolute value in a constraint": (
+        {
+            "columns": [(0, [-0.1, 0, 0], 0, INF)],
+            "rows": [(5, [2, -1, 1, 1], INF), (-INF, [2, -1, 1, -1], 5)],
+        },
+        [4],
+        [3],
+    ),
+    "doubleton, a shifted square onto a heavier one": (
+        {
+            "columns": [(1, MIXED, -3, 3), (-4, NOWHERE, -INF, INF)],
+            "rows": [(5, [0, 0, 0, 1, -2], 5)],
+            "Q": np.diag([1, 3]),
+        },
+        [3],
+        [4],
     ),
 }
 CONTRADICTIONS = {
@@ -237,9 +331,32 @@ def test_a_problem_that_presolve_settles_takes_no_iteration():
     assert result.iterations == 0 and result.x.tolist() == [1, 2, 1]
 
 
+def modelled(seed, m, n, quadratic):
+    """`small_integers` with some multiples of its columns, and some absolute values."""
+    p, rng = small_integers(seed, m, n, quadratic), np.random.default_rng([seed, 2])
+
+    def add_column(cost, entries, lower, upper):
+        p["A"], p["Q"] = np.column_stack([p["A"], entries]), np.pad(p["Q"], (0, 1))
+        for name, value in {"c": cost, "lower": lower, "upper": upper}.items():
+            p[name] = np.r_[p[name], value]
+
+    for j, ratio in zip(rng.integers(n, size=rng.integers(3)), rng.choice([-2, -1, 1, 3], 2), strict=False):
+        bounds = rng.choice([-INF, -1, 0]), rng.choice([0, 2, INF])
+        add_column(ratio * p["c"][j] + rng.integers(-1, 2), ratio * p["A"][:, j], *bounds)
+    for _ in range(rng.integers(3)):
+        r = rng.integers(-2, 3, len(p["c"])) * (rng.random(len(p["c"])) < 0.4)
+        elsewhere = rng.integers(-1, 2, len(p["A"])) * (rng.random(len(p["A"])) < 0.15)
+        p["A"] = np.vstack([p["A"], r, rng.integers(1, 3) * r])
+        p["row_lower"] = np.r_[p["row_lower"], rng.integers(-2, 3), -INF]
+        p["row_upper"] = np.r_[p["row_upper"], INF, rng.integers(-2, 3)]
+        add_column(rng.integers(3), np.r_[elsewhere, 1, -1], rng.choice([-INF, 0]), INF)
+    return p
+
+
+@pytest.mark.parametrize("generate", [small_integers, modelled])
 @given(st.integers(0, 2**32 - 1), st.integers(1, 10), st.integers(1, 10), st.booleans())
-def test_chains_of_rules_keep_the_status_and_the_objective(seed, m, n, quadratic):
-    p = small_integers(seed, m, n, quadratic)
+def test_chains_of_rules_keep_the_status_and_the_objective(generate, seed, m, n, quadratic):
+    p = generate(seed, m, n, quadratic)
     status = highs_status(p)
     assert round_trip(p) == status
     on, off = ndreg.solve(**p), ndreg.solve(**p, presolve=False)

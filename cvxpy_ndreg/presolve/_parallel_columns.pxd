@@ -1,0 +1,6 @@
+from ..forms._problem cimport Point
+from ._model cimport Model, Tape
+
+
+cdef int merge_parallel_columns(Model model) except -1 nogil
+cdef void undo_parallel_column(Tape tape, Point point, double side) noexcept nogil
