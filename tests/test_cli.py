@@ -188,6 +188,7 @@ def test_a_solution_that_may_not_be_written_is_refused_before_solving(run, monke
     )
 
 
+@pytest.mark.filterwarnings("default:.*is read as a difference")
 def test_a_warning_is_one_line_beside_the_json(run):
     code, out, err = run("min\n 2 on-peak + y\nst\n on-peak >= 1\nend\n", "--json")
     assert (code, strict_json(out)["status"]) == (0, "optimal")

@@ -9,6 +9,17 @@ import pytest
 EXAMPLES = Path(__file__).parents[1] / "examples"
 NOTEBOOKS = sorted(EXAMPLES.glob("*.ipynb"))
 PATIENCE = 300  # Seconds after which a run counts as a hang.
+CHECK_SOLVES = f"""
+import sys
+sys.path.append({str(Path(__file__).parent)!r})
+from adapter.comparison import check_solves_from_now_on
+checked_values = check_solves_from_now_on()
+"""
+# This model is too large for Clarabel. It is an assignment problem, which SciPy solves exactly.
+CHECK_TRANSPORT = """
+from scipy.optimize import linear_sum_assignment
+np.testing.assert_allclose(checked_values, [cost[linear_sum_assignment(cost)].sum()], rtol=1e-6)
+"""
 
 
 def run_script(name, folder):
@@ -55,12 +66,15 @@ def test_a_notebook_is_stored_with_the_outputs_of_one_clean_run(path):
 
 
 @pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
-def test_a_notebook_runs_without_warnings(path, tmp_path, monkeypatch):
+def test_a_notebook_runs_without_warnings_and_gets_the_right_answers(path, tmp_path, monkeypatch):
     nbclient, nbformat = pytest.importorskip("nbclient"), pytest.importorskip("nbformat")
     pytest.importorskip("matplotlib.pyplot")  # The first import builds a font cache, and may say so.
     monkeypatch.delenv("MPLBACKEND", raising=False)
     monkeypatch.chdir(tmp_path)
     notebook = nbformat.read(path, as_version=4)
+    notebook.cells.insert(0, nbformat.v4.new_code_cell(CHECK_SOLVES))
+    last = CHECK_TRANSPORT if path.stem == "optimal_transport" else "assert checked_values"
+    notebook.cells.append(nbformat.v4.new_code_cell(last))
     client = nbclient.NotebookClient(notebook, kernel_name="python3", timeout=PATIENCE)
     # With no installed kernels to choose from, "python3" is this interpreter.
     client.create_kernel_manager().kernel_spec_manager.kernel_dirs = []

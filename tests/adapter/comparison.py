@@ -19,6 +19,8 @@ import cvxpy_ndreg  # noqa: F401  (importing registers the solver)
 VALUE, VIOLATION = 1e-5, 1e-6
 # At a degenerate optimum of a QP, a dual is only as good as the square root of the gap.
 DUAL = 1e-3
+# With more variables, Clarabel takes up to a minute, and the caller must check the value in another way.
+LARGEST_COMPARED = 100_000
 
 
 def compare_seed(seed):
@@ -56,6 +58,29 @@ def compare(problem, twin=None):
         return status
     check_duals(problem)
     return "optimal, with other duals that prove it too"
+
+
+def check_solves_from_now_on():
+    """Check the 1st, 10th and 100th solve of each problem. Return a list that gets the optimal values."""
+    solve, counts, values = cp.Problem.solve, Counter(), []
+
+    def checked_solve(problem, **options):
+        counts[problem] += 1
+        if options["solver"] != "NDREG" or counts[problem] not in (1, 10, 100):
+            return solve(problem, **options)
+        twin = cp.Problem(problem.objective, problem.constraints)
+        is_small = sum(variable.size for variable in problem.variables()) <= LARGEST_COMPARED
+        expected = clarabel(twin) if is_small else "optimal"
+        value = solve(problem, **options)
+        assert problem.status == expected
+        if expected == "optimal":
+            check_point(problem)
+            assert not is_small or is_close(value, twin.value), f"the value is {value}, not {twin.value}"
+            values.append(value)
+        return value
+
+    cp.Problem.solve = checked_solve
+    return values
 
 
 def clarabel(problem):

@@ -135,7 +135,7 @@ class TestStatuses:
         problem = solved(sense(cp.sum(x)), [A @ x == b, G @ x <= h], presolve=presolve)
         assert problem.status == "infeasible" and x.value is None
         assert problem.value == (INF if sense is cp.Minimize else -INF)
-        if CVXPY < (1, 8):  # It clears the duals of an infeasible problem, so only the stats have them.
+        if CVXPY < (1, 9):  # It clears the duals of an infeasible problem, so only the stats have them.
             nu, lam = np.split(-result_of(problem).y, [2])
         else:
             nu, lam = (constraint.dual_value for constraint in problem.constraints)

@@ -23,7 +23,7 @@ def least_variance(covariance, **attributes):
 def solve(problem, message="not quite convex", **settings):
     with pytest.warns(UserWarning, match=message) as caught:
         problem.solve(solver="NDREG", **settings)
-    assert caught[0].filename == __file__
+    assert [warning.filename for warning in caught if "convex." in str(warning.message)] == [__file__]
     return problem.solver_stats.extra_stats
 
 
