@@ -2,8 +2,12 @@
 
 An eliminated node becomes an *element*, which stands for the clique on its *members*. A live node
 lists the elements that it belongs to, then its remaining neighbours. Nodes with equal lists merge into
-one of greater weight. In a large graph, pivots are ranked by Rothberg and Eisenstat's approximate mean
-fill, which discounts the degree by the clique that the node has just joined.
+one of greater weight. In a large graph, pivots are ranked by a damped form of Rothberg and Eisenstat's
+approximate mean fill, which discounts the degree by the clique that the node has just joined.
+
+A node whose list is far longer than the newest element will not be a pivot soon, and to update it for each
+small element would take quadratic time. It *sleeps*: its list goes stale, and its rank falls by the most
+that it could have fallen. It wakes when it joins a large element, or when its rank is the lowest.
 """
 
 cimport cython
@@ -16,6 +20,10 @@ cdef enum:
     NONE = -1
     # List entries visited between two looks at the clock.
     POLL = 20000000
+    # A node sleeps if its list is longer than this, plus so many times the newest element. Sleep loosens
+    # the bounds on other nodes' degrees, so it is kept for where it saves most of the work.
+    SLEEP_BASE = 32
+    SLEEP_RATIO = 3
 
 # A node with more than DENSE * sqrt(n) neighbours would make the search quadratic. It is ordered last.
 cdef double DENSE = 10
@@ -30,14 +38,14 @@ def minimum_degree(Matrix graph, clock):
         with nogil:
             quotient.work = 0
             while quotient.remaining and quotient.work < POLL:
-                quotient.eliminate(quotient.best())
+                quotient.advance(quotient.best())
         clock.check()
     return quotient.finish(graph)
 
 
 @cython.final
 cdef class Quotient:
-    cdef Index n, remaining, placed, pivots, lowest, used, stamp, work
+    cdef Index n, remaining, placed, pivots, lowest, used, stamp, work, buckets
     cdef bint by_fill
     # Node i lists links[begin[i]:][:size[i]], of which the first elements[i] are elements.
     # Element e lists members[begin[e]:][:size[e]], and degree[e] is their total weight.
@@ -48,6 +56,9 @@ cdef class Quotient:
     # For an element: 0 once absorbed, else stamp plus the weight of its members outside the newest one.
     cdef Index[::1] mark
     cdef int[::1] head, after, before, rank  # Doubly linked lists of the nodes of each rank.
+    # For a pivot: itself while its element lives, then the one that absorbed it. NONE for other nodes.
+    cdef int[::1] heir
+    cdef int[::1] is_asleep
     cdef int[::1] bucket, twin, last_twin, pivot_list, order
 
     def __init__(self, Matrix graph):
@@ -60,6 +71,10 @@ cdef class Quotient:
         self.head, self.after, self.before, self.rank = ints(n + 1, NONE), ints(n), ints(n), ints(n)
         self.bucket, self.twin, self.last_twin = ints(n, NONE), ints(n, NONE), ints(n)
         self.pivot_list, self.order = ints(n), ints(n)
+        self.heir, self.is_asleep = ints(n, NONE), ints(n)
+        self.buckets = 1
+        while 2 * self.buckets <= n:
+            self.buckets *= 2
         with nogil:
             for i in range(n):
                 self.weight[i] = length(graph, i) <= crowd
@@ -103,17 +118,28 @@ cdef class Quotient:
             self.placed += 1
             i = self.twin[i]
 
+    cdef inline void advance(self, Index i) noexcept nogil:
+        """Eliminate node i, unless its rank was only a guess."""
+        self.delist(i)
+        if self.is_asleep[i]:
+            self.wake(i, NONE)
+            self.degree[i] = self.true_degree(i)
+            self.enlist(i, self.ranking(self.degree[i], 0, self.weight[i]))
+        else:
+            self.eliminate(i)
+
     cdef void eliminate(self, Index pivot) noexcept nogil:
-        self.delist(pivot)
+        cdef Index placed = self.placed
         self.place(pivot)
         if self.used + self.remaining > self.members.shape[0]:
             self.compact()
         self.form_element(pivot)
+        self.choose_sleepers(pivot)
         self.measure_overlaps(pivot)
         self.update_members(pivot)
         self.stamp += self.n + 1
         self.merge_twins(pivot)
-        self.rank_members(pivot)
+        self.rank_members(pivot, self.placed - placed)
 
     cdef void compact(self) noexcept nogil:
         """Close the gaps that absorbed elements left. The live ones never outgrow the graph."""
@@ -147,17 +173,71 @@ cdef class Quotient:
             if self.mark[e]:
                 for q in range(self.begin[e], self.begin[e] + self.size[e]):
                     self.admit(self.members[q], pivot)
-                self.mark[e] = 0
+                self.mark[e], self.heir[e] = 0, pivot
         for p in range(begin + self.elements[pivot], begin + self.size[pivot]):
             self.admit(self.links[p], pivot)
         self.begin[pivot], self.size[pivot] = first, self.used - first
-        self.pivot_list[self.pivots] = pivot
+        self.pivot_list[self.pivots] = self.heir[pivot] = pivot
         self.pivots += 1
+
+    cdef void choose_sleepers(self, Index pivot) noexcept nogil:
+        cdef Index p, i, longest = SLEEP_BASE + SLEEP_RATIO * self.size[pivot]
+        for p in range(self.begin[pivot], self.used):
+            i = self.members[p]
+            if self.size[i] > longest and self.rank[i] > self.lowest:
+                self.is_asleep[i] = True
+            elif self.is_asleep[i]:
+                self.wake(i, pivot)
+
+    cdef void wake(self, Index i, Index newest) noexcept nogil:
+        """Replace each pivot in i's list by its last heir, once, and leave out the newest element."""
+        cdef Index q, k, first = self.begin[i], split = first, end = first
+        self.work += self.size[i]
+        for q in range(first, first + self.size[i]):
+            k = self.links[q]
+            if self.weight[k]:
+                self.links[end] = k
+                end += 1
+            elif self.heir[k] != NONE:
+                while self.heir[k] != k:
+                    self.heir[k] = self.heir[self.heir[k]]
+                    k = self.heir[k]
+                if k != newest and self.mark[k] != self.stamp:
+                    self.mark[k] = self.stamp
+                    self.links[end] = self.links[split]
+                    self.links[split] = k
+                    split, end = split + 1, end + 1
+        self.elements[i], self.size[i], self.is_asleep[i] = split - first, end - first, False
+        self.stamp += 1
+
+    cdef Index true_degree(self, Index i) noexcept nogil:
+        """Also drop the neighbours that share an element with i."""
+        cdef Index p, q, k, e, degree = 0, stamp = self.stamp, split = self.begin[i] + self.elements[i]
+        cdef Index end = split
+        self.mark[i] = stamp
+        for p in range(self.begin[i], split):
+            e = self.links[p]
+            self.work += self.size[e]
+            for q in range(self.begin[e], self.begin[e] + self.size[e]):
+                k = self.members[q]
+                if self.weight[k] and self.mark[k] != stamp:
+                    self.mark[k] = stamp
+                    degree += self.weight[k]
+        for p in range(split, self.begin[i] + self.size[i]):
+            k = self.links[end] = self.links[p]
+            if self.mark[k] != stamp:
+                degree += self.weight[k]
+                end += 1
+        self.size[i] = end - self.begin[i]
+        self.stamp += 1
+        return degree
 
     cdef void measure_overlaps(self, Index pivot) noexcept nogil:
         cdef Index p, q, i, e, weight, mark, stamp = self.stamp
         for p in range(self.begin[pivot], self.used):
             i = self.members[p]
+            if self.is_asleep[i]:
+                continue
             weight = -self.weight[i]
             for q in range(self.begin[i], self.begin[i] + self.elements[i]):
                 e = self.links[q]
@@ -167,10 +247,11 @@ cdef class Quotient:
 
     cdef void update_members(self, Index pivot) noexcept nogil:
         """Prune each member's list, bound its degree outside the new element, and hash the list."""
-        cdef Index p, q, i, k, first, split, end, outside, stamp = self.stamp
-        cdef size_t key
+        cdef Index p, q, i, k, first, split, end, outside, weight, key, stamp = self.stamp
         for p in range(self.begin[pivot], self.used):
             i = self.members[p]
+            if self.is_asleep[i]:
+                continue
             first = end = self.begin[i]
             outside = key = 0
             self.work += self.size[i]
@@ -181,16 +262,15 @@ cdef class Quotient:
                     key += k
                     self.links[end] = k
                     end += 1
-                else:  # The element lies within the new one.
-                    self.mark[k] = 0
+                elif self.mark[k]:  # The element lies within the new one.
+                    self.mark[k], self.heir[k] = 0, pivot
             split = end
             for q in range(first + self.elements[i], first + self.size[i]):
-                k = self.links[q]
-                if self.weight[k] > 0:
-                    outside += self.weight[k]
-                    key += k
-                    self.links[end] = k
-                    end += 1
+                k = self.links[end] = self.links[q]
+                weight = max(self.weight[k], 0)
+                outside += weight
+                key += k * weight
+                end += weight != 0
             if end == first:  # Nothing outside the clique: eliminating it now adds no fill.
                 self.degree[pivot] += self.weight[i]
                 self.mark[i] = 0
@@ -201,7 +281,7 @@ cdef class Quotient:
             self.links[split] = pivot
             self.elements[i], self.size[i] = split - first + 1, end - first + 1
             self.degree[i] = min(self.degree[i], outside)
-            self.rank[i] = <unsigned> key % <unsigned> self.n
+            self.rank[i] = key & (self.buckets - 1)
             self.after[i] = self.bucket[self.rank[i]]
             self.bucket[self.rank[i]] = i
         self.mark[pivot] = 1
@@ -209,7 +289,7 @@ cdef class Quotient:
     cdef void merge_twins(self, Index pivot) noexcept nogil:
         cdef Index p, q, i, j, previous
         for p in range(self.begin[pivot], self.used):
-            if self.weight[self.members[p]] == 0:
+            if self.weight[self.members[p]] == 0 or self.is_asleep[self.members[p]]:
                 continue
             i = self.bucket[self.rank[self.members[p]]]
             self.bucket[self.rank[self.members[p]]] = NONE
@@ -237,21 +317,25 @@ cdef class Quotient:
                 return False
         return True
 
-    cdef void rank_members(self, Index pivot) noexcept nogil:
-        cdef Index p, i, end = self.begin[pivot]
-        cdef double weight, clique, degree
+    cdef inline Index ranking(self, Index degree, Index clique, Index weight) noexcept nogil:
+        # Half the discount and the root of the weight fill a little less than the whole of both.
+        if self.by_fill:
+            return <Index> sqrt(max(degree * degree - 0.5 * clique * clique, 0) / sqrt(weight))
+        return degree
+
+    cdef void rank_members(self, Index pivot, Index eliminated) noexcept nogil:
+        cdef Index p, i, weight, clique, end = self.begin[pivot]
         for p in range(self.begin[pivot], self.used):
             i = self.members[p]
             if self.weight[i] == 0:
                 continue
-            self.weight[i] = -self.weight[i]
-            weight = self.weight[i]
+            weight = self.weight[i] = -self.weight[i]
             clique = self.degree[pivot] - weight
-            degree = min(self.degree[i] + clique, self.remaining - weight)
-            self.degree[i] = <int> degree
-            if self.by_fill:
-                degree = sqrt(max(degree * degree - clique * clique, 0) / weight)
-            self.enlist(i, <Index> degree)
+            self.degree[i] = min(self.degree[i] + clique, self.remaining - weight)
+            if self.is_asleep[i]:
+                self.enlist(i, max(self.rank[i] - eliminated, 0))
+            else:
+                self.enlist(i, self.ranking(self.degree[i], clique, weight))
             self.members[end] = i
             end += 1
         self.size[pivot], self.used = end - self.begin[pivot], end

@@ -21,7 +21,7 @@ cdef class Symbolic:
 
     def __init__(self, Matrix graph, const int[::1] order):
         cdef Index k, front, back, n = graph.columns
-        cdef int[::1] children = ints(n), work = ints(4 * n + 2)
+        cdef int[::1] children = ints(n), work = ints(5 * n + 3)
         self.size = n
         self.order, self.position, self.parent, self.count = ints(n), ints(n), ints(n), ints(n)
         with nogil:
@@ -45,23 +45,25 @@ cdef class Symbolic:
                 self.nnz += self.count[k]
                 self.flops += <double> self.count[k] * self.count[k]
 
-    cdef void find_tree(self, Matrix graph, int[::1] ancestor) noexcept nogil:
+    cdef void find_tree(self, Matrix graph, int[::1] work) noexcept nogil:
         """Liu's algorithm, with path compression."""
         cdef Index k, p, i, above
+        cdef int[::1] ancestor = work[:self.size], earlier = work[self.size:]
         for k in range(self.size):
             self.parent[k] = ancestor[k] = NONE
-            for p in range(graph.start[self.order[k]], graph.start[self.order[k] + 1]):
-                i = self.position[graph.index[p]]
-                while i != NONE and i < k:
-                    above, ancestor[i] = ancestor[i], k
-                    if above == NONE:
-                        self.parent[i] = k
+            for p in range(list_earlier(self, graph, k, earlier)):
+                i = earlier[p]
+                above, ancestor[i] = ancestor[i], k
+                while above != NONE and above != k:
                     i = above
+                    above, ancestor[i] = ancestor[i], k
+                if above == NONE:
+                    self.parent[i] = k
 
     cdef void postorder(self, int[::1] children, int[::1] work) noexcept nogil:
         """Renumber so that every subtree is contiguous, with siblings in the order of `children`."""
         cdef Index k, i, above, n = self.size
-        cdef int[::1] span = work[:n + 1], label = work[n + 1:2 * n + 2], spare = work[2 * n + 2:]
+        cdef int[::1] span = work[:n + 1], label = work[n + 1:2 * n + 2], spare = work[2 * n + 2:3 * n + 3]
         span[:] = 1
         for k in range(n):
             span[n if self.parent[k] == NONE else self.parent[k]] += span[k]
@@ -87,27 +89,26 @@ cdef class Symbolic:
         Row i of the factor is a subtree rooted at i. Put +1 on each of its leaves, and -1 above its root
         and where the paths from successive leaves meet. A column's count is the sum over its own subtree.
         """
-        cdef Index k, p, i, meeting, n = self.size
+        cdef Index k, p, i, meeting, leaves, lowest, n = self.size
         cdef int[::1] first = work[:n], last_seen = work[n:2 * n]
-        cdef int[::1] last_leaf = work[2 * n:3 * n], merged_into = work[3 * n:4 * n]
+        cdef int[::1] last_leaf = work[2 * n:3 * n], merged_into = work[3 * n:4 * n], rows = work[4 * n:]
         for k in range(n):
             first[k] = merged_into[k] = k
             last_seen[k] = last_leaf[k] = NONE
         for k in range(n):
-            self.count[k] += first[k] == k
+            leaves, lowest = 0, first[k]
             for p in range(graph.start[self.order[k]], graph.start[self.order[k] + 1]):
-                i = self.position[graph.index[p]]
-                if i < k:
-                    continue
-                if last_seen[i] < first[k]:
-                    self.count[k] += 1
-                    meeting, last_leaf[i] = last_leaf[i], k
-                    if meeting != NONE:
-                        while merged_into[meeting] != meeting:
-                            merged_into[meeting] = merged_into[merged_into[meeting]]
-                            meeting = merged_into[meeting]
-                        self.count[meeting] -= 1
+                i = rows[leaves] = self.position[graph.index[p]]
+                leaves += (i > k) & (last_seen[i] < lowest)
                 last_seen[i] = k
+            self.count[k] += leaves + (lowest == k)
+            for p in range(leaves):
+                meeting, last_leaf[rows[p]] = last_leaf[rows[p]], k
+                if meeting != NONE:
+                    while merged_into[meeting] != meeting:
+                        merged_into[meeting] = merged_into[merged_into[meeting]]
+                        meeting = merged_into[meeting]
+                    self.count[meeting] -= 1
             if self.parent[k] != NONE:
                 self.count[self.parent[k]] -= 1
                 merged_into[k] = self.parent[k]
@@ -118,25 +119,33 @@ cdef class Symbolic:
 
     cpdef Matrix lower_pattern(self, Matrix graph):
         """A zero matrix with the pattern of the permuted lower triangle, diagonal included."""
-        cdef Index i, k, p, n = self.size
+        cdef Index i, k, p, count, n = self.size
         cdef Matrix K = allocate(n, n, entries(graph) // 2 + n)
-        cdef int[::1] fill = ints(n)
+        cdef int[::1] fill = ints(n), earlier = ints(n)
         with nogil:
             for i in range(n):
-                k = self.position[i]
-                K.start[k + 1] = 1
+                k, count = self.position[i], 1
                 for p in range(graph.start[i], graph.start[i + 1]):
-                    K.start[k + 1] += self.position[graph.index[p]] > k
+                    count += self.position[graph.index[p]] > k
+                K.start[k + 1] = count
             accumulate(K.start)
             for i in range(n):
                 K.index[K.start[i]] = i
                 fill[i] = K.start[i] + 1
-                for p in range(graph.start[self.order[i]], graph.start[self.order[i] + 1]):
-                    k = self.position[graph.index[p]]
-                    if k < i:
-                        K.index[fill[k]] = i
-                        fill[k] += 1
+                for p in range(list_earlier(self, graph, i, earlier)):
+                    k = earlier[p]
+                    count, fill[k] = fill[k], fill[k] + 1
+                    K.index[count] = i
         return K
+
+
+cdef inline Index list_earlier(Symbolic S, Matrix graph, Index k, int[::1] earlier) noexcept nogil:
+    """List pivot k's neighbours before it, and count them. A branch here could not be predicted."""
+    cdef Index p, i, count = 0
+    for p in range(graph.start[S.order[k]], graph.start[S.order[k] + 1]):
+        i = earlier[count] = S.position[graph.index[p]]
+        count += i < k
+    return count
 
 
 cdef void sort_by(const int[::1] key, int[::1] items, int[::1] work) noexcept nogil:

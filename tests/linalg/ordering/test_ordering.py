@@ -55,6 +55,28 @@ def test_minimum_degree_fills_about_as_much_as_superlus(shape):
     )
 
 
+@given(st.integers(0, 2**32 - 1), st.integers(1, 12), st.sampled_from([0, 0.002, 0.01]), st.integers(1, 2))
+def test_hubs_that_are_updated_late_still_give_a_permutation(seed, hubs, density, copies):
+    rng, n = np.random.default_rng(seed), 250
+    pattern = (rng.random((n, n)) < density) + np.eye(n)
+    pattern[:hubs] += rng.random((hubs, n)) < rng.uniform(0.1, 0.45, (hubs, 1))
+    graph = loopless_graph(sp.kron(pattern, np.ones((copies, copies))))
+    assert sorted(minimum_degree(graph, Clock())) == list(range(n * copies))
+
+
+def test_a_tree_of_hubs_has_no_fill():
+    rng, children = np.random.default_rng(0), np.arange(1, 3000)
+    parents = rng.integers(np.minimum(children, 30))
+    graph = loopless_graph(sp.coo_array((np.ones(2999), (children, parents)), shape=(3000, 3000)))
+    assert fill(graph, minimum_degree(graph, Clock())) == 0
+
+
+def test_nodes_without_edges_come_first():
+    graph = loopless_graph(sp.block_diag([np.ones((3, 3)), [[1]], np.ones((2, 2)), [[1]]]))
+    symbolic = Symbolic(graph, np.arange(7, dtype=np.intc))
+    assert symbolic.isolated == 2 and list(symbolic.order) == [3, 6, 0, 1, 2, 4, 5]
+
+
 def test_dense_rows_come_last():
     M, dense = sp.lil_array(grid_laplacian(40, 40)), [0, 77, 900]
     M[dense] = 1
