@@ -128,6 +128,7 @@ def test_the_time_limit_stops_a_heavy_problem():
     assert ndreg.solve(**heavy_problem(5000), time_limit=0.1).status == "time_limit"
 
 
+@pytest.mark.skipif(not hasattr(signal, "setitimer"), reason="needs POSIX timers")
 def test_ctrl_c_stops_a_heavy_problem_and_leaves_nothing_behind():
     p, threads = heavy_problem(5000), threading.active_count()
     handler = signal.signal(signal.SIGALRM, signal.default_int_handler)

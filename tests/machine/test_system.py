@@ -12,10 +12,10 @@ from cvxpy_ndreg.machine import memory, system
 # The dependencies are imported first, since they know what system they are on.
 WITHOUT_POSIX = """
 import os, signal, sys
-import cvxpy, numpy as np, pymetis, scipy.linalg, threadpoolctl
+import cvxpy, numpy as np, scipy.linalg, threadpoolctl
 import concurrent.futures.thread, uuid
 
-sys.modules["resource"] = sys.modules["fcntl"] = None
+sys.modules["resource"] = sys.modules["fcntl"] = sys.modules["pymetis"] = None
 for module, names in [
     (os, "sysconf sched_getaffinity sched_yield fork register_at_fork"),
     (signal, "pthread_sigmask SIGPIPE"),
@@ -25,19 +25,20 @@ for module, names in [
 
 import cvxpy_ndreg as ndreg
 from cvxpy_ndreg.linalg.ordering import dissection
-from cvxpy_ndreg.machine import clock, memory
+from cvxpy_ndreg.machine import clock, memory, system
 sys.path.append(sys.argv[1])
 from support import grid_laplacian, loopless_graph
 
-memory.ALWAYS_FITS, dissection.LONGEST_UNINTERRUPTED = 0, -1
+memory.ALWAYS_FITS = 0
 Q = grid_laplacian(10, 10)
 (result,) = ndreg.solve_many([{"c": np.ones(100), "Q": Q, "lower": -1}])
 assert result.status == "optimal", result
-assert sorted(dissection.nested_dissection(loopless_graph(Q), clock.Clock())) == list(range(100))
+assert dissection.nested_dissection(loopless_graph(Q), clock.Clock()) is None
+system.block_sigpipe()
 """
 
 
-def test_it_solves_without_the_names_that_windows_or_macos_lack():
+def test_it_solves_without_the_names_and_packages_that_windows_or_macos_lack():
     command = [sys.executable, "-c", WITHOUT_POSIX, Path(__file__).parents[1]]
     done = subprocess.run(command, capture_output=True, text=True, timeout=600)
     assert done.returncode == 0, done.stderr

@@ -13,7 +13,7 @@ from ...machine.clock import Clock
 from ...machine.memory import fits
 from ...machine.system import block_sigpipe
 from ..sparse._matrix import Matrix
-from .metis import INDEX, Indices, dissect_here
+from .metis import HAS_METIS, INDEX, Indices, dissect_here
 
 # METIS cannot be interrupted. Past this estimate, in seconds, it gets its own process.
 LONGEST_UNINTERRUPTED = 1.0
@@ -40,7 +40,9 @@ def dissection_seconds(graph: Matrix) -> float:
 
 
 def nested_dissection(graph: Matrix, clock: Clock) -> NDArray[np.intc] | None:
-    """The nodes in elimination order, or None if METIS failed or has nowhere to run."""
+    """The nodes in elimination order, or None if METIS is missing, failed or has nowhere to run."""
+    if not HAS_METIS:
+        return None
     start, index = np.asarray(graph.start, INDEX), np.asarray(graph.index[: graph.nnz], INDEX)
     has_room = fits(ROOM * (graph.columns + graph.nnz))
     is_brief = dissection_seconds(graph) <= LONGEST_UNINTERRUPTED

@@ -13,14 +13,19 @@ from ctypes import c_int, c_void_p
 from typing import Any
 
 import numpy as np
-import pymetis
 from numpy.typing import NDArray
 
 from ...machine.system import on_fork
 
+try:
+    import pymetis
+except ImportError:  # It has no wheels for Windows, and is optional there.
+    pymetis = None
+
 Indices = NDArray[np.signedinteger]
 
-INDEX = pymetis.zero_copy_dtype()
+HAS_METIS = pymetis is not None
+INDEX = pymetis.zero_copy_dtype() if HAS_METIS else np.dtype(np.intc)
 _index = np.ctypeslib.as_ctypes_type(INDEX)
 _array = np.ctypeslib.ndpointer(INDEX, flags="C")
 # Each step's result and arguments. They are the same in METIS 5.0 to 5.2.
@@ -39,7 +44,7 @@ WELL_COMPRESSED = 1.5
 
 
 def _load_steps() -> dict[str, Any]:
-    """Nothing if this build of pymetis does not export them."""
+    """Nothing if there is no pymetis, or this build of it does not export them."""
     try:
         library = ctypes.CDLL(sys.modules["pymetis._internal"].__file__)
         return {

@@ -6,7 +6,6 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import numpy as np
-import pymetis
 import pytest
 import scipy.sparse as sp
 from support import grid_laplacian, loopless_graph
@@ -18,13 +17,16 @@ from cvxpy_ndreg.linalg.ordering.dissection import nested_dissection
 from cvxpy_ndreg.machine import memory
 from cvxpy_ndreg.machine.clock import Clock, TimeIsUp
 
+if sys.platform == "win32":
+    pytest.importorskip("pymetis")
+
 GRID = loopless_graph(grid_laplacian(18, 18, 18))
 posix_only = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
 
 
 def order_from_pymetis(graph):
     start, index = np.asarray(graph.start), np.asarray(graph.index[: graph.nnz])
-    return pymetis.nested_dissection(pymetis.CSRAdjacency(start.tolist(), index.tolist()))[0]
+    return metis.pymetis.nested_dissection(metis.pymetis.CSRAdjacency(start.tolist(), index.tolist()))[0]
 
 
 def with_twins(pattern, share):
@@ -79,7 +81,7 @@ def test_orderings_in_parallel_threads_are_the_same_as_alone(grid_order):
             np.testing.assert_array_equal(order, grid_order)
 
 
-@pytest.mark.skipif(sys.platform != "linux", reason="other builds of pymetis may hide the steps")
+@pytest.mark.skipif(sys.platform == "win32", reason="a DLL does not export the steps")
 def test_a_small_graph_needs_no_process(monkeypatch):
     monkeypatch.delattr(subprocess, "Popen")
     assert nested_dissection(GRID, Clock()) is not None
