@@ -26,13 +26,10 @@ __declspec(dllimport) int __stdcall SwitchToThread(void); /* Spares us the macro
 #endif
 
 /* The loader picks a clone, which only glibc's can do. The "fma" target includes AVX's four doubles to a
-   vector. With an "arch=" target in its place, GCC 12 would inline nothing into the clone. */
-#if defined(__x86_64__) && defined(__GLIBC__) && !defined(__FMA__) && defined(__has_attribute)
-#if __has_attribute(target_clones) && defined(__clang__)
-#define NDREG_VECTORIZED __attribute__((target_clones("fma", "default")))
-#elif __has_attribute(target_clones)
+   vector. With an "arch=" target in its place, GCC 12 would inline nothing into the clone. Clang 14 accepts
+   the attribute, but compiles a static function's clones as if their arguments were null. */
+#if defined(__x86_64__) && defined(__GLIBC__) && !defined(__FMA__) && __GNUC__ >= 6 && !defined(__clang__)
 #define NDREG_VECTORIZED __attribute__((target_clones("fma", "default"), flatten))
-#endif
 #endif
 
 /* Four doubles. Without AVX, GCC keeps a vector this long in memory, and does better with the struct. */
