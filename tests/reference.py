@@ -120,7 +120,7 @@ def random_problem(seed, quadratic, m=8, n=20):
     return problem(c, F.T @ F, A, b, b, 0)
 
 
-def wide_problem(seed, m=700, n=7000, quadratic=False):
+def wide_problem(seed, m=1200, n=9000, quadratic=False):
     """Most columns end at zero, and the whole factor is nearly dense."""
     rng = np.random.default_rng(seed)
     rows, columns = rng.integers(m, size=4 * n), np.repeat(np.arange(n), 4)

@@ -110,7 +110,9 @@ class Attempt:
         core = method.core
         core.restore()
         regularization = REGULARIZATIONS[self.settings.regularization](core)
-        regularization.noise = max(regularization.noise, self.options.noise)
+        regularization.least_noise = max(regularization.least_noise, self.options.noise)
+        if isinstance(method, Homogeneous):  # Sparing digits may be what caused the stall.
+            regularization.spares_digits = False
         termination = self._begin(Termination, phase, core, patience)
         ending = self._run(method, regularization, termination)
         finish(termination, ending)

@@ -1,7 +1,5 @@
 """The order in which things are tried, until the verifier is satisfied or nothing is left."""
 
-from contextlib import nullcontext
-
 import numpy as np
 
 from ..forms._problem import Point, Problem
@@ -25,8 +23,6 @@ FIRST = {"mehrotra": AttemptOptions(), "paper": AttemptOptions(is_published=True
 RETRY = AttemptOptions("retry", presolve=False, balancing=0, noise=1e-10)
 # A point with errors under this is called inaccurate, rather than a failure.
 INACCURATE = 1e-5
-# With fewer nonzeros, the BLAS starts no threads, and telling it not to would be a tenth of the solve.
-TINY = 2000
 
 
 class Driver:
@@ -38,9 +34,8 @@ class Driver:
             load_cholmod()
 
     def run(self) -> Status:
-        is_tiny = self.problem.A.nnz + self.problem.Q.nnz < TINY
         try:
-            with nullcontext() if is_tiny else serial_blas:
+            with serial_blas:
                 self._require_convexity()
                 self.recorder.lap("input")
                 if self.problem.crossing() is not None:

@@ -62,8 +62,8 @@ cdef class Core:
         """Forget what an earlier run left behind. An analysis must then be chosen with `use`."""
         self.system.clear_shifts()
         self.system.is_guarded, self.newton.spent = True, 0
-        self.stepper.paces_primal = self.stepper.paces_dual = False
-        self.point.kappa = self.stepper.dx_size = self.stepper.dy_size = 0
+        self.stepper.primal_lead = self.stepper.dual_lead = 0
+        self.point.kappa = self.stepper.dx_size = self.stepper.dy_size = self.stepper.step_length = 0
 
     def reload(self, StandardForm form):
         """Take new data, if its Newton system has the analysed pattern."""

@@ -11,11 +11,12 @@ def run(Method method, Regularization regularization, Termination termination):
     method.start()
     termination.measure()
     while (ending := termination.check()) is None:
-        if not regularization.factorize():
-            return Ending.STALLED
-        primal_step, dual_step = method.find_step()
-        if regularization.backs_off():
-            continue
+        while True:
+            if not regularization.factorize():
+                return Ending.STALLED
+            primal_step, dual_step = method.find_step()
+            if not regularization.backs_off():
+                break
         method.advance(primal_step, dual_step)
         termination.measure()
         termination.record(primal_step, dual_step, regularization.threshold)

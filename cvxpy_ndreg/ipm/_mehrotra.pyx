@@ -75,8 +75,8 @@ cdef class Mehrotra(Method):
     cdef recentre(self, Stepper stepper, double target):
         cdef Analysis analysis = self.core.analysis
         cdef double primal, dual, new_primal, new_dual, gain
-        if self.needs_refining and self.core.system.is_thin:
-            return  # With a thin factor, one more accurate solve costs about as much as an iteration.
+        if self.core.system.is_thin and self.core.newton.steps > SOLVES_PER_CORRECTOR:
+            return  # One more accurate solve would cost about as much as an iteration.
         cdef double solves = analysis.factor_seconds / (analysis.solve_seconds * (1 + self.core.newton.steps))
         for _ in range(min(self.least_correctors + <int> (solves / SOLVES_PER_CORRECTOR), MOST_CORRECTORS)):
             primal, dual = stepper.direction.longest_steps()

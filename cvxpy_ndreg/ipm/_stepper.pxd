@@ -13,8 +13,8 @@ cdef class Stepper:
     cdef readonly Direction direction, trial
     cdef readonly Orthant orthant
     cdef readonly SecondOrderCones cones
-    cdef public double dx_size, dy_size
-    cdef public bint paces_primal, paces_dual
+    cdef public double dx_size, dy_size, step_length
+    cdef public double primal_lead, dual_lead
     cdef Direction tau_direction
     cdef double tau_pivot
 

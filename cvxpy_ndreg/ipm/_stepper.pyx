@@ -23,8 +23,9 @@ from .cones._second_order cimport SecondOrderCones
 cdef class Stepper:
     """Finds directions from one iterate. `direction` is the present one, and `trial` a rival to it.
 
-    A residual that is *paced* falls at the rate of μ, and no faster. In the homogeneous model both are.
-    After `advance`, `dx_size` and `dy_size` are the norms of the direction that was taken.
+    A residual whose `lead` exceeds 1 falls at the rate of μ, and no faster. In the homogeneous model both do.
+    After `advance`, `dx_size` and `dy_size` are the norms of the direction that was taken, and `step_length`
+    is the shorter of its two steps.
     """
 
     def __init__(self, Iterate point, Refinement newton, SecondOrderCones cones):
@@ -53,8 +54,8 @@ cdef class Stepper:
     cpdef int correct(self, double target, double weight) except -1:
         """Mehrotra's corrector: aim at `target`, allowing for the present direction's Δs ∘ Δz."""
         cdef double paced = 1 - target / self.point.mu
-        self.direction.primal_share = paced if self.point.kappa or self.paces_primal else 1
-        self.direction.dual_share = paced if self.point.kappa or self.paces_dual else 1
+        self.direction.primal_share = paced if self.point.kappa or self.primal_lead > 1 else 1
+        self.direction.dual_share = paced if self.point.kappa or self.dual_lead > 1 else 1
         with nogil:
             return self.aim(self.direction, target, weight, True)
 
@@ -174,6 +175,7 @@ cdef class Stepper:
         cdef Direction d = self.direction
         cdef Index k, n = w.form.n
         cdef double per_primal = 1 / (1 + primal_step * d.dtau), per_dual = 1 / (1 + dual_step * d.dtau)
+        self.step_length = smaller(primal_step, dual_step)
         with nogil:
             self.dx_size = move(w.xy, primal_step * per_primal, d.dxy, 0, n)
             self.dy_size = move(w.xy, dual_step * per_dual, d.dxy, n, w.xy.shape[0])

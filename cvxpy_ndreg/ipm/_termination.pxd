@@ -18,7 +18,7 @@ cdef class Termination:
     cdef bint was_refused
 
     cpdef void measure(self) noexcept
-    cdef bint is_ahead(self, double residual, double leverage) noexcept
+    cdef double lead(self, double residual, double leverage) noexcept
     cpdef record(self, double primal_step, double dual_step, double threshold)
     cpdef check(self)
     cpdef converged(self, double merit)

@@ -59,16 +59,18 @@ cdef class Termination:
         self.primal, self.dual = w.primal_residual / (1 + w.x_size), w.dual_residual / (1 + w.y_size)
         self.complementarity = w.complementarity / size
         self.gap = max(fabs(w.objective - w.dual_objective) / size, self.complementarity)
-        self.core.stepper.paces_primal = self.is_ahead(self.primal, w.primal_leverage / size)
-        self.core.stepper.paces_dual = self.is_ahead(self.dual, w.dual_leverage / size)
+        self.core.stepper.primal_lead = self.lead(self.primal, w.primal_leverage / size)
+        self.core.stepper.dual_lead = self.lead(self.dual, w.dual_leverage / size)
 
-    cdef bint is_ahead(self, double residual, double leverage) noexcept:
-        """Whether a residual should wait for μ: it is well ahead, or passes the final test already.
+    cdef double lead(self, double residual, double leverage) noexcept:
+        """How many times larger a residual could be, and still be well ahead of μ or pass the final test.
 
-        A problem with no interior has multipliers of about μ over the primal residual, and likewise for x.
+        One that is ahead waits for μ: with no interior, y is about μ over the primal residual.
         """
         cdef double enough = max(AHEAD * self.complementarity, self.tol)
-        return self.steps > 0 and not self.was_refused and residual < min(enough, AHEAD) and leverage < enough
+        if self.was_refused or not self.steps:
+            return 0
+        return 1 / max(residual / min(enough, AHEAD), leverage / enough, 1e-300)
 
     cpdef record(self, double primal_step, double dual_step, double threshold):
         cdef Core core = self.core
@@ -103,7 +105,7 @@ cdef class Termination:
             return Ending.SOLVED
         if merit <= self.tol:
             self.was_refused = True
-            self.core.stepper.paces_primal = self.core.stepper.paces_dual = False
+            self.core.stepper.primal_lead = self.core.stepper.dual_lead = 0
         return None
 
     cpdef bint has_stalled(self, double merit) except -1:

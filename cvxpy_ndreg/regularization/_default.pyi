@@ -5,7 +5,8 @@ NO_SHIFT: float
 REGULARIZATIONS: dict[str, type[Uniform]]
 
 class Uniform(Regularization):
-    noise: float
+    least_noise: float
+    spares_digits: bool
     def __init__(self, core: Core) -> None: ...
 
 class NonDiagonal(Uniform): ...

@@ -12,7 +12,7 @@ from ..ipm._loop cimport Regularization
 from ..linalg.newton._refinement cimport Refinement
 from ..linalg.sparse._vectors cimport Index
 
-from .thinning import Thinning
+from .thinning import USUAL_SOLVES, Thinning
 
 # Stands for zero, where a free variable would otherwise divide by it.
 NO_SHIFT = 1e-30
@@ -21,6 +21,8 @@ NO_SHIFT = 1e-30
 cdef double ACCURACY = 0.1
 # The path allows at most this share of the iterate's size.
 cdef double MOST_ALLOWED = 1e-5
+# A solve's error falls on other rows than the residual does, so only this much of a lead is relied on.
+cdef double MOST_LEAD = 100
 # A uniform shift may use this share of the step's tolerance. It is within the true system, so no
 # refinement removes its error.
 cdef double SHIFT_SHARE = 3e-4
@@ -28,6 +30,11 @@ cdef double SHIFT_SHARE = 3e-4
 cdef double MOST_SHIFT = 1e-8
 # The rounding error of a residual, as a share of the iterate's size.
 cdef double ROUNDING = 1e-15
+# A step with more than this many times its tolerance is found again.
+cdef double USABLE_ERROR = 3
+# Double-double cannot use the BLAS, so it is dear for a factor with more flops than this for each entry.
+# Such a factor's steps may be this many times less accurate.
+cdef double CHEAP_DIGITS = 100, LENIENCE = 10
 # A dropped column may use this share of the tolerance, until the measured error says less.
 cdef double COLUMN_SHARE = 0.1
 cdef Index REFINEMENT_STEPS = 8
@@ -39,18 +46,25 @@ cdef double tolerance(Iterate w, double residual, double size, double other_size
     return max(ACCURACY * residual, ACCURACY * allowed, ROUNDING * size)
 
 
+cdef double slack(double residual, double lead) noexcept:
+    """The error in the solves that a residual can bear and still be ahead of μ."""
+    return ACCURACY * residual * min(lead, MOST_LEAD)
+
+
 cdef class Uniform(Regularization):
     """R_p = ρI and R_d = δI."""
 
-    cdef public double column_share, noise
+    cdef public double column_share, noise, least_noise
+    cdef public bint spares_digits
     cdef public Index budget
 
     def __init__(self, Core core):
-        self.core, self.noise, self.budget = core, ROUNDING, REFINEMENT_STEPS
-        core.use(self.first_analysis())
+        self.core, self.least_noise, self.budget = core, ROUNDING, REFINEMENT_STEPS
+        self.spares_digits = core.whole.flops > CHEAP_DIGITS * core.whole.nnz
+        self.choose_analysis()
 
-    cdef first_analysis(self):
-        return self.core.whole
+    cdef choose_analysis(self):
+        self.core.use(self.core.whole)
 
     cpdef bint factorize(self) except -1:
         cdef double rho, delta
@@ -63,14 +77,28 @@ cdef class Uniform(Regularization):
                 return False
 
     cpdef bint backs_off(self) except -1:
-        return self.core.newton.has_failed() and self.stabilize()
+        if self.core.newton.has_failed():
+            return self.stabilize()
+        if self.core.newton.error > USABLE_ERROR:
+            self.raise_shifts()
+        return False
 
     cpdef bint stabilize(self) except -1:
-        """Factor with more digits. Failing that, raise the shifts as if the residuals were noisier."""
-        if self.core.extend_precision():
+        """Factor with more digits, or with larger shifts. Digits come first unless they are dear."""
+        if self.spares_digits and self.raise_shifts():
             return True
-        self.noise *= 100
-        return self.noise < 100 * MOST_SHIFT
+        self.spares_digits = False
+        if self.core.extend_precision():
+            self.noise = 0
+            return True
+        return self.raise_shifts()
+
+    cdef bint raise_shifts(self) noexcept:
+        """Take the residuals to be so noisy that the smaller shift grows tenfold. False if it cannot."""
+        cdef Core core = self.core
+        cdef double ratio = (1 + core.point.y_size) / (1 + core.point.x_size)
+        self.noise = 10 * max(self.noise, min(core.system.rho / ratio, core.system.delta * ratio))
+        return self.noise < 10 * MOST_SHIFT
 
     cpdef tuple shifts(self):
         """Set the step's tolerances, and reg_thr: the shift that would use up the rows' tolerance."""
@@ -80,13 +108,22 @@ cdef class Uniform(Regularization):
         cdef double x_size = 1 + w.x_size, y_size = 1 + w.y_size
         newton.row_tolerance = tolerance(w, w.primal_residual, x_size, y_size)
         newton.column_tolerance = tolerance(w, w.dual_residual, y_size, x_size)
-        newton.budget = self.budget
+        newton.budget, self.noise = self.budget, max(self.noise, self.least_noise)
+        newton.most_error = USABLE_ERROR * (LENIENCE if self.spares_digits and not core.system.is_thin else 1)
         self.threshold = newton.row_tolerance / (core.stepper.dy_size or y_size)
         cdef double rho = SHIFT_SHARE * newton.column_tolerance / (core.stepper.dx_size or x_size)
         cdef double delta = SHIFT_SHARE * self.threshold
         # Noise in the dual residual moves x by noise / ρ, which must stay within its size. Likewise for y.
         rho, delta = max(rho, self.noise * y_size / x_size), max(delta, self.noise * x_size / y_size)
+        newton.row_tolerance = max(newton.row_tolerance, slack(w.primal_residual, core.stepper.primal_lead))
+        newton.column_tolerance = max(newton.column_tolerance, slack(w.dual_residual, core.stepper.dual_lead))
         return min(rho, MOST_SHIFT), min(delta, MOST_SHIFT)
+
+
+cpdef bint can_thin(Core core) except -1:
+    """An inexact step takes about three times the solves. Short of this, a free factor gains nothing."""
+    return (core.whole.factor_seconds > 2 * USUAL_SOLVES * core.whole.solve_seconds and core.form.m > 0
+            and core.form.bounds > 0 and not core.stepper.cones.count)
 
 
 cdef class NonDiagonal(Uniform):
@@ -95,14 +132,15 @@ cdef class NonDiagonal(Uniform):
     cdef readonly object thinning
 
     def __init__(self, Core core):
-        self.thinning = Thinning(core) if core.whole.flops > 1e6 and Thinning.can_pay(core) else None
+        self.thinning = Thinning(core) if can_thin(core) else None
         Uniform.__init__(self, core)
         if not core.stepper.cones.count:
             core.system.shift_by_rows()
             self.column_share = COLUMN_SHARE
 
-    cdef first_analysis(self):
-        return self.core.whole if self.thinning is None else self.thinning.first_analysis()
+    cdef choose_analysis(self):
+        if self.thinning is None or not self.thinning.starts_thin():
+            self.core.use(self.core.whole)
 
     cpdef tuple shifts(self):
         cdef double rho, delta

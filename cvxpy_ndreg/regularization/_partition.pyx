@@ -1,4 +1,4 @@
-"""The weights of the columns, and the row-wise R_p for those that Q couples.
+"""The weights of the columns and the rows, and the row-wise R_p for those that Q couples.
 
 The paper shifts every row by the largest row sum that N could have. Here each row gets its own:
 
@@ -9,11 +9,11 @@ The paper shifts every row by the largest row sum that N could have. Here each r
 All three are diagonally dominant. The Newton system forms R_d's diagonal while it assembles.
 """
 
-from libc.math cimport fabs
+from libc.math cimport INFINITY, fabs
 
-from ..linalg.ordering._graph cimport DROPPED
+from ..linalg.ordering._graph cimport DROPPED, KEPT
 from ..linalg.newton._system cimport NewtonSystem
-from ..linalg.sparse._matrix cimport Matrix
+from ..linalg.sparse._matrix cimport Matrix, allocate, entries, length
 from ..linalg.sparse._vectors cimport Index, clear
 
 
@@ -30,6 +30,43 @@ def write_weights(NewtonSystem system, double rho, double[::1] weight):
             for p in range(system.Q.start[j], system.Q.start[j + 1]):
                 norm += fabs(system.Q.value[p])
             weight[j] = norm * norm / (system.diagonal[j] + rho)
+
+
+def write_row_weights(NewtonSystem system, const int[::1] role, double rho, double[::1] spread,
+                      double[::1] weight):
+    """‖a_i‖₁² / d_i, the most that row i adds to a shift. Its `spread` ‖a_i‖₁ is over its kept columns.
+
+    d_i is the part of its diagonal that comes from columns of its own, such as a slack. A row in an
+    eliminated column that links it to others cannot be cut, and has an infinite weight.
+    """
+    cdef Matrix A = system.A
+    cdef Index i, j, p
+    with nogil:
+        clear(spread)
+        clear(weight)
+        for j in range(system.n):
+            for p in range(A.start[j], A.start[j + 1]):
+                if role[j] == KEPT:
+                    spread[A.index[p]] += fabs(A.value[p])
+                elif length(A, j) == 1:
+                    weight[A.index[p]] += A.value[p] * A.value[p] / (system.diagonal[j] + rho)
+                else:
+                    weight[A.index[p]] = -INFINITY
+        for i in range(system.m):
+            weight[i] = spread[i] * spread[i] / weight[i] if weight[i] > 0 else INFINITY
+
+
+def without_rows(Matrix A, const int[::1] is_cut):
+    """A with the cut rows left empty."""
+    cdef Matrix rest = allocate(A.rows, A.columns, entries(A))
+    cdef Index j, p, count = 0
+    with nogil:
+        for j in range(A.columns):
+            for p in range(A.start[j], A.start[j + 1]):
+                rest.index[count], rest.value[count] = A.index[p], A.value[p]
+                count += not is_cut[A.index[p]]
+            rest.start[j + 1] = count
+    return rest
 
 
 def shift_columns(NewtonSystem system, double rho):

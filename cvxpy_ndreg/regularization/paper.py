@@ -11,10 +11,11 @@ from numpy.typing import NDArray
 
 from ..ipm._core import Core
 from ..ipm._loop import Regularization
-from ..linalg.newton._analysis import Analysis, make_plan
+from ..linalg.newton._analysis import Analysis, flop_seconds, thinned_plan
 from ..linalg.ordering._graph import Role
 from ..linalg.sparse._matrix import compressed
 from ._default import NO_SHIFT
+from .thinning import SHRUNK
 
 Mask = NDArray[np.bool_]
 
@@ -54,7 +55,9 @@ class PaperRegularization(Regularization):
         self.epsilon = max(0.1 * tol / (squared_spectral_norm(self.A) or 1), SMALLEST_EPSILON)
         self.threshold = 1.0
         self.mu: float | None = None
-        self.analysed: Mask = np.zeros(form.n, bool)
+        self.is_kept = np.asarray(core.whole.role) == Role.KEPT
+        # The columns outside the present pattern, and the last N.
+        self.left_out, self.was_dropped = np.zeros(form.n, bool), np.zeros(form.n, bool)
 
     def factorize(self) -> bool:
         core, mu = self.core, self.core.point.mu
@@ -93,6 +96,7 @@ class PaperRegularization(Regularization):
             delta_pB = Q_bar_inverse.max() * gram_norm(sp.diags_array(1.0 * ~N) @ self.abs_off_Q, N)
             np.asarray(system.column_shift)[:] = np.where(N, delta_pN, max(delta_pB, SMALLEST_EPSILON))
         self.analyse(N, Q_bar_inverse)
+        self.was_dropped = N
         return LEAST_RHO if is_linear else NO_SHIFT, max(delta_d, SMALLEST_EPSILON)
 
     def partition(self, theta_inverse: NDArray[np.float64]) -> Mask:
@@ -101,20 +105,28 @@ class PaperRegularization(Regularization):
         return is_small & (self.kind == "nondiagonal")
 
     def analyse(self, N: Mask, Q_bar_inverse: NDArray[np.float64] | None) -> None:
-        """Order the partially reduced system afresh. Its border is A_B - A_N Q̄_N⁻¹ Q_BN'."""
+        """Choose a pattern for the partially reduced system. Its border is A_B - A_N Q̄_N⁻¹ Q_BN'.
+
+        An eliminated column can be dropped within the pattern, so a new one is needed only for the others.
+        """
         core, form = self.core, self.core.form
-        is_coupled = form.Q.nnz > 0 and Q_bar_inverse is not None
-        if not is_coupled and np.array_equal(N, self.analysed):
-            return
-        self.analysed = N
+        np.asarray(core.system.skipped)[:] = N
         if Q_bar_inverse is None:
+            self.left_out = N
             core.use(core.whole)
             return
-        border = form.A
-        if is_coupled:
+        # A column that has only just entered N may well leave it again.
+        border, lasting = form.A, N & (self.is_kept | self.was_dropped)
+        if form.Q.nnz:
             reduced = sp.csc_array(self.A - self.A @ sp.diags_array(Q_bar_inverse) @ self.off_Q)
             parts = reduced.indptr.astype(np.intc), reduced.indices.astype(np.intc), reduced.data
             border = compressed(form.m, *parts, False)
-        role = np.where(N, Role.DROPPED, core.whole.role).astype(np.intc)
-        plan = make_plan(form.A, form.Q, border, role, core.clock)
+        else:
+            is_heavy = flop_seconds(core.analysis.flops) > core.analysis.solve_seconds
+            would_pay = is_heavy and np.count_nonzero(~lasting) < SHRUNK * np.count_nonzero(~self.left_out)
+            if not (would_pay or np.any(self.left_out & ~N) or np.any(N & self.is_kept & ~self.left_out)):
+                return
+        self.left_out = lasting
+        role = np.where(self.left_out, Role.DROPPED, core.whole.role).astype(np.intc)
+        plan = thinned_plan(core.whole, border, role, core.clock)
         core.use(Analysis(plan, form.A, form.Q, border, core.backend))

@@ -1,34 +1,36 @@
-"""Leave N out of the factor's pattern, when that pays for new analyses and for inexact solves.
+"""Leave light columns and inactive rows out of the factor's pattern, while that makes faster progress.
 
-The thin factor is a preconditioner for the true system. Its threshold is `threshold_scale` times the weight
-at which one column would use up the step's tolerance. The scale follows the measured error: it grows while
-the extra solves are cheap beside the factorizations, and shrinks when they are not.
+The thin factor is a preconditioner for the true system. What is left out has a weight under `threshold_scale`
+times the one at which it would use up the step's tolerance. The scale follows the measured error: it grows
+while the extra solves are cheap beside the factorizations, and shrinks when they are not. Inexact steps are
+also shorter, so thinning retreats when it makes less progress for its cost than the whole factor would.
 """
+
+import math
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..ipm._core import Core
-from ..linalg.newton._analysis import Analysis, flop_seconds, make_plan, ordering_seconds
+from ..linalg.newton._analysis import Analysis, flop_seconds, thinned_plan
 from ..linalg.ordering._graph import Role
-from ._partition import shift_columns, write_weights
+from ._partition import shift_columns, without_rows, write_row_weights, write_weights
 
-# Bounds for each row. A narrower problem has too few columns at bounds, and thinning loses on it.
-WIDE = 6
-# Predicted seconds of factorization that the decisions made here would cost by themselves.
-OVERHEAD = 1e-3
-# A step may leave this share of what the variables at their bounds add to a row.
-ROOM = 0.6
+# An iteration costs about this many solves besides its factorization.
+USUAL_SOLVES = 6
+# With this many bounded columns for each row, an LP is wide. Its columns weigh alike at the start, so
+# that its diagonal will do, and a step may leave the share ROOM of what its variables at bounds add to a row.
+WIDE, ROOM = 6, 0.6
 FIRST_THRESHOLD_SCALE, SCALE_STEP, RETREAT_FACTOR = 10.0, 2.0, 30.0
 # An iteration's extra solves may take as long as this many thin factorizations and this many whole ones.
 THIN_ALLOWANCE, WHOLE_ALLOWANCE = 3.0, 0.4
 # The scale grows while they use less than this share of that.
 CHEAP = 0.25
-# Time in extra solves, over that of a whole factorization, that counts as a failure.
-MOST_SOLVE_COST = 10.0
+# The step length that the whole factor is taken to give, and the thin steps that are compared with it.
+USUAL_STEP, WINDOW = 0.6, 3
 # An LP needs about one column for each row. At first, at most this many stay in the pattern.
 MOST_PER_ROW = 16
-# Analyse again when a column left out weighs this many thresholds, or B has shrunk to this share.
+# Analyse again when something left out weighs this many thresholds, or what stays has shrunk to this share.
 STALE, SHRUNK = 10.0, 0.8
 # A thin factorization must cost at most this share of the whole one.
 WORTHWHILE = 0.5
@@ -37,73 +39,68 @@ MOST_FAILURES = 2
 
 
 class Thinning:
-    @staticmethod
-    def can_pay(core: Core) -> bool:
-        whole, form = core.whole, core.form
-        return (
-            not len(form.cones)
-            and form.bounds > WIDE * form.m > 0
-            and flop_seconds(whole.flops) > whole.solve_seconds / 2 + ordering_seconds(form.m, 0) + OVERHEAD
-        )
+    """`weight` and `left_out` have an entry for each column, and then for each row."""
 
     def __init__(self, core: Core) -> None:
         self.core, form = core, core.form
-        self.weight, self.left_out = np.empty(form.n), np.zeros(form.n, bool)
+        self.weight, self.left_out = np.empty(form.n + form.m), np.zeros(form.n + form.m, bool)
+        self.row_spread = np.zeros(form.m)
         self.row_sum = float(np.mean(abs(form.A.to_scipy().sum(axis=1))))
-        self.threshold_scale, self.failures = FIRST_THRESHOLD_SCALE, 0
-        self.most = MOST_PER_ROW * form.m if form.is_linear else form.n
-        self.planned = form.n  # The size of B when an analysis was last tried.
+        self.is_wide = form.is_linear and form.lowers > WIDE * form.m
+        self.threshold_scale, self.failures = FIRST_THRESHOLD_SCALE if self.is_wide else 1.0, 0
+        self.most = MOST_PER_ROW * form.m if self.is_wide else form.n
+        self.planned = [form.n, form.m]  # The columns and rows that stayed when an analysis was last tried.
+        self.steps: list[tuple[float, float]] = []  # The progress and the predicted cost of each thin one.
 
-    @property
-    def is_thin(self) -> bool:
-        return self.core.analysis is not self.core.whole
-
-    def first_analysis(self) -> Analysis:
-        """At the start all columns of a wide LP weigh alike, and so the diagonal is a fair preconditioner."""
-        form = self.core.form
-        if not form.is_linear:
-            return self.core.whole
-        self.planned = 0
-        return self._analyse(np.diff(form.A.start) > 1)
+    def starts_thin(self) -> bool:
+        if self.is_wide:
+            self.planned[0] = 0
+            self._analyse(np.r_[np.diff(self.core.form.A.start) > 1, np.zeros(self.core.form.m, bool)])
+        return self.is_wide
 
     def revise(self, rho: float) -> None:
         """Choose the analysis for this iteration, and the accuracy of its solves."""
-        core, w, newton = self.core, self.core.point, self.core.newton
+        core, w, newton, n = self.core, self.core.point, self.core.newton, self.core.form.n
         spent, newton.spent = newton.spent, 0
-        if self.is_thin:
+        if core.system.is_thin:
             self._adapt(spent)
         if self.failures >= MOST_FAILURES:
             return
-        tolerance, dx, dy = newton.row_tolerance, core.stepper.dx_size, core.stepper.dy_size
-        if core.form.is_linear:
-            at_bound = w.mu / float(np.mean(w.z))  # A variable's typical distance from the bound it nears.
-            tolerance = max(tolerance, ROOM * self.row_sum * at_bound)
-            threshold = tolerance / (dy or 1 + w.y_size)
-        else:  # Curvature can hold any number of variables off their bounds, so a QP gets no extra room.
-            threshold = min(tolerance / dy, newton.column_tolerance / dx) if dx and dy else 0.0
+        if self.is_wide:  # μ over the mean z is a variable's typical distance from the bound that it nears.
+            rows = max(newton.row_tolerance, ROOM * self.row_sum * w.mu / float(np.mean(w.z)))
+        else:
+            rows = newton.row_tolerance
+        column_limit = rows / (core.stepper.dy_size or 1 + w.y_size)
+        row_limit = newton.column_tolerance / (core.stepper.dx_size or 1 + w.x_size)
+        if core.form.Q.nnz:  # A column that Q couples reaches other columns too.
+            column_limit = min(column_limit, row_limit)
         write_weights(core.system, rho, self.weight)
-        self._partition(self.threshold_scale * threshold)
+        write_row_weights(core.system, core.whole.role, rho, self.row_spread, self.weight[n:])
+        self._partition(self.threshold_scale * column_limit, self.threshold_scale * row_limit)
         if core.form.Q.nnz:
             shift_columns(core.system, rho)
-        if self.is_thin:
-            newton.row_tolerance = tolerance
+        if core.system.is_thin:
+            newton.row_tolerance = rows
             newton.budget += int(WORTHWHILE * core.whole.factor_seconds / core.analysis.solve_seconds)
 
     def retreat(self) -> bool:
-        """After a solve that missed its tolerance, go back to the whole pattern and drop less."""
+        """Go back to the whole pattern, and leave out less next time."""
         core = self.core
-        self.failures += 1
+        self.failures, self.steps = self.failures + 1, []
         self.threshold_scale /= RETREAT_FACTOR
-        self.most = self.planned = core.form.n
+        self.most, self.planned = core.form.n, [core.form.n, core.form.m]
         core.use(core.whole)
         np.asarray(core.system.column_shift)[:] = 0
         return True
 
     def _adapt(self, extra_solves: int) -> None:
-        thin, whole = self.core.analysis, self.core.whole
+        thin, whole, step = self.core.analysis, self.core.whole, self.core.stepper.step_length
         seconds = extra_solves * thin.solve_seconds
         allowance = THIN_ALLOWANCE * thin.factor_seconds + WHOLE_ALLOWANCE * whole.factor_seconds
-        if seconds > MOST_SOLVE_COST * whole.factor_seconds:
+        if step:
+            self.steps.append((_progress(step), _iteration_seconds(thin) + seconds))
+        progress, cost = np.sum(self.steps[-WINDOW:], axis=0) if len(self.steps) >= WINDOW else (1, 0)
+        if progress * _iteration_seconds(whole) < cost * _progress(USUAL_STEP):
             self.retreat()
         elif seconds > allowance:
             self.threshold_scale /= SCALE_STEP
@@ -111,27 +108,44 @@ class Thinning:
         elif seconds < CHEAP * allowance:
             self.threshold_scale *= SCALE_STEP
 
-    def _partition(self, threshold: float) -> None:
-        """Analyse again if the pattern no longer suits B. While the result is too costly, keep less."""
-        core, weight, m = self.core, self.weight, self.core.form.m
+    def _partition(self, column_limit: float, row_limit: float) -> None:
+        """Analyse again if the pattern no longer suits the weights. While that is too costly, keep less."""
+        core, m, n = self.core, self.core.form.m, self.core.form.n
+        columns, rows = self.weight[:n], self.weight[n:]
         while True:
-            heavy = weight[weight > threshold]
+            heavy = columns[columns > column_limit]
             if heavy.size > self.most:
-                threshold = np.partition(heavy, -self.most - 1)[-self.most - 1]
-            count = min(heavy.size, self.most)
-            is_stale = self.is_thin and np.any(self.left_out & (weight > STALE * threshold))
+                column_limit = np.partition(heavy, -self.most - 1)[-self.most - 1]
+            limit = np.repeat([column_limit, row_limit], [n, m])
+            counts = [min(heavy.size, self.most), int(np.count_nonzero(rows > row_limit))]
+            is_stale = core.system.is_thin and np.any(self.left_out & (self.weight > STALE * limit))
             can_gain = flop_seconds(core.analysis.flops) > core.analysis.solve_seconds / 3
-            if not (is_stale or (can_gain and count < SHRUNK * self.planned)):
+            if not (is_stale or (can_gain and np.any(counts < SHRUNK * np.array(self.planned)))):
                 return
-            self.planned = count
-            core.use(self._analyse((weight <= threshold) & (weight > 0)))
-            if self.is_thin or count <= m or self.failures or not core.form.is_linear:
+            self.planned = counts
+            self._analyse((self.weight <= limit) & (self.weight > 0))
+            if core.system.is_thin or counts[0] <= m or self.failures or not self.is_wide:
                 return
-            self.most = max(m, count // 4)
+            self.most = max(m, counts[0] // 4)
 
-    def _analyse(self, left_out: NDArray[np.bool_]) -> Analysis:
+    def _analyse(self, left_out: NDArray[np.bool_]) -> None:
         core, whole, A, Q = self.core, self.core.whole, self.core.form.A, self.core.form.Q
-        plan = make_plan(A, Q, A, np.where(left_out, Role.DROPPED, whole.role).astype(np.intc), core.clock)
-        self.left_out = left_out
-        is_worthwhile = plan.factor_seconds < WORTHWHILE * whole.factor_seconds
-        return Analysis(plan, A, Q, A, core.backend) if is_worthwhile else whole
+        is_dropped, is_cut = np.split(left_out, [core.form.n])
+        role = np.where(is_dropped, Role.DROPPED, whole.role).astype(np.intc)
+        border = without_rows(A, is_cut.astype(np.intc)) if is_cut.any() else A
+        plan, self.left_out = thinned_plan(whole, border, role, core.clock), left_out
+        if plan.factor_seconds >= WORTHWHILE * whole.factor_seconds:
+            core.use(whole)
+            return
+        core.use(Analysis(plan, A, Q, border, core.backend))
+        if is_cut.any():
+            core.system.cut_rows(is_cut * self.row_spread)
+
+
+def _progress(step: float) -> float:
+    """A step of this length leaves about 1 - step of the gap, and at best a tenth."""
+    return -math.log(max(1 - step, 0.1))
+
+
+def _iteration_seconds(analysis: Analysis) -> float:
+    return analysis.factor_seconds + USUAL_SOLVES * analysis.solve_seconds

@@ -13,8 +13,8 @@ def projection(target, total=1):
     return problem(-target, np.eye(len(target)), np.ones((1, len(target))), total, total, 0)
 
 
-def phases_after(first, second):
-    solver = ndreg.Solver(**first)
+def phases_after(first, second, **settings):
+    solver = ndreg.Solver(**first, **settings)
     solver.solve()
     solver.update(**second)
     result, cold = solver.solve(), ndreg.solve(**second)
@@ -42,7 +42,7 @@ def test_a_failed_shortcut_leaves_the_verdict_to_the_method():
 
 def test_a_problem_with_little_curvature_takes_no_shortcut():
     first, second = (projection(k * TARGET) | {"Q": np.diag([1, 0, 0, 0, 0])} for k in (1, 1.01))
-    assert set(phases_after(first, second)) == {"warm"}
+    assert set(phases_after(first, second, presolve=False)) == {"warm"}  # Presolve would leave nothing.
 
 
 def test_a_shortcut_that_keeps_failing_is_seldom_tried(monkeypatch):

@@ -79,12 +79,12 @@ def test_a_direction_that_refinement_saved_is_kept_but_less_is_dropped():
 
 
 @pytest.mark.parametrize("rule", [Uniform, NonDiagonal])
-@pytest.mark.parametrize(("failures", "attempts"), [(0, 1), (1, 2), (5, 6), (6, 6)])
+@pytest.mark.parametrize(("failures", "attempts"), [(0, 1), (1, 2), (99, 3)])
 def test_a_failed_factorization_is_done_again_with_more_digits_and_then_gives_up(failures, attempts, rule):
     with breaking_down(failures, lambda: core.is_extended) as seen:
         core = make_core(random_problem(0, True))
         place(core, np.ones(20))
-        assert rule(core).factorize() == (failures < 6)
+        assert rule(core).factorize() == (failures < 99)
     assert seen == [False] + [True] * (attempts - 1)
 
 
@@ -93,7 +93,7 @@ def test_the_shifts_keep_rounding_noise_from_moving_the_iterate_by_more_than_its
         w = rule.core.point
         return np.array(shifts) * ((1 + w.x_size) / (1 + w.y_size)) ** np.array([1, -1])
 
-    with plugged_in(Uniform, noise=1e-9) as kind, watching(kind, "shifts", look) as seen:
+    with plugged_in(Uniform, least_noise=1e-9) as kind, watching(kind, "shifts", look) as seen:
         ndreg.solve(**standard_form(0), regularization="uniform")
     assert np.min(seen) == pytest.approx(1e-9, rel=1e-9, abs=0)
 
@@ -101,5 +101,8 @@ def test_the_shifts_keep_rounding_noise_from_moving_the_iterate_by_more_than_its
 def test_where_more_digits_would_be_too_slow_the_shifts_rise_instead():
     core = make_core(random_problem(0, False))
     core.most_extended_flops, rule = 0, Uniform(core)
+    place(core, np.ones(20))
+    assert rule.factorize()
     noise = rule.noise
+    core.system.factor(1e-12, 1e-12)
     assert rule.stabilize() and not core.is_extended and rule.noise > noise

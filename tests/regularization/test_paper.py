@@ -18,6 +18,7 @@ from reference import (
     regularized,
     schur_complement,
     watching,
+    wide_problem,
 )
 from support import check_identical
 
@@ -80,11 +81,22 @@ def test_the_factored_matrix_is_the_reduced_newton_matrix(seed, longest, quadrat
     assert_allclose(case.R_d, case.defined.R_d, atol=1e-8)
 
 
-def test_dropped_columns_leave_the_pattern_of_the_normal_equations():
+def test_dropped_columns_leave_the_normal_equations():
     case = regularized(random_problem(0, False), small=np.arange(20) >= 6)
     A, A_B = abs(case.A), abs(case.A[:, ~case.N])
-    stored = case.core.system.assembly.K.nnz
+    stored = np.count_nonzero(case.core.system.assembly.K.to_dense())
     assert stored == np.count_nonzero(np.tril(A_B @ A_B.T + np.eye(8))) < np.count_nonzero(np.tril(A @ A.T))
+
+
+def test_a_heavy_factor_gets_a_thinner_pattern_once_N_lasts_and_not_whenever_it_grows():
+    core = make_core(wide_problem(0, 500, 2000))
+    rule, analyses = PaperRegularization(core, "nondiagonal", 1e-8), []
+    for staying in (900, 900, 890):
+        place(core, np.where(np.arange(core.form.n) < staying, 1, 1e-12))
+        assert rule.factorize() and core.system.dropped == core.form.n - staying
+        analyses.append(core.analysis)
+    assert analyses[0] is core.whole and analyses[1] is analyses[2]
+    assert analyses[1].flops < 0.5 * core.whole.flops
 
 
 @both_kinds

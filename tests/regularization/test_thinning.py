@@ -5,6 +5,7 @@ from reference import make_core, watching, wide_problem
 import cvxpy_ndreg as ndreg
 from cvxpy_ndreg.linalg.factor.backend import Backend
 from cvxpy_ndreg.regularization import thinning
+from cvxpy_ndreg.regularization._default import can_thin
 from cvxpy_ndreg.regularization.thinning import Thinning
 
 
@@ -31,24 +32,51 @@ def test_thinning_cuts_the_flops_of_a_wide_problem_and_keeps_its_answer(quadrati
 
 def test_a_wide_lp_that_stays_thin_never_builds_its_whole_factor():
     with watching(Backend, "set_up", lambda _, factorization: factorization.K.nnz) as built:
-        assert ndreg.solve(**wide_problem(0, 700, 20_000)).status == "optimal"
-    assert built[0] == 700 and max(built) < 20_000
+        assert ndreg.solve(**wide_problem(0, 1800, 25_000)).status == "optimal"
+    assert built[0] == 1800 and max(built) < 40_000
 
 
 @pytest.mark.parametrize(
     ("m", "n", "can_pay"),
-    [(700, 7000, True), (1200, 3600, False), (50, 1000, False)],
-    ids=["wide and heavy", "narrow", "light"],
+    [(1200, 9000, True), (2000, 6000, True), (50, 1000, False)],
+    ids=["wide and heavy", "narrow and heavy", "light"],
 )
-def test_only_a_wide_problem_with_a_heavy_factor_is_thinned(m, n, can_pay):
-    assert Thinning.can_pay(make_core(wide_problem(0, m, n))) == can_pay
+def test_thinning_is_tried_on_any_shape_whose_factorization_outweighs_its_solves(m, n, can_pay):
+    assert can_thin(make_core(wide_problem(0, m, n))) == can_pay
 
 
-def test_a_spoilt_direction_brings_back_the_whole_pattern(monkeypatch):
+def test_a_narrow_problem_is_thinned_without_losing_iterations():
+    p = wide_problem(0, 1500, 6000)
+    result, uniform = ndreg.solve(**p), ndreg.solve(**p, regularization="uniform")
+    check_same_answer(p, result, uniform)
+    assert min(flops(result)) < 0.5 * flops(uniform)[0] and result.iterations <= uniform.iterations + 1
+
+
+def test_inactive_rows_of_a_tall_problem_are_cut():
+    wide = wide_problem(0, 1500, 6000)
+    p = {"c": -np.ones(1500), "A": wide["A"].T, "row_upper": wide["c"], "lower": 0}
+    with watching(Thinning, "revise", lambda rule, _: rule.core.system.has_cut_rows) as cuts:
+        result = ndreg.solve(**p)
+    uniform = ndreg.solve(**p, regularization="uniform")
+    assert result.status == "optimal" and result.objective == pytest.approx(uniform.objective, rel=1e-7)
+    assert any(cuts) and min(flops(result)) < 0.5 * flops(uniform)[0]
+    assert result.iterations <= uniform.iterations + 1
+
+
+def test_short_thin_steps_count_as_a_cost(monkeypatch):
+    monkeypatch.setattr(thinning, "_progress", lambda step: 1.0 if step == thinning.USUAL_STEP else 1e-3)
+    p = wide_problem(0)
+    with watching(Thinning, "retreat", lambda *_: None) as retreats:
+        result = ndreg.solve(**p)
+    check_same_answer(p, result, ndreg.solve(**p, regularization="uniform"))
+    assert retreats and flops(result)[thinning.WINDOW] == max(flops(result))
+
+
+def test_an_inaccurate_direction_brings_back_the_whole_pattern(monkeypatch):
     monkeypatch.setattr(thinning, "FIRST_THRESHOLD_SCALE", 1e15)
     p = wide_problem(0)
     with watching(
-        Thinning, "retreat", lambda rule, spoilt: (spoilt, rule.is_thin, rule.threshold_scale)
+        Thinning, "retreat", lambda rule, spoilt: (spoilt, rule.core.system.is_thin, rule.threshold_scale)
     ) as seen:
         result = ndreg.solve(**p)
     uniform = ndreg.solve(**p, regularization="uniform")
@@ -59,8 +87,8 @@ def test_a_spoilt_direction_brings_back_the_whole_pattern(monkeypatch):
 
 
 def test_a_dense_qp_with_one_row_is_not_thinned_into_endless_refinement():
-    rng, n = np.random.default_rng(0), 600
-    Q = np.cov(rng.normal(size=(n, 2 * n)))
+    rng, n = np.random.default_rng(0), 1800
+    Q = np.cov(rng.normal(size=(n, n + 200)))
     p = {
         "c": rng.normal(size=n) / 10,
         "Q": Q,

@@ -10,13 +10,8 @@ from ..sparse._matrix import Matrix
 from ..sparse._types import Reals
 from ._extended import ExtendedLDL
 from ._factorization import Factorization
-from ._scalar import ScalarLDL
 from ._supernodal import SupernodalLDL
 from .cholmod import CholmodLDL
-
-# The supernodal path wins once the average entry of the factor takes part in this many flops.
-SUPERNODAL_FLOPS_PER_ENTRY = 30
-SUPERNODAL_FLOPS = 1e5
 
 
 class Backend(NamedTuple):
@@ -30,17 +25,16 @@ class Backend(NamedTuple):
         if self.name == "extended":  # Each entry has two parts, and an index by column and by row.
             require_room(3 * symbolic.nnz, index_bits=32)
         else:
-            require_room(symbolic.nnz, index_bits=64 if self.name != "cholmod" and is_heavy(symbolic) else 32)
+            require_room(symbolic.nnz, index_bits=32 if self.name == "cholmod" else 64)
 
     def set_up(self, K: Matrix, sign: Reals, symbolic: Symbolic) -> Factorization:
         if self.name == "extended":
             return ExtendedLDL(K, sign, symbolic, self.clock)
         if self.name == "cholmod":
             return CholmodLDL(K, sign, symbolic.flops, self.threads or available_threads())
-        if is_heavy(symbolic):
-            return SupernodalLDL(K, sign, symbolic, self.threads or available_threads(), self.clock)
-        return ScalarLDL(K, sign, symbolic)
+        return SupernodalLDL(K, sign, symbolic, self.threads or threads_for(symbolic), self.clock)
 
 
-def is_heavy(symbolic: Symbolic) -> bool:
-    return symbolic.flops >= SUPERNODAL_FLOPS and symbolic.flops >= SUPERNODAL_FLOPS_PER_ENTRY * symbolic.nnz
+def threads_for(symbolic: Symbolic) -> int:
+    """Asking the system takes longer than a tiny factorization, which would not use more threads anyway."""
+    return available_threads() if symbolic.flops > 1e6 else 1

@@ -22,10 +22,12 @@ cdef enum:
 # The share of a factorization's time that nested dissection is expected to save.
 cdef double DISSECTION_SAVING = 0.15
 cdef double NEARLY_DENSE = 0.35
+# A thinner graph that still has this share of the flops is so like the whole that its ordering suits it.
+cdef double NEARLY_WHOLE = 0.9
 
 # Seconds for each unit of work. Only their ratios matter.
-cdef double FLOP = 3e-11, FACTOR_ENTRY = 8e-9, PRODUCT = 1.5e-9
-cdef double SOLVE_ENTRY = 1.6e-9, SOLVE_NODE = 1.5e-8
+cdef double FLOP = 3.4e-11, FACTOR_ENTRY = 5.3e-9, PRODUCT = 1.5e-9
+cdef double SOLVE_ENTRY = 0.65e-9, SOLVE_NODE = 1.6e-8, PASS_ENTRY = 1.6e-9
 cdef double ORDERING_EDGE = 6e-8, ORDERING_NODE = 3e-7, ORDERING_CALL = 3e-5
 cdef double SOLVES_PER_FACTOR = 3
 
@@ -55,7 +57,7 @@ cdef class Analysis:
         backend.require_room(plan.symbolic)
         self.nnz, self.flops = plan.symbolic.nnz, plan.symbolic.flops
         self.role, self.order, self.factor_seconds = plan.role, plan.symbolic.order, plan.factor_seconds
-        self.solve_seconds = plan.solve_seconds + SOLVE_ENTRY * 2 * entries(A) + SOLVE_NODE * A.columns
+        self.solve_seconds = plan.solve_seconds + PASS_ENTRY * 2 * entries(A) + SOLVE_NODE * A.columns
         self.plan, self.A, self.Q, self.border, self.backend = plan, A, Q, border, backend
 
     cpdef int build(self) except -1:
@@ -104,6 +106,28 @@ cpdef Plan make_plan(Matrix A, Matrix Q, Matrix border, int[::1] role, clock):
     cdef Matrix graph = newton_graph(A, Q, border, role)
     clock.check()
     return Plan(A, role, graph, minimum_degree(graph, clock))
+
+
+cpdef Plan thinned_plan(Analysis whole, Matrix border, int[::1] role, clock):
+    """A plan for fewer links than the whole has. It keeps the whole's ordering, unless a fresh one pays."""
+    cdef Matrix A = whole.A, graph = newton_graph(whole.A, whole.Q, border, role)
+    cdef int[::1] node = ints(whole.order.shape[0]), order = ints(graph.columns)
+    cdef Index j, k, old = 0, new = 0
+    for j in range(A.columns + A.rows):
+        if j >= A.columns or whole.role[j] == KEPT:
+            node[old] = new if j >= A.columns or role[j] == KEPT else -1
+            old, new = old + 1, new + (node[old] >= 0)
+    new = 0
+    for k in range(old):
+        if node[whole.order[k]] >= 0:
+            order[new], new = node[whole.order[k]], new + 1
+    cdef Plan fresh, plan = Plan(A, role, graph, order)
+    clock.check()
+    if (FLOP * plan.symbolic.flops < ordering_seconds(graph.columns, entries(graph))
+            or plan.symbolic.flops > NEARLY_WHOLE * whole.flops):
+        return plan
+    fresh = Plan(A, role, graph, minimum_degree(graph, clock))
+    return fresh if fresh.seconds < plan.seconds else plan
 
 
 cpdef Plan dissected(Matrix A, Plan plan, double saving, clock):

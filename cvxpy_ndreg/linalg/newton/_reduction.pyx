@@ -99,6 +99,8 @@ cdef int precondition(NewtonSystem system, double[::1] brief) except -1 nogil:
     cdef Index i, k, kept = system.assembly.kept.shape[0], count = system.explicit.shape[0]
     if count > kept:
         pivot_out_coupled(system, brief, kept)
+    if system.has_cut_rows:
+        pivot_out_cut(system, brief, kept)
     for k in range(kept):
         system.nodes[system.assembly.kept_pivot[k]] = brief[k]
     for i in range(system.m):
@@ -108,9 +110,30 @@ cdef int precondition(NewtonSystem system, double[::1] brief) except -1 nogil:
         brief[k] = flushed(system.nodes[system.assembly.kept_pivot[k]])
     for i in range(system.m):
         brief[count + i] = flushed(system.nodes[system.assembly.row_pivot[i]])
+    if system.has_cut_rows:
+        recover_cut(system, brief, kept)
     if count > kept:
         recover_coupled(system, brief, kept)
     return 0
+
+
+cdef void pivot_out_cut(NewtonSystem system, double[::1] brief, Index kept) noexcept nogil:
+    """Pass the right-hand sides of the cut rows on to the kept columns."""
+    cdef Index i, k, count = system.explicit.shape[0]
+    for i in range(system.m):
+        system.row_image[i] = system.row_inverse[i] * brief[count + i]
+    for k in range(kept):
+        brief[k] -= column_dot(system.A, system.explicit[k], &system.row_image[0])
+
+
+cdef void recover_cut(NewtonSystem system, double[::1] brief, Index kept) noexcept nogil:
+    """The factor has solved for each cut row as if Δx were zero."""
+    cdef Index i, k, count = system.explicit.shape[0]
+    clear(system.row_image)
+    for k in range(kept):
+        add_column(system.A, system.explicit[k], brief[k], &system.row_image[0])
+    for i in range(system.m):
+        brief[count + i] -= system.row_inverse[i] * system.row_image[i]
 
 
 cdef void pivot_out_coupled(NewtonSystem system, double[::1] brief, Index kept) noexcept nogil:

@@ -7,7 +7,7 @@ from ..sparse._vectors cimport Index
 @cython.final
 cdef class Refinement:
     cdef readonly NewtonSystem system
-    cdef public double row_tolerance, column_tolerance
+    cdef public double row_tolerance, column_tolerance, most_error
     cdef public Index budget, spent
     cdef readonly Index steps
     cdef readonly double first_error, error

@@ -14,7 +14,6 @@ from ..sparse._vectors cimport Index, assign, clear, inner, largest, reals
 
 cdef enum:
     RESTART = 16
-    MOST_ERROR = 3
     # Unknowns above which a single step is long enough to be worth a look at the clock.
     LARGE = 20000
 
@@ -30,14 +29,14 @@ cdef class Refinement:
     def __init__(self, NewtonSystem system, clock):
         self.system, self.clock = system, clock
         self.answer = self.residual = self.image = self.basis = reals(0)
-        self.row_tolerance = self.column_tolerance = 1
+        self.row_tolerance = self.column_tolerance = self.most_error = 1
 
     def __call__(self, double[::1] v, bint refine):
         self.solve(v, refine)
 
     cdef bint has_failed(self) noexcept:
-        """Whether the last answer missed its tolerance by too much to be of use."""
-        return not self.error <= MOST_ERROR
+        """Whether the last answer is too wrong to be of use: its error exceeds `most_error`."""
+        return not self.error <= self.most_error
 
     cdef Index take_solves(self) noexcept:
         """The solves with the factor since this was last asked."""

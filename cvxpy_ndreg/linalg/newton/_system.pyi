@@ -1,6 +1,6 @@
 from ..factor._factorization import Factorization
 from ..sparse._matrix import Matrix
-from ..sparse._types import Reals
+from ..sparse._types import Ints, Reals
 from ._assembly import Assembly
 
 class NewtonSystem:
@@ -11,6 +11,8 @@ class NewtonSystem:
     diagonal: Reals
     column_shift: Reals
     spread: Reals
+    skipped: Ints
+    has_cut_rows: bool
     rho: float
     delta: float
     dropped: int
@@ -20,6 +22,7 @@ class NewtonSystem:
     def __init__(self, A: Matrix, Q: Matrix) -> None: ...
     def replace_values(self, A: Matrix, Q: Matrix) -> None: ...
     def use(self, assembly: Assembly, factorization: Factorization) -> None: ...
+    def cut_rows(self, row_spread: Reals) -> None: ...
     def shift_by_rows(self) -> None: ...
     def clear_shifts(self) -> None: ...
     def factor(self, rho: float, delta: float, threshold: float = 0) -> int: ...

@@ -10,6 +10,9 @@ second. Off their diagonals they are never formed: they are whatever cancels the
 blocks from pivoting on the dropped columns, N. R_p's diagonal is `column_shift`. R_d's is zero, unless
 `spread` holds ‖a_j‖₁, which raises the diagonal of A_N θ A_N' to |A_N| θ |A_N|' e.
 
+A row can be *cut* in the same way. The assembly leaves out its entries, the solves pivot on it first, and R_p
+cancels the fill among the kept columns, whose diagonal rises by |A_R|' d⁻¹ |A_R| e.
+
 Two guards against rounding touch the factor alone, so refinement removes their effect.
 """
 
@@ -32,15 +35,15 @@ cdef double LEAST_LEADING_PIVOT = 1e-10
 cdef class NewtonSystem:
     """Write `diagonal` and any shifts, then `factor`. `dropped` is then the size of N.
 
-    N is the columns that the present assembly leaves out, and those of the eliminated ones whose weight
-    θ_j spread_j² is under the threshold given to `factor`.
+    N is the columns that the present assembly leaves out, and those of the eliminated ones that are `skipped`
+    or whose weight θ_j spread_j² is under the threshold given to `factor`. Cut rows count in `dropped` too.
     """
 
     def __init__(self, Matrix A, Matrix Q):
         self.A, self.Q, self.m, self.n, self.is_guarded = A, Q, A.rows, A.columns, True
         self.diagonal, self.theta = reals(self.n), reals(self.n)  # θ stays 0 for an explicit column.
         self.column_shift, self.column_work = reals(self.n), reals(self.n if entries(Q) else 0)
-        self.spread, self.row_work = reals(self.n), reals(self.m)
+        self.spread, self.row_work, self.skipped = reals(self.n), reals(self.m), ints(self.n)
 
     def replace_values(self, Matrix A, Matrix Q):
         """Take matrices with the same patterns. Assemblies must be loaded again."""
@@ -52,7 +55,7 @@ cdef class NewtonSystem:
         if assembly is self.assembly:
             return
         self.assembly, self.factorization, self.nodes = assembly, factorization, reals(assembly.K.columns)
-        self.explicit, self.is_thin = assembly.kept, False
+        self.explicit, self.is_thin, self.has_cut_rows = assembly.kept, False, False
         for j in range(self.n):
             self.is_thin |= assembly.role[j] == DROPPED
         if entries(self.Q):
@@ -63,6 +66,11 @@ cdef class NewtonSystem:
                     self.explicit[count] = j
                     count += 1
             self.explicit = self.explicit[:count]
+
+    cpdef cut_rows(self, double[::1] row_spread):
+        """Say which rows the assembly in use has cut off: `row_spread` is positive for those."""
+        self.row_spread, self.has_cut_rows, self.is_thin = row_spread, True, True
+        self.row_inverse, self.row_image = reals(self.m), reals(self.m)
 
     cpdef void shift_by_rows(self) noexcept:
         """Set `spread` to ‖a_j‖₁, for each column that links two nodes."""
@@ -75,7 +83,11 @@ cdef class NewtonSystem:
                         self.spread[j] += fabs(self.A.value[p])
 
     cpdef void clear_shifts(self) noexcept:
+        cdef Index j
         clear(self.spread)
+        for j in range(self.n):
+            if self.skipped[j]:
+                self.skipped[j] = False
         if largest(self.column_shift):  # Reading pages that were never written takes no memory.
             clear(self.column_shift)
 
@@ -99,7 +111,7 @@ cdef class NewtonSystem:
             weight = self.theta[j] = 1 / pivot(self, j)
             spread = self.spread[j]
             is_dropped = (spread > 0) & (weight * spread * spread < threshold)
-            is_dropped |= assembly.role[j] == DROPPED
+            is_dropped |= (assembly.role[j] == DROPPED) | self.skipped[j]
             dropped += is_dropped
             spread *= is_dropped
             assembly.weight[clique] = weight * (1 - is_dropped)
@@ -111,9 +123,15 @@ cdef class NewtonSystem:
             k = assembly.row_pivot[i]
             weight = self.row_work[i] * inflation
             assembly.K.value[assembly.K.start[k]] = larger(least * assembly.leads[k], weight)
+        for i in range(self.m if self.has_cut_rows else 0):
+            self.row_inverse[i] = (self.row_spread[i] > 0) / self.row_work[i]
+            dropped += self.row_spread[i] > 0
         for k in range(assembly.kept.shape[0]):
             j = assembly.kept[k]
             weight = pivot(self, j)
+            for p in range(A.start[j], A.start[j + 1] if self.has_cut_rows else 0):
+                i, size = A.index[p], fabs(A.value[p])
+                weight += self.row_inverse[i] * size * larger(size, self.row_spread[i])
             if self.explicit.shape[0] > assembly.kept.shape[0]:
                 for p in range(Q.start[j], Q.start[j + 1]):
                     if assembly.role[Q.index[p]] == DROPPED:

@@ -11,7 +11,6 @@ import scipy.sparse as sp
 from support import grid_laplacian, loopless_graph
 
 import cvxpy_ndreg as ndreg
-from cvxpy_ndreg.linalg.factor._scalar import ScalarLDL
 from cvxpy_ndreg.linalg.factor._supernodal import SupernodalLDL
 from cvxpy_ndreg.linalg.factor.cholmod import CholmodLDL
 from cvxpy_ndreg.linalg.ordering._amd import minimum_degree
@@ -20,7 +19,6 @@ from cvxpy_ndreg.machine.clock import Clock, TimeIsUp
 from cvxpy_ndreg.machine.threads import serial_blas
 
 BUILT_IN = {
-    "scalar": ScalarLDL,
     "supernodal": lambda K, sign, symbolic: SupernodalLDL(K, sign, symbolic, 1, Clock()),
     "supernodal, 2 threads": lambda K, sign, symbolic: SupernodalLDL(K, sign, symbolic, 2, Clock()),
 }
