@@ -91,7 +91,7 @@ def test_dropped_columns_leave_the_normal_equations():
 def test_a_heavy_factor_gets_a_thinner_pattern_once_N_lasts_and_not_whenever_it_grows():
     core = make_core(wide_problem(0, 500, 2000))
     rule, analyses = PaperRegularization(core, "nondiagonal", 1e-8), []
-    for staying in (900, 900, 890):
+    for staying in (800, 800, 790):
         place(core, np.where(np.arange(core.form.n) < staying, 1, 1e-12))
         assert rule.factorize() and core.system.dropped == core.form.n - staying
         analyses.append(core.analysis)
