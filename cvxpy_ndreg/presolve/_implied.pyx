@@ -53,7 +53,8 @@ cdef Activity measure(Model model, Index i) noexcept nogil:
             if least.rest == -INFINITY and most.rest == INFINITY:
                 break
     cdef Extremes *kept = extremes_of(model, i)
-    kept.least, kept.most, model.measured[i] = least, most, model.epoch
+    if model.row_count[i] > 1:  # A shorter row is about to go, and bounds that arrive as rows are many.
+        kept.least, kept.most, model.measured[i] = least, most, model.epoch
     return Activity(least.outermost + least.rest, most.outermost + most.rest,
                     least_size if least_size < INFINITY else 0, most_size if most_size < INFINITY else 0)
 
@@ -61,6 +62,8 @@ cdef Activity measure(Model model, Index i) noexcept nogil:
 cdef inline bint is_bounding(Model model, Index i) noexcept nogil:
     """Bring row i's extremes up to date, and tell whether they can bound a variable."""
     if model.measured[i] <= 0:
+        if model.row_count[i] < 2:
+            return False
         if model.measured[i] == -model.epoch and model.span(i) > LONGEST_REMEASURED:
             return False
         measure(model, i)

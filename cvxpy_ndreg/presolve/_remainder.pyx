@@ -32,6 +32,10 @@ cdef Problem remainder(Model model, Problem original, const int[::1] rows, const
     cdef Index k, m = rows.shape[0], n = columns.shape[0]
     if not (model.removed or model.loosened):
         return original
+    # What only the rules need makes way for the copy.
+    model.row = model.below = model.top = model.table = None
+    model.keys = None
+    model.low = model.high = model.spread = model.extremes = model.row_size = model.row_shift = None
     cdef Matrix A = remaining_matrix(model, rows, columns) if model.removed else original.A
     cdef Matrix Q = original.Q if n == model.n == original.n else remaining_quadratic(model, columns)
     cdef Problem p = blank_problem(Q, A, original.cones)

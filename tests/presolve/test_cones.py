@@ -37,7 +37,7 @@ def clarabel_answer(p):
     cones = [clarabel.ZeroConeT(len(parts[0])), clarabel.NonnegativeConeT(len(b) - len(parts[0]))]
     cones += [clarabel.SecondOrderConeT(size) for size in p.cones]
     settings = clarabel.DefaultSettings()
-    settings.verbose = False
+    settings.verbose, settings.tol_infeas_rel = False, 1e-12
     Q, b = sp.triu(p.Q.to_scipy(), format="csc"), np.pad(b, (0, p.n - p.first_cone))
     answer = clarabel.DefaultSolver(Q, np.array(p.c), sp.csc_array(S @ both), b, cones, settings).solve()
     multipliers = -S.T @ answer.z

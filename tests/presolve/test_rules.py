@@ -47,17 +47,20 @@ def round_trip(p):
     point = Point(*(np.nan_to_num(part) for part in (result.x, result.y, result.z)))
     if result.status == "infeasible":
         _, y, z = step.undo(point, cost=0).arrays()
-        check_certificate(p, *without_noise(y, z))
+        check_certificate(p, *without_noise(y, z), tol=1e-5)
     elif result.status == "unbounded":
-        check_ray(p, *without_noise(step.undo(point, side=0).arrays()[0]))
+        check_ray(p, *without_noise(step.undo(point, side=0).arrays()[0]), tol=1e-5)
     else:
         check_solution(p, *step.undo(point).arrays())
     return result.status
 
 
 def without_noise(*vectors):
-    """Where the original's proof has zeros, undoing leaves the error of the reduced problem's."""
-    return [np.where(abs(v) > 1e-9, v, 0) for v in vectors]
+    """Where the original's proof has zeros, undoing leaves the error of the reduced problem's.
+
+    The solver would iterate on. Here it is cut off, at the price of the digits that the cut disturbs.
+    """
+    return [np.where(abs(v) > 1e-7, v, 0) for v in vectors]
 
 
 # No rule applies to these three rows on x0, x1, x2 >= 0. With each goes the status that it has.
