@@ -11,4 +11,5 @@ cdef class Scaling:
     cdef void balance(self, Problem p, double[::1] low, double[::1] high) noexcept nogil
     cdef void respect_curvature(self, Problem p, const double[::1] root, double negligible) noexcept nogil
     cdef void equilibrate(self, Problem p, double[::1] high) noexcept nogil
+    cdef void restrain(self, Problem p, const double[::1] root) noexcept nogil
     cdef void choose_units(self, Problem p) noexcept nogil

@@ -20,6 +20,8 @@ from ._problem cimport Problem
 # A side this small, beside both 1 and the largest side, is taken for a zero that was rounded.
 cdef double NOISE = 1e-9
 cdef Index RUIZ_PASSES = 2
+# A factor or a gradient this many times the ordinary one is suspect.
+cdef double STEEPEST = 1e6
 # A curvature this small beside the largest may be a token ridge, which must not set any unit.
 cdef double NEGLIGIBLE_CURVATURE = 1e-6
 # If there is one, Q moves a column at most this far from the unit that A gives it.
@@ -51,6 +53,7 @@ cdef class Scaling:
             for k in range(p.n):
                 self.column[k] = power_of_two(self.column[k])
             self.choose_units(p)
+            self.restrain(p, root)
 
     cdef void balance(self, Problem p, double[::1] low, double[::1] high) noexcept nogil:
         """Divide each row, then each column, by the geometric mean of its extreme entries."""
@@ -141,6 +144,23 @@ cdef class Scaling:
             curvature *= curvature > NEGLIGIBLE_CURVATURE * steepest
             tally(&gradient, larger(fabs(p.c[j]) * self.column[j], curvature * self.primal))
         self.dual = geometric(gradient)
+
+    cdef void restrain(self, Problem p, const double[::1] root) noexcept nogil:
+        """A column whose entries in A are rounding noise was scaled up as if they mattered. Its terms in the
+        objective then dwarf all others, so it is scaled back until they do not, or its factor is ordinary.
+        """
+        cdef Index j
+        cdef Mean factors = Mean(0, 0)
+        cdef double most, top = STEEPEST * self.dual
+        for j in range(p.n):
+            tally(&factors, self.column[j])
+        cdef double ordinary = geometric(factors)
+        for j in range(p.first_cone):
+            if self.column[j] > STEEPEST * ordinary:
+                most = smaller(self.column[j], top / fabs(p.c[j]))
+                if root.shape[0]:
+                    most = smaller(most, sqrt(top / self.primal) / root[j])
+                self.column[j] = power_of_two(larger(most, ordinary))
 
 
 cdef inline Index group_end(Problem p, Index j, Index *cone) noexcept nogil:

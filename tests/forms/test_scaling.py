@@ -21,3 +21,11 @@ def test_with_no_balancing_pass_the_curvature_undoes_any_units(seed):
 def test_a_token_ridge_is_not_blown_up_to_the_real_curvature():
     real, token = scaled_curvature(np.array([1, 1e-20]), [1, 1], balancing=2)
     assert token < 1e-12 * real
+
+
+def test_a_column_whose_only_entry_is_rounding_noise_keeps_a_moderate_cost_and_curvature():
+    A = np.c_[np.random.default_rng(0).uniform(1, 2, (30, 60)), 1e-17 * np.eye(30, 2)]
+    p = read_problem(np.ones(62), np.diag(np.arange(62) % 2.0), A, 1, 1, 0, None, copy=True)
+    scaling = Scaling(p, 2)
+    column = np.asarray(scaling.column)
+    assert column[60] / scaling.dual < 1e7 and column[61] ** 2 * scaling.primal / scaling.dual < 1e7
