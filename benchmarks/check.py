@@ -5,6 +5,7 @@ from enum import StrEnum
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .problem import Problem, Vector
 
@@ -13,13 +14,14 @@ GROSS_ERROR = 1e-4
 
 
 class Answer(NamedTuple):
-    """What a solver said, in the conventions of `ndreg.Result`: Qx + c = A'y + z."""
+    """What a solver said, in the conventions of `ndreg.Result`: Qx + c = A'y + z - G'w."""
 
     status: str
     iterations: int
     x: Vector | None = None
     y: Vector | None = None
     z: Vector | None = None
+    w: Vector | None = None
 
 
 class Verdict(StrEnum):
@@ -30,19 +32,21 @@ class Verdict(StrEnum):
 
 
 LEGEND = (
-    "*Solved*: every row and column is within the tolerance of its own size, as are the gap and the distance "
-    "to a recorded optimum; or a certificate holds. *Inexact*: the status is plausible, but its evidence "
-    f"misses that check. *Wrong*: a false status, or an error above {GROSS_ERROR:.0e}. *Failed*: no claim."
+    "*Solved*: every row, column and cone is within the tolerance of its own size, as are the gap and the "
+    "distance to a recorded optimum; or a certificate holds. *Inexact*: the status is plausible, but its "
+    f"evidence misses that check. *Wrong*: a false status, or an error above {GROSS_ERROR:.0e}. "
+    "*Failed*: no claim."
 )
 
 
 def judge(problem: Problem, answer: Answer, tol: float) -> tuple[Verdict, float]:
     """The verdict, and the error of the evidence for the status."""
-    status, _, x, y, z = answer
+    status, _, x, y, z, w = answer
+    w = np.zeros(problem.h.size) if w is None else w
     if status == "optimal":
-        error = math.inf if x is None or y is None or z is None else optimality_error(problem, x, y, z)
+        error = math.inf if x is None or y is None or z is None else optimality_error(problem, x, y, z, w)
     elif status == "infeasible":
-        error = math.inf if y is None else farkas_error(problem, y)
+        error = math.inf if y is None else farkas_error(problem, y, w)
     elif status == "unbounded":
         error = math.inf if x is None else ray_error(problem, x)
     else:
@@ -53,19 +57,22 @@ def judge(problem: Problem, answer: Answer, tol: float) -> tuple[Verdict, float]
     return Verdict.SOLVED if error <= tol else Verdict.INEXACT, error
 
 
-def optimality_error(problem: Problem, x: Vector, y: Vector, z: Vector) -> float:
+def optimality_error(problem: Problem, x: Vector, y: Vector, z: Vector, w: Vector) -> float:
     """The worst of the KKT residuals, each divided by 1 plus the magnitudes of the terms that form it."""
-    if not all(np.isfinite(v).all() for v in (x, y, z)):
+    if not all(np.isfinite(v).all() for v in (x, y, z, w)):
         return math.inf
-    c, Q, A = problem.c, problem.Q, problem.A
+    c, Q, A, G, h = problem.c, problem.Q, problem.A, problem.G, problem.h
     y, row_worth = _priced(y, problem.row_lower, problem.row_upper)
     z, bound_worth = _priced(z, problem.lower, problem.upper)
     curvature = x @ (Q @ x) / 2
-    primal, dual = c @ x + curvature, row_worth + bound_worth - curvature
+    primal, dual = c @ x + curvature, row_worth + bound_worth - h @ w - curvature
+    column_size = 1 + abs(c) + abs(Q) @ abs(x) + abs(y) @ abs(A) + abs(z) + abs(w) @ abs(G)
     errors = [
         _outside(A @ x, problem.row_lower, problem.row_upper) / (1 + abs(A) @ abs(x)),
         _outside(x, problem.lower, problem.upper) / (1 + abs(x)),
-        (c + Q @ x - y @ A - z) / (1 + abs(c) + abs(Q) @ abs(x) + abs(y) @ abs(A) + abs(z)),
+        _shortfall(problem, h - G @ x) / (1 + np.maximum.reduceat(abs(G) @ abs(x), _heads(problem))),
+        _shortfall(problem, w) / (1 + np.maximum.reduceat(abs(w), _heads(problem))),
+        (c + Q @ x - y @ A - z + w @ G) / column_size,
         (primal - dual) / (1 + max(abs(primal), abs(dual))),
     ]
     if isinstance(problem.known, int | float):
@@ -74,14 +81,16 @@ def optimality_error(problem: Problem, x: Vector, y: Vector, z: Vector) -> float
     return _largest(*errors)
 
 
-def farkas_error(problem: Problem, y: Vector) -> float:
-    """With r = A'y + z, a feasible x has r'x >= worth. So ‖x‖₁ >= worth / ‖r‖∞, and this is the inverse."""
+def farkas_error(problem: Problem, y: Vector, w: Vector) -> float:
+    """With r = A'y + z - G'w, a feasible x has r'x >= worth, so ‖x‖₁ >= worth / ‖r‖∞. Return the inverse."""
     if (problem.lower > problem.upper).any() or (problem.row_lower > problem.row_upper).any():
         return 0.0  # Sides that cross need no certificate.
     y, row_worth = _priced(y, problem.row_lower, problem.row_upper)
-    combination = y @ problem.A
+    w = w.copy()
+    w[_heads(problem)] += _shortfall(problem, w)  # Only multipliers inside the cones prove anything.
+    combination = y @ problem.A - w @ problem.G
     z, bound_worth = _priced(-combination, problem.lower, problem.upper)
-    worth = row_worth + bound_worth
+    worth = row_worth + bound_worth - float(problem.h @ w)
     return _largest(combination + z) / worth if 0 < worth < math.inf else math.inf
 
 
@@ -92,7 +101,20 @@ def ray_error(problem: Problem, ray: Vector) -> float:
         return math.inf
     rows, *sides = problem.stacked()
     lower, upper = (np.where(np.isfinite(side), 0.0, side) for side in sides)
-    return _largest(_outside(rows @ ray, lower, upper), problem.Q @ ray) / gain
+    off_cones = _shortfall(problem, -(problem.G @ ray))
+    return _largest(_outside(rows @ ray, lower, upper), off_cones, problem.Q @ ray) / gain
+
+
+def _heads(problem: Problem) -> NDArray[np.int64]:
+    """Where each cone starts."""
+    return problem.cones.cumsum() - problem.cones
+
+
+def _shortfall(problem: Problem, v: Vector) -> Vector:
+    """For each cone's piece (t, u) of v, what t lacks to reach ‖u‖."""
+    heads, squares = _heads(problem), v**2
+    squares[heads] = 0
+    return np.maximum(np.sqrt(np.add.reduceat(squares, heads)) - v[heads], 0.0)
 
 
 def _priced(multipliers: Vector, lower: Vector, upper: Vector) -> tuple[Vector, float]:

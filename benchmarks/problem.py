@@ -18,7 +18,10 @@ INFINITE_SIDE = 1e20
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """Minimize c'x + x'Qx/2 + offset subject to row_lower <= Ax <= row_upper and lower <= x <= upper."""
+    """Minimize c'x + x'Qx/2 + offset subject to row_lower <= Ax <= row_upper and lower <= x <= upper.
+
+    Also, h - Gx is cut into pieces of the sizes in `cones`, and each piece (t, u) must have t >= ‖u‖.
+    """
 
     c: Vector
     Q: sp.csc_matrix
@@ -27,6 +30,9 @@ class Problem:
     row_upper: Vector
     lower: Vector
     upper: Vector
+    G: sp.csc_matrix
+    h: Vector
+    cones: NDArray[np.int64]
     offset: float = 0.0
     known: float | str | None = None
     """The optimal objective, or "infeasible" or "unbounded", if there is a record of it."""
@@ -38,12 +44,15 @@ class Problem:
         Q, A = _matrix(arrays.get("Q"), (c.size, c.size)), _matrix(arrays.get("A"), (0, c.size))
         row_lower, row_upper = _sides(arrays.get("row_lower"), arrays.get("row_upper"), A.shape[0])
         lower, upper = _sides(arrays.get("lower"), arrays.get("upper"), c.size)
-        return cls(c, Q, A, row_lower, row_upper, lower, upper, offset, known)
+        G = _matrix(arrays.get("G"), (0, c.size))
+        h, cones = _vector(arrays.get("h"), float), _vector(arrays.get("cones"), np.int64)
+        return cls(c, Q, A, row_lower, row_upper, lower, upper, G, h, cones, offset, known)
 
     def arrays(self) -> dict[str, Any]:
         """The arguments of `ndreg.solve`."""
         sides = {name: getattr(self, name) for name in SIDES}
-        return {"c": self.c, "Q": self.Q if self.Q.nnz else None, "A": self.A, **sides}
+        conic = {"G": self.G, "h": self.h, "cones": self.cones} if self.cones.size else {}
+        return {"c": self.c, "Q": self.Q if self.Q.nnz else None, "A": self.A, **sides, **conic}
 
     def stacked(self) -> tuple[sp.csr_matrix, Vector, Vector]:
         """[A; I] and its two sides, for solvers that take a bound as one more row."""
@@ -52,7 +61,7 @@ class Problem:
 
     @property
     def nonzeros(self) -> int:
-        return int(self.A.nnz + self.Q.nnz)
+        return int(self.A.nnz + self.Q.nnz + self.G.nnz)
 
     @property
     def nbytes(self) -> int:
@@ -64,6 +73,9 @@ class Problem:
     def _flattened(self) -> dict[str, Any]:
         vectors = {name: getattr(self, name) for name in ("c", *SIDES)}
         matrices = {"Q": self.Q, "A": self.A}
+        if self.cones.size:
+            vectors |= {"h": self.h, "cones": self.cones}
+            matrices["G"] = self.G
         return vectors | {f"{k}_{part}": getattr(M, part) for k, M in matrices.items() for part in CSC_PARTS}
 
 
@@ -77,6 +89,14 @@ def load(path: Path, known: float | str | None = None) -> Problem:
         A_data, A_indices, A_indptr     A, m × n, in compressed columns
         Q_data, Q_indices, Q_indptr     the whole symmetric Q, n × n, likewise; no entries for an LP
         offset                          a scalar, the objective's constant
+        G_data, G_indices, G_indptr     only with cones: G, likewise
+        h, cones                        only with cones: h, and the size of each cone
+
+    Or it is in conic form, where b - Ax lies in a product of cones. That has c, Q and A as above, and:
+
+        b                               m entries
+        zero, nonneg                    scalars: the first rows are equations, and the next are Ax <= b
+        soc                             the sizes of the second-order cones that the other rows make up
     """
     if path.suffix != ".npz":
         model = ndreg.read(path)
@@ -84,11 +104,29 @@ def load(path: Path, known: float | str | None = None) -> Problem:
         known = sense * known if isinstance(known, int | float) else known
         return Problem.of(model.arrays(), sense * model.offset, known)
     with np.load(path) as file:
-        arrays = {name: file[name] for name in ("c", *SIDES)}
-        m, n = arrays["row_lower"].size, arrays["c"].size
-        for name, rows in (("Q", n), ("A", m)):
-            arrays[name] = sp.csc_matrix(tuple(file[f"{name}_{part}"] for part in CSC_PARTS), (rows, n))
-        return Problem.of(arrays, float(file["offset"]), known)
+        stored = dict(file)
+
+    def matrix(name: str, a_side: str) -> sp.csc_matrix:
+        parts = tuple(stored[f"{name}_{part}"] for part in CSC_PARTS)
+        return sp.csc_matrix(parts, (stored[a_side].size, stored["c"].size))
+
+    arrays = stored | {"Q": matrix("Q", "c")}
+    if "soc" in stored:
+        arrays |= _split_conic(matrix("A", "b"), stored["b"], int(stored["zero"]), int(stored["nonneg"]))
+        arrays["cones"] = stored["soc"]
+    else:
+        arrays |= {"A": matrix("A", "row_lower"), "G": matrix("G", "h") if "h" in stored else None}
+    return Problem.of(arrays, float(stored.get("offset", 0)), known)
+
+
+def _split_conic(rows: sp.csc_matrix, b: Vector, equations: int, inequalities: int) -> dict[str, Any]:
+    m = equations + inequalities
+    row_lower = np.append(b[:equations], np.full(inequalities, -np.inf))
+    return {"A": rows[:m], "row_lower": row_lower, "row_upper": b[:m], "G": rows[m:], "h": b[m:]}
+
+
+def _vector(given: Any, dtype: type) -> NDArray[Any]:
+    return np.array(() if given is None else given, dtype=dtype)
 
 
 def _matrix(given: Any, absent_shape: tuple[int, int]) -> sp.csc_matrix:

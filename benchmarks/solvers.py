@@ -26,6 +26,10 @@ from .problem import Problem, Vector
 Options = dict[str, Any]
 
 
+class UnsupportedError(Exception):
+    """The solver, as it is called here, does not take this kind of problem."""
+
+
 class Contender(ABC):
     @abstractmethod
     def solve(self) -> Any: ...
@@ -33,9 +37,19 @@ class Contender(ABC):
     @abstractmethod
     def answer(self, outcome: Any) -> Answer: ...
 
+    def work(self, outcome: Any) -> dict[str, int]:
+        """What the solver counted besides its iterations."""
+        return {}
+
 
 def answer_of(result: ndreg.Result) -> Answer:
-    return Answer(str(result.status), result.iterations, result.x, result.y, result.z)
+    return Answer(str(result.status), result.iterations, result.x, result.y, result.z, result.w)
+
+
+def work_of(result: ndreg.Result) -> dict[str, int]:
+    """The solves with the factor and the passes over A, in all."""
+    history = result.history
+    return {"solves": sum(step.solves for step in history), "passes": sum(step.passes for step in history)}
 
 
 class Ndreg(Contender):
@@ -47,6 +61,9 @@ class Ndreg(Contender):
 
     def answer(self, outcome: ndreg.Result) -> Answer:
         return answer_of(outcome)
+
+    def work(self, outcome: ndreg.Result) -> dict[str, int]:
+        return work_of(outcome)
 
 
 class Piqp(Contender):
@@ -84,20 +101,27 @@ class Piqp(Contender):
 
 
 class ConeForm:
-    """All rows and bounds as Gx + s = h, where s is zero in the first `equalities` rows and then s >= 0."""
+    """All constraints as Gx + s = h: s is zero up to `equalities`, s >= 0 up to `linear`, then in cones."""
 
     def __init__(self, problem: Problem) -> None:
         rows, lower, upper = problem.stacked()
         ranged, identity = lower != upper, sp.identity(lower.size, format="csr")
         capped, floored = ranged & (upper < np.inf), ranged & (lower > -np.inf)
         self.selection = sp.vstack([identity[~ranged], identity[capped], -identity[floored]], format="csr")
-        self.G = (self.selection @ rows).tocsc()
-        self.h = np.concatenate([upper[~ranged], upper[capped], -lower[floored]])
+        self.G = sp.vstack([self.selection @ rows, problem.G], format="csc")
+        self.h = np.concatenate([upper[~ranged], upper[capped], -lower[floored], problem.h])
         self.equalities, self.m = int(np.count_nonzero(~ranged)), problem.A.shape[0]
+        self.linear, self.cones = self.selection.shape[0], problem.cones.tolist()
 
-    def multipliers(self, cone_duals: Vector) -> tuple[Vector, Vector]:
-        both = -(self.selection.T @ cone_duals)
-        return both[: self.m], both[self.m :]
+    def split(self) -> tuple[tuple[sp.csc_matrix, Vector], tuple[sp.csc_matrix, Vector]]:
+        """G and h of the equalities, and of the rest."""
+        k = self.equalities
+        return (self.G[:k], self.h[:k]), (self.G[k:], self.h[k:])
+
+    def multipliers(self, cone_duals: Vector) -> tuple[Vector, Vector, Vector]:
+        """Our y, z and w."""
+        both = -(self.selection.T @ cone_duals[: self.linear])
+        return both[: self.m], both[self.m :], cone_duals[self.linear :]
 
 
 class Clarabel(Contender):
@@ -106,7 +130,8 @@ class Clarabel(Contender):
         self.form = form = ConeForm(problem)
         cones = [
             clarabel.ZeroConeT(form.equalities),
-            clarabel.NonnegativeConeT(form.h.size - form.equalities),
+            clarabel.NonnegativeConeT(form.linear - form.equalities),
+            *map(clarabel.SecondOrderConeT, form.cones),
         ]
         settings = clarabel.DefaultSettings()
         _assign(settings, {"verbose": False} | options)
@@ -117,8 +142,51 @@ class Clarabel(Contender):
 
     def answer(self, outcome: Any) -> Answer:
         status = _status(str(outcome.status), "Solved", "PrimalInfeasible", "DualInfeasible")
-        y, z = self.form.multipliers(np.array(outcome.z))
-        return Answer(status, outcome.iterations, np.array(outcome.x), y, z)
+        multipliers = self.form.multipliers(np.array(outcome.z))
+        return Answer(status, outcome.iterations, np.array(outcome.x), *multipliers)
+
+
+class Ecos(Contender):
+    def __init__(self, problem: Problem, options: Options) -> None:
+        if problem.Q.nnz:
+            raise UnsupportedError("no quadratic objective")
+        self.ecos, self.options = import_module("ecos"), {"verbose": False} | options
+        self.form = form = ConeForm(problem)
+        (E, e), (G, h) = form.split()
+        sizes = {"l": form.linear - form.equalities, "q": form.cones}
+        self.arguments = problem.c, G, h, sizes, *((E, e) if e.size else ())
+
+    def solve(self) -> Any:
+        return self.ecos.solve(*self.arguments, **self.options)
+
+    def answer(self, outcome: Any) -> Answer:
+        info = outcome["info"]
+        status = {0: "optimal", 1: "infeasible", 2: "unbounded"}.get(info["exitFlag"], info["infostring"])
+        multipliers = self.form.multipliers(np.append(outcome["y"], outcome["z"]))
+        return Answer(status, info["iter"], outcome["x"], *multipliers)
+
+
+class Qoco(Contender):
+    def __init__(self, problem: Problem, options: Options) -> None:
+        self.qoco, self.options = import_module("qoco"), {"verbose": False} | options
+        self.form = form = ConeForm(problem)
+        (E, e), (G, h) = form.split()
+        self.arguments = (
+            *(problem.c.size, h.size, e.size, problem.Q if problem.Q.nnz else None, problem.c),
+            *((E, e) if e.size else (None, None)),
+            *((G, h) if h.size else (None, None)),
+            *(form.linear - form.equalities, len(form.cones), form.cones),
+        )
+
+    def solve(self) -> Any:
+        solver = self.qoco.QOCO()
+        solver.setup(*self.arguments, **self.options)
+        return solver.solve()
+
+    def answer(self, outcome: Any) -> Answer:
+        status = "optimal" if outcome.status == "QOCO_SOLVED" else outcome.status
+        multipliers = self.form.multipliers(np.append(outcome.y, outcome.z))
+        return Answer(status, outcome.iters, np.array(outcome.x), *multipliers)
 
 
 class Highs(Contender):
@@ -164,8 +232,7 @@ class ThroughCvxpy(Contender):
 
     def __init__(self, problem: Problem, options: Options, solver: str) -> None:
         self.problem, self.options, self.form = problem, {"solver": solver} | options, ConeForm(problem)
-        G, h, split = self.form.G, self.form.h, self.form.equalities
-        self.equalities, self.inequalities = (G[:split], h[:split]), (G[split:], h[split:])
+        self.equalities, self.inequalities = self.form.split()
 
     def solve(self) -> Any:
         (E, e), (G, h), Q = self.equalities, self.inequalities, self.problem.Q
@@ -183,19 +250,22 @@ class ThroughCvxpy(Contender):
         duals = [constraint.dual_value for constraint in outcome.constraints]
         if any(dual is None for dual in duals):
             return Answer(status, iterations)
-        y, z = self.form.multipliers(np.hstack([np.empty(0), *duals]))
-        return Answer(status, iterations, outcome.variables()[0].value, y, z)
+        multipliers = self.form.multipliers(np.hstack([np.empty(0), *duals]))
+        return Answer(status, iterations, outcome.variables()[0].value, *multipliers)
 
 
 class Entry(NamedTuple):
     build: Callable[[Problem, Options], Contender]
     module: str
+    takes_cones: bool = False
 
 
 SOLVERS = {
-    "ndreg": Entry(Ndreg, "cvxpy_ndreg"),
+    "ndreg": Entry(Ndreg, "cvxpy_ndreg", takes_cones=True),
     "piqp": Entry(Piqp, "piqp"),
-    "clarabel": Entry(Clarabel, "clarabel"),
+    "clarabel": Entry(Clarabel, "clarabel", takes_cones=True),
+    "ecos": Entry(Ecos, "ecos", takes_cones=True),
+    "qoco": Entry(Qoco, "qoco", takes_cones=True),
     "highs": Entry(Highs, "highspy"),
     "hipo": Entry(partial(Highs, solver="hipo", run_crossover="off"), "highspy_extras"),
     "cvxpy-ndreg": Entry(partial(ThroughCvxpy, solver="NDREG"), "cvxpy_ndreg"),

@@ -8,6 +8,8 @@ import numpy as np
 from .check import Verdict
 from .isolation import Row
 
+WORK_HEADER = ("Solves per iteration", "Passes per iteration")
+
 
 def geometric_mean(values: Sequence[float], shift: float = 0.0) -> float:
     """A shift keeps the smallest values from dominating."""
@@ -26,13 +28,17 @@ def quotient(numerator: float | None, denominator: float | None) -> float:
     return numerator / denominator if numerator is not None and denominator else math.nan
 
 
-def time_ratio(ours: Mapping[str, Row], theirs: Mapping[str, Row]) -> float:
-    """The geometric mean of our time over theirs, on the problems where both have the right status."""
+def work_per_iteration(rows: Iterable[Row]) -> list[float]:
+    """NDREG's solves with the factor and passes over A, as means over all the rows' iterations."""
+    counted = [row for row in rows if "solves" in row]
+    return [quotient(total(counted, key), total(counted, "iterations")) for key in ("solves", "passes")]
+
+
+def time_ratios(ours: Mapping[str, Row], theirs: Mapping[str, Row]) -> list[float]:
+    """Our time over theirs, on each problem where both have the right status."""
     right = {Verdict.SOLVED, Verdict.INEXACT}
     pairs = [(row, theirs[name]) for name, row in ours.items()]
-    return geometric_mean(
-        [a["seconds"] / b["seconds"] for a, b in pairs if a["verdict"] in right and b["verdict"] in right]
-    )
+    return [a["seconds"] / b["seconds"] for a, b in pairs if a["verdict"] in right and b["verdict"] in right]
 
 
 def performance_ratios(costs: Mapping[str, Sequence[float]]) -> dict[str, list[float]]:

@@ -14,10 +14,12 @@ T = TypeVar("T")
 Results = dict[str, dict[str, Row]]
 """Rows by solver, and then by problem."""
 
-MOST_RUNS = 7
+MOST_RUNS = 5
+# Repeats shed the cost of a cold process and of a stray interruption, which only a short run would show.
+BUDGET_SECONDS = 0.1
 
 
-def best_time(run: Callable[[], T], budget: float = 0.3) -> tuple[float, T]:
+def best_time(run: Callable[[], T], budget: float = BUDGET_SECONDS) -> tuple[float, T]:
     """The least time of as many runs as start within `budget` seconds, and the last one's outcome."""
     seconds: list[float] = []
     while True:

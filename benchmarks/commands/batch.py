@@ -23,7 +23,7 @@ from ..suites import Suite, folder_suites, non_empty, select
 from ..summary import geometric_mean, is_solved, quotient
 from ..timing import best_time, checked_row
 
-BUDGET_SECONDS = 2.0
+BUDGET_SECONDS = 0.3
 
 
 def add_arguments(parser: ArgumentParser) -> None:

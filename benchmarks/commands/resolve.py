@@ -18,12 +18,11 @@ from ..resolvers import Resolver, cvxpy_steps, ndreg_steps, osqp_steps, piqp_ste
 from ..sequences import SCENARIOS, Series
 from ..solvers import is_installed
 from ..suites import select
-from ..summary import is_solved, quotient
-from ..timing import checked_row
+from ..summary import is_solved, quotient, total
+from ..timing import BUDGET_SECONDS, MOST_RUNS, checked_row
 
 WARM, COLD, PIQP, OSQP = "ndreg, warm", "ndreg, cold", "piqp", "osqp, warm"
 OSQP_TOLERANCES = (1e-3, 1e-4, 1e-5, 1e-6, 1e-7, 1e-8, 1e-9, 1e-10)
-PASSES = 3
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -79,8 +78,8 @@ def _first_to_pass(variants: dict[str, Resolver], series: Series, args: Namespac
 
 def time_sequence(resolver: Resolver, series: Series, tol: float) -> Row:
     """Means over the steps, from the fastest of a few passes. A pass with a miss ends the measurement."""
-    passes = []
-    for _ in range(PASSES):
+    passes: list[Row] = []
+    while len(passes) < MOST_RUNS and series.steps * total(passes, "seconds") < BUDGET_SECONDS:
         rows = [checked_row(problem, answer, seconds, tol) for problem, seconds, answer in resolver(series)]
         worst = max(rows, key=lambda row: (not is_solved(row), row["error"]))
         means = {key: fmean(row[key] for row in rows) for key in ("seconds", "iterations")}

@@ -30,7 +30,7 @@ from ..timing import checked_row
 BYTES_PER_FACTOR_ENTRY = 8
 MIB = 2**20
 # Both sizes get a mean over at least this long. The best of many short runs would beat one long run.
-LEAST_SECONDS = 2
+LEAST_SECONDS = 0.3
 
 
 def add_arguments(parser: ArgumentParser) -> None:

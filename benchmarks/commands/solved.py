@@ -17,9 +17,9 @@ from ..isolation import Row, failure_from
 from ..problem import Problem
 from ..progress import Progress
 from ..report import Report
-from ..solvers import answer_of
+from ..solvers import answer_of, work_of
 from ..suites import folder_suites
-from ..summary import is_solved, total
+from ..summary import WORK_HEADER, is_solved, total, work_per_iteration
 from ..timing import checked_row
 
 # Counts of nonzeros, and of flops in one factorization. Together they mark out about a second of solving.
@@ -67,7 +67,7 @@ def _solve_if_quick(get_problem: Callable[[], Problem], limit: float, tol: float
         result = ndreg.solve(**problem.arrays(), time_limit=limit)
     except Exception as error:
         return failure_from(error)
-    return checked_row(problem, answer_of(result), result.times["total"], tol)
+    return checked_row(problem, answer_of(result), result.times["total"], tol) | work_of(result)
 
 
 def present(data: dict[str, Any], report: Report) -> None:
@@ -76,11 +76,12 @@ def present(data: dict[str, Any], report: Report) -> None:
         rows = {name: row for name, row in results.items() if row is not None}
         good = sum(map(is_solved, rows.values()))
         effort = int(total(rows.values(), "iterations")), total(rows.values(), "seconds")
-        lines.append([title, good, len(rows) - good, len(results) - len(rows), *effort])
+        work = work_per_iteration(rows.values())
+        lines.append([title, good, len(rows) - good, len(results) - len(rows), *effort, *work])
         lost += [(f"{title}/{name}", row) for name, row in rows.items() if not is_solved(row)]
         left_out += [f"{title}/{name}" for name in results if name not in rows]
         solved += good
-    report.table(["Folder", "Solved", "Lost", "Left out", "Iterations", "Total s"], lines)
+    report.table(["Folder", "Solved", "Lost", "Left out", "Iterations", "Total s", *WORK_HEADER], lines)
     if left_out:
         report.text(f"Left out as heavy: {', '.join(left_out)}.")
     if lost:

@@ -73,3 +73,23 @@ def test_unboundedness_needs_a_ray_that_descends_and_stays_feasible():
 
 def test_a_limit_is_a_failure_even_at_the_optimum():
     assert verdict(LP, "iteration_limit", x=[1, 0], y=[1], z=[0, 1]) == Verdict.FAILED
+
+
+# Minimize t subject to u = 1 and t >= |u|.
+NORM = Problem.of(
+    {"c": [1, 0], "A": [[0, 1]], "row_lower": 1, "row_upper": 1, "G": -np.eye(2), "h": [0, 0], "cones": [2]}
+)
+
+
+def test_the_point_and_the_multipliers_must_both_be_in_the_cone():
+    assert verdict(NORM, x=[1, 1], y=[1], z=[0, 0], w=[1, -1]) == Verdict.SOLVED
+    assert verdict(NORM, x=[0.5, 1], y=[0.5], z=[0, 0], w=[1, -0.5]) == Verdict.WRONG
+    assert verdict(NORM, x=[2, 1], y=[2], z=[0, 0], w=[1, -2]) == Verdict.WRONG
+    assert verdict(NORM, x=[1, 1], y=[1], z=[0, 0]) == Verdict.WRONG
+
+
+def test_a_certificate_must_respect_the_cone():
+    assert verdict(NORM, "infeasible", y=[1], w=[0, -1]) == Verdict.INEXACT
+    assert verdict(replace(NORM, upper=np.array([0.5, 9])), "infeasible", y=[1], w=[1, -1]) == Verdict.SOLVED
+    assert verdict(NORM, "unbounded", x=[-1, 0]) == Verdict.INEXACT
+    assert verdict(replace(NORM, c=-NORM.c), "unbounded", x=[1, 0]) == Verdict.SOLVED

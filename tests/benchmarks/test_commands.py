@@ -3,12 +3,13 @@ import sys
 
 import numpy as np
 import pytest
+import scipy.sparse as sp
 
 from benchmarks.cli import main
 from benchmarks.commands import solved
 from benchmarks.factorizations import checked_factor
 from benchmarks.models import generate
-from benchmarks.problem import Problem
+from benchmarks.problem import CSC_PARTS, Problem, load
 from benchmarks.solvers import is_installed
 
 MAXIMIZATION = "Maximize\n obj: 3 x + 2 y + 1\nSubject To\n r: x + y <= 4\n s: x - y <= 2\nEnd\n"
@@ -43,6 +44,39 @@ def test_compare_loses_only_the_row_of_a_bad_file(run, folder, tmp_path, capsys)
     assert printed.out == (tmp_path / "compare.md").read_text()
     assert "Hardware" in printed.out
     assert "4/4" in printed.err
+
+
+@pytest.fixture
+def conic_folder(tmp_path):
+    """Minimize t subject to u = 3, v >= 4 and t >= |(u, v)|, in conic form."""
+    path = tmp_path / "conic"
+    path.mkdir()
+    matrices = {
+        "A": sp.csc_matrix(np.vstack([[0, 1, 0], [0, 0, -1], -np.eye(3)])),
+        "Q": sp.csc_matrix((3, 3)),
+    }
+    parts = {f"{name}_{part}": getattr(M, part) for name, M in matrices.items() for part in CSC_PARTS}
+    np.savez(path / "norm.npz", c=[1, 0, 0], b=[3, -4, 0, 0, 0], zero=1, nonneg=1, soc=[3], **parts)
+    (path / "optima.json").write_text(json.dumps({"norm": 5}))
+    return path
+
+
+def test_compare_takes_cones_and_leaves_out_a_solver_that_does_not(run, conic_folder, capsys):
+    results = run("compare", conic_folder, "--solvers", "ndreg", "clarabel", "cvxpy-clarabel")["suites"][
+        "conic"
+    ]
+    ours = results["ndreg"]["norm"]
+    assert ours["verdict"] == results["clarabel"]["norm"]["verdict"] == "solved"
+    assert min(ours["solves"], ours["passes"]) >= ours["iterations"] > 0
+    page = capsys.readouterr().out
+    assert "none of the problems: cvxpy-clarabel" in page
+    assert "Solves per iteration" in page
+
+
+def test_solved_takes_cones_in_either_layout(run, conic_folder):
+    load(conic_folder / "norm.npz").save(conic_folder / "saved.npz")
+    (conic_folder / "optima.json").write_text(json.dumps({"norm": 5, "saved": 5}))
+    run("solved", conic_folder, "--at-least", 2)
 
 
 def test_redraw_gives_the_same_page_and_plot_without_the_problems(run, folder, tmp_path):

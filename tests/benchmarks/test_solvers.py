@@ -27,6 +27,8 @@ def require(name):
 @pytest.mark.parametrize("Q", [None, EVERY_SIDE["Q"]], ids=["LP", "QP"])
 def test_each_solvers_multipliers_arrive_in_our_convention(name, Q):
     require(name)
+    if name == "ecos" and Q is not None:
+        pytest.skip("ECOS takes no quadratic objective")
     assert time_solver(name, 1e-5, Problem.of(EVERY_SIDE | {"Q": Q}))["verdict"] == "solved"
 
 
@@ -36,6 +38,21 @@ def test_a_certificate_arrives_in_our_convention(name):
     if name.startswith("cvxpy"):
         pytest.importorskip("cvxpy", minversion="1.9")  # 1.7 discards the duals of an infeasible problem.
     row = time_solver(name, 1e-6, Problem.of(EVERY_SIDE | {"lower": -1, "upper": 1}))
+    assert (row["status"], row["verdict"]) == ("infeasible", "solved")
+
+
+@pytest.mark.parametrize("name", ["ndreg", "clarabel", "ecos", "qoco"])
+def test_the_multipliers_of_a_cone_arrive_in_our_convention(name):
+    require(name)
+    ball = {"G": -np.eye(3, 5, 2) * [[0], [1], [1]], "h": [0.5, 0, 0], "cones": [3]}
+    assert time_solver(name, 1e-5, Problem.of(EVERY_SIDE | ball | {"Q": None}))["verdict"] == "solved"
+
+
+@pytest.mark.parametrize("name", ["ndreg", "clarabel", "ecos"])
+def test_a_conic_certificate_arrives_in_our_convention(name):
+    require(name)
+    apart = {"c": [0, 0], "lower": 1, "G": -np.eye(3, 2, -1), "h": [1, 0, 0], "cones": [3]}
+    row = time_solver(name, 1e-6, Problem.of(apart))
     assert (row["status"], row["verdict"]) == ("infeasible", "solved")
 
 
