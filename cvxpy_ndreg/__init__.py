@@ -1,4 +1,7 @@
-"""An interior point solver for linear and convex quadratic programs. Importing registers it with CVXPY."""
+"""An interior point solver for linear, convex quadratic and second-order cone programs.
+
+Importing it registers the solver "NDREG" with CVXPY.
+"""
 
 from .adapter.conic import NDREG
 from .adapter.explain import explain

@@ -150,8 +150,6 @@ def _check_destination(solution: Path, model: Path) -> None:
 def _explanation(model: Model, result: Result, settings: dict[str, Any]) -> Explanation | None:
     if result.status not in (Status.INFEASIBLE, Status.UNBOUNDED):
         return None
-    if model.row_Q:  # The search for a conflict knows only linear rows.
-        return None
     if "time_limit" in settings:
         settings = settings | {"time_limit": max(settings["time_limit"] - result.times["total"], 0)}
     return explain_model(model, settings, result)

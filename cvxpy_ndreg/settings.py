@@ -92,6 +92,10 @@ def _checked(name: str, value: Any) -> Any:
         if not is_in_range(value):
             raise ValueError(f"{name} must be {wanted}, not {value!r}")
         return int(value) if kind is Integral else float(value)
+    return flag(name, value)
+
+
+def flag(name: str, value: Any) -> bool:
     if not isinstance(value, Integral | np.bool_) or value not in (0, 1):
         raise TypeError(f"{name} must be True or False, not {value!r}")
     return bool(value)

@@ -1,7 +1,8 @@
 """NDREG as one of CVXPY's conic solvers.
 
-CVXPY's data is: minimize c'x + x'Px/2 subject to Ax + s = b, where s is zero in the first rows and
-nonnegative in the rest. Its multipliers satisfy Px + c + A'λ = 0, so λ = -y.
+CVXPY's data is: minimize c'x + x'Px/2 subject to Ax + s = b, where s is zero in the first rows,
+nonnegative in the next, and in second-order cones in the rest. Its multipliers satisfy Px + c + A'λ = 0, so
+λ is -y and then w.
 """
 
 import math
@@ -15,11 +16,12 @@ from cvxpy.reductions.solution import Solution
 from cvxpy.reductions.solvers import utilities
 from cvxpy.reductions.solvers.conic_solvers.conic_solver import ConicSolver
 
-from ..forms.inputs import symmetric_part
+from ..forms.inputs import read_rows, symmetric_part
 from ..result import Result, Status
-from ..settings import parse_settings
+from ..settings import flag, parse_settings
+from .guess import guess
 from .parameters import evaluate
-from .refusal import require_supported
+from .refusal import CONVERTED, require_supported
 from .session import Session
 
 STATUSES = {
@@ -44,17 +46,21 @@ CITATION = """@article{pougkakiotis2019dynamic,
 
 
 def solver_arguments(data: dict[str, Any]) -> dict[str, Any]:
-    """CVXPY's data as the arguments of `ndreg.solve`. Row i and column j are CVXPY's own."""
-    b, P = data[keys.B], data.get(keys.P)
-    row_lower = np.full(len(b), -math.inf)
-    equalities = data[ConicSolver.DIMS].zero
-    row_lower[:equalities] = b[:equalities]
+    """CVXPY's data as the arguments of `ndreg.solve`. Its rows are those of A and then those of G."""
+    c, b, P, dims = data[keys.C], data[keys.B], data.get(keys.P), data[ConicSolver.DIMS]
+    m = dims.zero + dims.nonneg
+    row_lower = np.full(m, -math.inf)
+    row_lower[: dims.zero] = b[: dims.zero]
+    A, G = read_rows(data[keys.A], len(c), copy=False).split(m)
     return {
-        "c": data[keys.C],
+        "c": c,
         "Q": None if P is None else symmetric_part(P),
-        "A": data[keys.A],
+        "A": A,
         "row_lower": row_lower,
-        "row_upper": b,
+        "row_upper": b[:m],
+        "G": G,
+        "h": b[m:],
+        "cones": np.array(dims.soc, np.intc),
     }
 
 
@@ -64,7 +70,6 @@ class NDREG(ConicSolver):  # type: ignore[misc]
     # For a solver that takes bounds, CVXPY 1.9 derives some that are wrong and drops some of the user's.
     # So bounds arrive as rows, and presolve turns them back.
     BOUNDED_VARIABLES = False
-    # Before CVXPY 1.9, a square counts as a second-order cone even where it ends up in the objective.
     SUPPORTED_CONSTRAINTS = [Zero, NonNeg, SOC]  # noqa: RUF012
 
     def name(self) -> str:
@@ -90,7 +95,8 @@ class NDREG(ConicSolver):  # type: ignore[misc]
         """CVXPY 1.9 asks this. Its error names no cause, so a user who chose NDREG is given ours."""
         is_able: bool = super().can_solve(problem_form)
         if not is_able and sys._getframe(1).f_code.co_name == "_resolve_solver":
-            require_supported(problem_form.cones(quad_obj=True), problem_form.is_mixed_integer())
+            cones = [cone for cone in problem_form.cones(quad_obj=True) if cone.__name__ not in CONVERTED]
+            require_supported(cones, problem_form.is_mixed_integer())
         return is_able
 
     def apply(self, problem: Any) -> tuple[dict[str, Any], dict[str, Any]]:
@@ -112,11 +118,17 @@ class NDREG(ConicSolver):  # type: ignore[misc]
         settings = {name: value for name, value in (solver_opts or {}).items() if name not in CVXPY_OPTIONS}
         if verbose:
             settings["verbose"] = True
+        arguments, x0 = solver_arguments(data), None
+        if flag("start_from_values", settings.pop("start_from_values", False)):
+            caller = sys._getframe(1).f_locals  # CVXPY gives a solver no other way to the user's variables.
+            if not {"problem", "self"} <= caller.keys():
+                raise TypeError("start_from_values works only through Problem.solve or a solving chain")
+            x0 = guess(caller["problem"], caller["self"], data[keys.PARAM_PROB], arguments)
         cache = {} if solver_cache is None else solver_cache
         if self.name() not in cache:
             cache[self.name()] = Session()
         session: Session = cache[self.name()]
-        return session.solve(solver_arguments(data), parse_settings(settings), warm_start)
+        return session.solve(arguments, parse_settings(settings), warm_start, x0)
 
     def invert(self, solution: Result, inverse_data: Any) -> Solution:
         status = STATUSES[solution.status]
@@ -130,5 +142,6 @@ class NDREG(ConicSolver):  # type: ignore[misc]
             primal = {inverse_data[self.VAR_ID]: solution.x.copy()}
         if status in keys.SOLUTION_PRESENT or status == keys.INFEASIBLE:
             constraints = inverse_data[self.EQ_CONSTR] + inverse_data[self.NEQ_CONSTR]
-            dual = utilities.get_dual_values(0.0 - solution.y, utilities.extract_dual_value, constraints)
+            multipliers = np.concatenate([0.0 - solution.y, solution.w])
+            dual = utilities.get_dual_values(multipliers, utilities.extract_dual_value, constraints)
         return Solution(status, solution.objective + inverse_data[keys.OFFSET], primal, dual, attributes)

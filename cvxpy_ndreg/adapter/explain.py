@@ -1,5 +1,6 @@
 """`explain`, and its report in the terms of a CVXPY problem."""
 
+import math
 import os
 from collections import defaultdict
 from typing import Any
@@ -12,11 +13,12 @@ from ..conflicts.layout import Table, bound_text, listed, move_text, table
 from ..conflicts.oracle import Oracle
 from ..conflicts.report import Bound, Explanation, Index, Move
 from ..files import Model
+from ..forms.inputs import symmetric_part
 from ..linalg.newton.convexity import IndefiniteError
 from ..result import Result
 from ..settings import parse_settings
 from .indefinite import measure_defect
-from .tracing import Trace
+from .tracing import Trace, shape_of
 
 # A constant with more entries than this is shown by its shape.
 LARGEST_SHOWN = 6
@@ -27,6 +29,7 @@ def explain(*args: Any, **kwargs: Any) -> Explanation:
 
         explain(problem, **settings)    # A CVXPY problem, or a Model from `read`.
         explain(c, Q=None, A=None, row_lower=None, row_upper=None, lower=None, upper=None, **settings)
+        explain(c, ..., G=G, h=h, cones=cones, **settings)
 
     The problem need not have been solved, and is left as it was. The settings are those of `solve`, and
     `time_limit` covers all the solves together.
@@ -63,8 +66,8 @@ class _ForgivingOracle(Oracle):
         try:
             return super().solve(**arguments)
         except IndefiniteError:
-            pass
-        return super().solve(**arguments | {"Q": measure_defect(arguments["Q"], self.settings).convex})
+            Q = symmetric_part(arguments["Q"])
+        return super().solve(**arguments | {"Q": measure_defect(Q, self.settings).convex})
 
 
 def _explain_problem(problem: cp.Problem, settings: dict[str, Any]) -> Explanation:
@@ -85,10 +88,15 @@ def _explain_problem(problem: cp.Problem, settings: dict[str, Any]) -> Explanati
         constraint = trace.constraints[k]
         place = f"constraints[{k}]" if k < listed_count else "within an expression"
         name = getattr(constraint, "label", None) or place  # Labels came with CVXPY 1.8.
-        return name, _text(constraint), _where(entries[constraint], constraint.size)
+        return name, _text(constraint), _where(entries[constraint], math.prod(shape_of(constraint)))
 
     tables = [
         table("Constraints", positions, describe),
+        table(
+            "The domain of the objective",
+            [problem.objective] * found.domain,
+            lambda goal: (_text(goal.expr),),
+        ),
         _grouped("Variable bounds", [(b.variable, bound_text(b.side, b.value), b.index) for b in bounds]),
         _grouped(
             "Variables that run away", [(move.variable, move_text(move.rate), move.index) for move in ray]
@@ -104,6 +112,7 @@ def _explain_problem(problem: cp.Problem, settings: dict[str, Any]) -> Explanati
         minimal=found.minimal,
         solves=oracle.solves,
         _tables=tables,
+        domain=found.domain,
     )
 
 
@@ -132,7 +141,8 @@ class _Outline(cp.Constant):  # type: ignore[misc]
         return f"<{' x '.join(map(str, self.shape))} {'values' if self.ndim == 1 else 'array'}>"
 
 
-def _text(constraint: Any) -> str:
-    large = [constant for constant in constraint.constants() if constant.size > LARGEST_SHOWN]
+def _text(part: Any) -> str:
+    """A constraint or an expression."""
+    large = [constant for constant in part.constants() if constant.size > LARGEST_SHOWN]
     outlines = {id(constant): _Outline(constant.value) for constant in large}
-    return str((constraint.tree_copy(outlines) if large else constraint).name())
+    return str(part.tree_copy(outlines) if large else part)

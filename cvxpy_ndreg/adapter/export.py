@@ -29,28 +29,27 @@ def write(problem: cp.Problem | Model, path: str | os.PathLike[str]) -> None:
 
 def _as_model(problem: cp.Problem, name: str) -> Model:
     trace = _compiled(problem)
-    system, p = trace.system, trace.system.problem
+    system = trace.system
     maximize = isinstance(problem.objective, cp.Maximize)
     sign = -1 if maximize else 1
-    # The cones come last, as rows Gx + s = h with a column for each entry of s.
-    m, n = p.m - (p.n - p.first_cone), p.first_cone
+    m, n = system.first_cone, system.n
     # The rows that CVXPY made of the variables' bounds are bounds again, and have no sides left.
     rows = np.flatnonzero((system.owners[:m] != NOBODY) | np.isfinite(system.row_upper[:m]))
     model = Model(
         name=name,
-        c=sign * np.asarray(p.c)[:n],
-        Q=sign * p.Q.to_scipy()[:n, :n] if p.Q.nnz else None,
-        A=sp.csc_array(system.A[rows][:, :n]),
+        c=sign * system.c,
+        Q=sign * system.Q if system.Q.nnz else None,
+        A=sp.csc_array(system.A[rows]),
         row_lower=system.row_lower[rows],
         row_upper=system.row_upper[rows],
-        lower=system.lower[:n],
-        upper=system.upper[:n],
+        lower=system.lower,
+        upper=system.upper,
         offset=_constant(problem),
         maximize=maximize,
         row_names=tuple(_row_name(trace, i) for i in rows.tolist()),
         column_names=tuple(_column_name(trace, j) for j in range(n)),
     )
-    return with_cones(model, system.A[m:, :n], system.row_upper[m:], list(p.cones)) if n < p.n else model
+    return with_cones(model, system.G, system.h, system.cones.tolist()) if system.cones.size else model
 
 
 def _compiled(problem: cp.Problem) -> Trace:

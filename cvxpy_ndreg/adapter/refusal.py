@@ -2,19 +2,21 @@
 
 from collections.abc import Iterable
 
-from cvxpy.constraints import NonNeg, Zero
+from cvxpy.constraints import SOC, NonNeg, Zero
 from cvxpy.error import SolverError
 
-SOLVED_CONES = (Zero, NonNeg)
-# By the name of CVXPY's class, since not every version has them all.
+SOLVED_CONES = (Zero, NonNeg, SOC)
+# The rest go by the name of CVXPY's class, since not every version has them all.
+# CVXPY turns these into second-order cones, unless they are hidden within an expression.
+CONVERTED = ("PowCone3DApprox", "RelEntrConeQuad")
 WORDS = {
-    "SOC": "second-order cones",
     "ExpCone": "exponential cones",
     "RelEntrConeQuad": "relative entropy cones",
     "OpRelEntrConeQuad": "relative entropy cones",
     "PSD": "semidefinite cones",
     "SvecPSD": "semidefinite cones",
     "PowCone3D": "power cones",
+    "PowCone3DApprox": "power cones",
     "PowConeND": "power cones",
 }
 

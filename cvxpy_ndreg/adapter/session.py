@@ -3,7 +3,6 @@
 from dataclasses import asdict
 from typing import Any
 
-from ..forms.inputs import read_rows
 from ..linalg.newton.convexity import IndefiniteError
 from ..linalg.sparse._matrix import Matrix
 from ..result import Result
@@ -11,7 +10,7 @@ from ..settings import DEFAULTS, Settings
 from ..solver import Solver
 from .indefinite import Defect, descend, measure_defect
 
-MATRICES = ("Q", "A")
+MATRICES = ("Q", "A", "G")
 
 
 class Session:
@@ -23,27 +22,29 @@ class Session:
         self._settings = DEFAULTS
         self._defect: Defect | None = None
 
-    def solve(self, arguments: dict[str, Any], settings: Settings, warm_start: bool) -> Result:
-        arguments = arguments | {"A": read_rows(arguments["A"], len(arguments["c"]), copy=True)}
+    def solve(self, arguments: dict[str, Any], settings: Settings, warm_start: bool, x0: Any) -> Result:
         if self._defect is None or not _are_equal(self._defect.Q, arguments["Q"]):
             self._defect = None
             try:
-                return self._solve_convex(arguments, settings, warm_start)
+                return self._solve_convex(arguments, settings, warm_start, x0)
             except IndefiniteError:
                 pass
             self._defect = measure_defect(arguments["Q"], settings)
         return descend(self._solve_convex, self._defect, arguments, settings, warm_start)
 
-    def _solve_convex(self, arguments: dict[str, Any], settings: Settings, warm_start: bool) -> Result:
+    def _solve_convex(
+        self, arguments: dict[str, Any], settings: Settings, warm_start: bool, x0: Any = None
+    ) -> Result:
         if self._solver is None:
             self._solver = Solver(**arguments, **asdict(settings))
         else:
             same = [name for name in MATRICES if _are_equal(self._matrices[name], arguments[name])]
+            same += [] if len(arguments["cones"]) else ["h", "cones"]
             changes = {name: value for name, value in arguments.items() if name not in same}
             self._solver.update(**changes, **({} if settings == self._settings else asdict(settings)))
             arguments = self._matrices | changes  # Those that the solver holds, so as to keep no copy.
         self._matrices, self._settings = {name: arguments[name] for name in MATRICES}, settings
-        return self._solver.solve(warm_start)
+        return self._solver.solve(warm_start, x0=x0)
 
 
 def _are_equal(old: Matrix | None, new: Matrix | None) -> bool:

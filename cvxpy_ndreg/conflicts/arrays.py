@@ -2,14 +2,15 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
-from ..files import Model
+from ..files.model import Model, cone_rows
 from ..forms.inputs import read_problem
 from ..result import Result
 from ..settings import parse_settings
-from .diagnosis import diagnose
-from .layout import bound_text, move_text, number, table
+from .diagnosis import Diagnosis, diagnose
+from .layout import Table, bound_text, move_text, number, table
 from .oracle import Oracle
 from .report import Bound, Explanation, Move
 from .system import System
@@ -25,32 +26,50 @@ def explain_arrays(
     row_upper: Any = None,
     lower: Any = None,
     upper: Any = None,
+    *,
+    G: Any = None,
+    h: Any = None,
+    cones: Any = None,
     **settings: Any,
 ) -> Explanation:
     oracle = Oracle(parse_settings(settings))
-    system = System(read_problem(c, Q, A, row_lower, row_upper, lower, upper, copy=False))
-    return _explain(system, oracle, range(system.m), range(system.n))
+    system = System(read_problem(c, Q, A, row_lower, row_upper, lower, upper, False, G, h, cones))
+    found = diagnose(system, oracle)
+    rows = [i for i in found.rows if i < system.first_cone]
+    in_conflict = [i - system.first_cone for i in found.rows[len(rows) :]]
+    tables = [
+        table("Rows", rows, lambda i: (f"row {i}", _row_text(system, i, range(system.n)))),
+        table("Cones", in_conflict, lambda k: (f"cone {k}", _cone_text(system, k))),
+    ]
+    return replace(_report(found, oracle, rows, range(system.m), range(system.n), tables), cones=in_conflict)
 
 
 def explain_model(model: Model, settings: dict[str, Any], result: Result | None = None) -> Explanation:
     """`result` is that of the model's solve, if there has been one."""
-    oracle = Oracle(parse_settings(settings))
+    oracle, names = Oracle(parse_settings(settings)), model.column_names
     system = System(read_problem(**model.arrays(), copy=False))
-    return _explain(system, oracle, model.row_names, model.column_names, result)
+    found = diagnose(system, oracle, result)
+    origins = [*range(system.first_cone), *cone_rows(model)]
+    rows = sorted(origins[i] for i in found.rows)
+
+    def describe(i: int) -> tuple[str, ...]:
+        return model.row_names[i], "a quadratic row" if i in model.row_Q else _row_text(system, i, names)
+
+    return _report(found, oracle, rows, model.row_names, names, [table("Rows", rows, describe)])
 
 
-def _explain(
-    system: System,
+def _report(
+    found: Diagnosis,
     oracle: Oracle,
+    rows: list[int],
     row_keys: Sequence[int | str],
     column_keys: Sequence[int | str],
-    result: Result | None = None,
+    row_tables: list[Table],
 ) -> Explanation:
-    found = diagnose(system, oracle, result)
     bounds = [Bound(column_keys[j], (), side, value) for j, side, value in found.bounds]
     ray = [Move(column_keys[j], (), rate) for j, rate in found.moves]
     tables = [
-        table("Rows", found.rows, lambda i: (_row_name(row_keys[i]), _row_text(system, i, column_keys))),
+        *row_tables,
         table("Bounds", bounds, lambda b: (_column_name(b.variable), bound_text(b.side, b.value))),
         table(
             "Variables that run away", ray, lambda move: (_column_name(move.variable), move_text(move.rate))
@@ -58,7 +77,7 @@ def _explain(
     ]
     return Explanation(
         found.status,
-        constraints=[row_keys[i] for i in found.rows],
+        constraints=[row_keys[i] for i in rows],
         entries={},
         bounds=bounds,
         ray=ray,
@@ -66,13 +85,14 @@ def _explain(
         minimal=found.minimal,
         solves=oracle.solves,
         _tables=tables,
-        rows=found.rows,
+        rows=rows,
         columns=sorted({j for j, _, _ in found.bounds} | {j for j, _ in found.moves}),
     )
 
 
-def _row_name(key: int | str) -> str:
-    return key if isinstance(key, str) else f"row {key}"
+def _cone_text(system: System, k: int) -> str:
+    first = system.cones[:k].sum()
+    return f"rows {first} to {first + system.cones[k] - 1} of h - G @ x"
 
 
 def _column_name(key: int | str) -> str:

@@ -16,6 +16,7 @@ Side = Literal["lower", "upper"]
 
 # The matrix entries that trials may spend on the rows within constraints, and again on the bounds.
 DETAIL_BUDGET = 3_000_000
+DECIDED = (Status.OPTIMAL, Status.INFEASIBLE)
 
 
 @dataclass(frozen=True)
@@ -28,6 +29,8 @@ class Diagnosis:
     """Every constraint was shown to be needed."""
     minimal: bool = False
     """So was every row and every bound."""
+    domain: bool = False
+    """The conflict is within the objective's domain."""
 
 
 def diagnose(system: System, oracle: Oracle, result: Result | None = None) -> Diagnosis:
@@ -42,11 +45,18 @@ def diagnose(system: System, oracle: Oracle, result: Result | None = None) -> Di
         return Diagnosis(result.status)
 
     m, n, owners = system.m, system.n, system.owners
-    weights = system.weights(np.arange(m), result.y, np.arange(n), result.z)
+    weights = system.weights(np.arange(m), np.arange(n), result)
+    is_settled = True
+    if system.objective_domain.size:
+        status, without = oracle.test(system, system.restricted(system.everything()))
+        system.keeps_domain, is_settled = status is not Status.INFEASIBLE, status in DECIDED
+        weights = weights if system.keeps_domain else without
     conflict = Conflict(system, oracle, localized(system, weights, oracle))
     is_owned, firm_bounds = owners != NOBODY, np.full(2 * n, FIRM)
     # Coarse to fine. A member that is needed stays so when the others lose some of their conditions.
-    minimal = irreducible = conflict.shrink(np.r_[np.where(is_owned, owners, FIRM), firm_bounds])
+    minimal = irreducible = (
+        conflict.shrink(np.r_[np.where(is_owned, owners, FIRM), firm_bounds]) and is_settled
+    )
     if np.bincount(owners[is_owned & conflict.conditions[:m]]).max(initial=0) > 1:
         minimal &= conflict.shrink(np.r_[np.where(is_owned, np.arange(m), FIRM), firm_bounds], DETAIL_BUDGET)
     minimal &= conflict.shrink(np.r_[np.full(m, FIRM), np.arange(2 * n)], DETAIL_BUDGET)
@@ -54,12 +64,11 @@ def diagnose(system: System, oracle: Oracle, result: Result | None = None) -> Di
 
 
 def _solve(system: System, oracle: Oracle) -> Result:
-    p = system.problem
-    sides = {name: getattr(system, name) for name in ("row_lower", "row_upper", "lower", "upper")}
-    result = oracle.solve(c=p.c, Q=p.Q, A=p.A, **sides, verbose=oracle.settings.verbose)
+    constraints = system.whole().arguments()
+    result = oracle.solve(c=system.c, Q=system.Q, **constraints, verbose=oracle.settings.verbose)
     if result.status in (Status.ITERATION_LIMIT, Status.NUMERICAL_ERROR, Status.OPTIMAL_INACCURATE):
         # A conflict does not depend on the objective, which may be what got in the way.
-        bare = oracle.solve(c=np.zeros(p.n), A=p.A, **sides)
+        bare = oracle.solve(c=np.zeros(system.n), **constraints)
         return bare if bare.status is Status.INFEASIBLE else result
     return result
 
@@ -70,4 +79,4 @@ def _infeasible(system: System, conditions: Mask, irreducible: bool, minimal: bo
     bounds: list[tuple[int, Side, float]] = []
     bounds += [(int(j), "lower", float(system.lower[j])) for j in np.flatnonzero(has_lower)]
     bounds += [(int(j), "upper", float(system.upper[j])) for j in np.flatnonzero(has_upper)]
-    return Diagnosis(Status.INFEASIBLE, rows, sorted(bounds), irreducible=irreducible, minimal=minimal)
+    return Diagnosis(Status.INFEASIBLE, rows, sorted(bounds), [], irreducible, minimal, system.keeps_domain)

@@ -32,4 +32,4 @@ class Oracle:
         if not part.rows.size:
             return Status.OPTIMAL, np.zeros(system.m + 2 * system.n)
         result = self.solve(c=np.zeros(len(part.columns)), **part.arguments())
-        return result.status, system.weights(part.rows, result.y, part.columns, result.z)
+        return result.status, system.weights(part.rows, part.columns, result)

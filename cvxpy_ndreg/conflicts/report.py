@@ -65,6 +65,10 @@ class Explanation:
     """For arrays or a `Model`, the indices of `constraints`."""
     columns: list[int] = field(default_factory=list)
     """For arrays or a `Model`, the indices of `variables`."""
+    cones: list[int] = field(default_factory=list)
+    """For arrays, the cones that take part, by their places in the argument `cones`."""
+    domain: bool = False
+    """The domain of the objective takes part, as x >= 0 may where it has `sqrt(x)`."""
 
     @property
     def variables(self) -> list[Any]:
@@ -84,16 +88,20 @@ class Explanation:
         tables = [table for table in self._tables if table.lines]
         if self.status is not Status.INFEASIBLE:
             return SUMMARIES[self.status], tables, ""
-        counts = (len(self.constraints), "constraint"), (len(self.bounds), "variable bound")
-        culprits = " and ".join(counted(count, noun) for count, noun in counts if count)
-        together = " together" if len(self.constraints) + len(self.bounds) > 1 else ""
+        counts = {"constraint": self.constraints, "cone": self.cones, "variable bound": self.bounds}
+        kinds = [counted(len(members), noun) for noun, members in counts.items() if members]
+        culprits = " and ".join(kinds + ["the domain of the objective"] * self.domain)
+        together = " together" if self._size() > 1 else ""
         return f"The problem is infeasible: {culprits} cannot hold{together}.", tables, self._advice()
+
+    def _size(self) -> int:
+        return len(self.constraints) + len(self.cones) + len(self.bounds) + self.domain
 
     def _advice(self) -> str:
         if not self.irreducible:
             return "Some of these may not be needed: a trial without them was inconclusive, or time ran out."
         if not self.minimal:
             return "Each constraint is needed for this conflict. Some of the entries or bounds may not be."
-        if len(self.constraints) + len(self.bounds) == 1:
+        if self._size() == 1:
             return "The problem may have other conflicts."
         return "Each is needed: without any one, this conflict goes. The problem may have others."

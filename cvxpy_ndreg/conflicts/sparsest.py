@@ -5,7 +5,7 @@ An interior point's certificate mixes every conflict that there is. Instead, eas
     minimize t  subject to  l_i - w_i t <= a_i'x <= u_i + w_i t.
 
 The multipliers are the certificate with the least sum of w_i |y_i|. Uneven weights make it unique, and so
-a vertex of the set of certificates, whose support is an irreducible system.
+a vertex of the set of certificates, whose support is an irreducible system. A cone is eased in its head.
 """
 
 import numpy as np
@@ -19,13 +19,17 @@ def sparsest_weights(system: System, conditions: Mask, eased: Mask, oracle: Orac
     """The shares of the `eased` conditions in such a certificate. They are a hint, and not a proof."""
     part = system.restricted(conditions)
     m, n = part.A.shape
+    linear, cones = np.split(part.rows, [m])
     # Here a bound is a row like any other, and `origin` is the condition that each row stands for.
-    origin = np.concatenate([part.rows, system.m + part.columns, system.m + system.n + part.columns])
-    G = sp.vstack([part.A, sp.eye_array(n), sp.eye_array(n)], format="csr")
+    origin = np.concatenate([linear, system.m + part.columns, system.m + system.n + part.columns])
+    A = sp.vstack([part.A, sp.eye_array(n), sp.eye_array(n)], format="csr")
     lower = np.concatenate([part.row_lower, part.lower, np.full(n, -np.inf)])
     upper = np.concatenate([part.row_upper, np.full(n, np.inf), part.upper])
-    sizes = np.concatenate([system.row_sizes[part.rows], np.ones(2 * n)])
-    w = sizes * np.random.default_rng(0).uniform(1, 2, m + 2 * n)
+    sizes = np.concatenate([system.row_sizes[linear], np.ones(2 * n)])
+    rng = np.random.default_rng(0)
+    w = sizes * rng.uniform(1, 2, m + 2 * n)
+    heads, easing = np.cumsum(part.cones) - part.cones, np.zeros(len(part.h))
+    easing[heads] = eased[cones] * system.row_sizes[cones] * rng.uniform(1, 2, len(cones))
 
     is_eased = eased[origin]
     firm = np.flatnonzero(~is_eased[:m])
@@ -34,11 +38,14 @@ def sparsest_weights(system: System, conditions: Mask, eased: Mask, oracle: Orac
     t_column = np.concatenate([np.zeros(len(firm)), w[below], -w[above]])
     result = oracle.solve(
         c=np.r_[np.zeros(n), 1],
-        A=sp.hstack([G[rows], sp.csr_array(t_column[:, None])], format="csc"),
+        A=sp.hstack([A[rows], sp.csr_array(t_column[:, None])], format="csc"),
         row_lower=np.concatenate([lower[firm], lower[below], np.full(len(above), -np.inf)]),
         row_upper=np.concatenate([upper[firm], np.full(len(below), np.inf), upper[above]]),
         lower=np.r_[np.where(is_eased[m : m + n], -np.inf, part.lower), 0],
         upper=np.r_[np.where(is_eased[m + n :], np.inf, part.upper), np.inf],
+        G=sp.hstack([part.G, sp.csr_array(-easing[:, None])], format="csc"),
+        h=part.h,
+        cones=part.cones,
     )
-    shares = np.nan_to_num(abs(result.y * t_column))
-    return np.bincount(origin[rows], shares, len(conditions)).astype(float)
+    shares = np.nan_to_num(abs(np.r_[result.y * t_column, (result.w * easing)[heads]]))
+    return np.bincount(np.r_[origin[rows], cones], shares, len(conditions)).astype(float)

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from scipy.sparse.csgraph import connected_components
 
 from ..forms._problem import Problem
+from ..result import Result
 
 Vector = NDArray[np.float64]
 Mask = NDArray[np.bool_]
@@ -18,7 +19,7 @@ NOBODY = -1
 
 
 class Subsystem(NamedTuple):
-    """Some rows, and the columns that they touch. The last five members are arguments of `solve`."""
+    """Some rows, and the columns that they touch. The members from A on are arguments of `solve`."""
 
     rows: Indices
     columns: Indices
@@ -27,6 +28,9 @@ class Subsystem(NamedTuple):
     row_upper: Vector
     lower: Vector
     upper: Vector
+    G: sp.csr_array
+    h: Vector
+    cones: Indices
 
     def arguments(self) -> dict[str, Any]:
         return dict(zip(self._fields[2:], self[2:], strict=True))
@@ -35,24 +39,41 @@ class Subsystem(NamedTuple):
 class System:
     """There are m + 2n conditions: the rows, then the lower bounds, then the upper bounds.
 
-    `owners` gives the number of each row's constraint. Rows that NOBODY owns must be satisfiable through
-    the `auxiliary` columns alone, whatever the other columns are.
+    A cone counts as one row, from `first_cone` on. In A it has the sum of the magnitudes of its rows of G.
+
+    `owners` gives the number of each row's constraint. Rows that NOBODY owns define the `auxiliary` columns.
+    Linear ones can be satisfied whatever the other columns are. Cones may confine those to a domain, as
+    t² <= x does for sqrt(x). That domain belongs to the rows that use t, and otherwise to the objective.
     """
 
     def __init__(
         self, problem: Problem, owners: Indices | None = None, auxiliary: Mask | None = None
     ) -> None:
-        self.problem, self.m, self.n = problem, problem.m, problem.n
-        self.A = sp.csr_array(problem.A.to_scipy())
-        self.A.eliminate_zeros()
-        self.row_lower, self.row_upper = np.asarray(problem.row_lower), np.asarray(problem.row_upper)
-        self.lower, self.upper = np.asarray(problem.lower), np.asarray(problem.upper)
+        self.problem, self.n, self.cones = problem, problem.first_cone, np.asarray(problem.cones, np.intp)
+        self.first_cone = first = problem.m - int(self.cones.sum())
+        self.m, A = first + len(self.cones), sp.csr_array(problem.A.to_scipy()[:, : self.n])
+        A.eliminate_zeros()
+        self.G, self.h = A[first:], np.asarray(problem.row_upper)[first:]
+        self._cone_of_row = np.repeat(np.arange(len(self.cones)), self.cones)
+        gather = sp.csr_array(
+            (np.ones(len(self.h)), np.arange(len(self.h)), np.cumsum([0, *self.cones])),
+            shape=(len(self.cones), len(self.h)),
+        )
+        self.A = sp.csr_array(sp.vstack([A[:first], gather @ abs(self.G)]))
+        self.row_lower = np.r_[problem.row_lower[:first], np.full(len(self.cones), -np.inf)]
+        self.row_upper = np.r_[problem.row_upper[:first], np.zeros(len(self.cones))]
+        self.lower, self.upper = np.asarray(problem.lower)[: self.n], np.asarray(problem.upper)[: self.n]
+        self.c, self.Q = np.asarray(problem.c)[: self.n], problem.Q.to_scipy()[: self.n, : self.n]
         self.owners = np.arange(self.m) if owners is None else owners
         sizes = abs(self.A) @ np.ones(self.n)
         self.row_sizes: Vector = np.where(sizes > 0, sizes, 1)
         self._definitions = np.flatnonzero(self.owners == NOBODY)
         self._auxiliary = np.zeros(self.n, bool) if auxiliary is None else auxiliary
         self._row_clusters, self._column_clusters = self._clusters()
+        self._confining = np.unique(self._row_clusters[self._definitions >= first])
+        self.objective_domain = self._objective_clusters()
+        self.keeps_domain = False
+        """Whether every subsystem has the definitions that confine the objective."""
 
     def everything(self) -> Mask:
         """The conditions that have a finite side."""
@@ -77,33 +98,59 @@ class System:
             upper[k] = self.lower[k] < np.inf
         return conditions
 
+    def whole(self) -> Subsystem:
+        linear = slice(self.first_cone)
+        sides = self.row_lower[linear], self.row_upper[linear], self.lower, self.upper
+        return Subsystem(
+            np.arange(self.m), np.arange(self.n), self.A[linear], *sides, self.G, self.h, self.cones
+        )
+
     def restricted(self, conditions: Mask) -> Subsystem:
         """The conditions, with just the definitions that they depend on."""
         has_row, has_lower, has_upper = self.split(conditions)
         rows = np.flatnonzero(has_row & (self.owners != NOBODY))
-        A = self.A[rows]
         if self._definitions.size:
-            is_used = np.isin(self._row_clusters, self._column_clusters[A.indices])
-            rows = np.concatenate([rows, self._definitions[is_used]])
-            A = self.A[rows]
-        columns, renumbered = np.unique(A.indices, return_inverse=True)
+            used = self._column_clusters[self.A[rows].indices]
+            used = np.r_[used, self.objective_domain] if self.keeps_domain else used
+            rows = np.union1d(rows, self._definitions[np.isin(self._row_clusters, used)])
+        columns, linear = np.unique(self.A[rows].indices), rows[rows < self.first_cone]
+        cones = rows[len(linear) :] - self.first_cone
+        in_cones = np.flatnonzero(np.isin(self._cone_of_row, cones))
         return Subsystem(
             rows,
             columns,
-            sp.csr_array((A.data, renumbered, A.indptr), shape=(len(rows), len(columns))),
-            self.row_lower[rows],
-            self.row_upper[rows],
+            _within(self.A[linear], columns),
+            self.row_lower[linear],
+            self.row_upper[linear],
             np.where(has_lower[columns], self.lower[columns], -np.inf),
             np.where(has_upper[columns], self.upper[columns], np.inf),
+            _within(self.G[in_cones], columns),
+            self.h[in_cones],
+            self.cones[cones],
         )
 
-    def weights(self, rows: Indices, y: Vector, columns: Indices, z: Vector) -> Vector:
+    def weights(self, rows: Indices, columns: Indices, result: Result) -> Vector:
         """The share of each condition in a certificate, whatever the units of the rows."""
         weights = np.zeros(self.m + 2 * self.n)
         of_rows, of_lower, of_upper = self.split(weights)
-        of_rows[rows] = abs(y) * self.row_sizes[rows]
-        of_lower[columns], of_upper[columns] = np.maximum(z, 0), np.maximum(-z, 0)
+        sizes = self.cones[rows[len(result.y) :] - self.first_cone]
+        of_rows[rows] = abs(np.r_[result.y, result.w[np.cumsum(sizes) - sizes]]) * self.row_sizes[rows]
+        of_lower[columns], of_upper[columns] = np.maximum(result.z, 0), np.maximum(-result.z, 0)
+        if self._confining.size:  # A row may take part through its domain alone.
+            of_clusters, is_cone = (
+                np.zeros(len(self._definitions) + self.n),
+                self._definitions >= self.first_cone,
+            )
+            np.maximum.at(of_clusters, self._row_clusters[is_cone], of_rows[self._definitions[is_cone]])
+            uses = self.A[rows].tocoo()
+            np.maximum.at(of_rows, rows[uses.row], of_clusters[self._column_clusters[uses.col]])
         return weights
+
+    def _objective_clusters(self) -> Indices:
+        """Those with cones, unless only constraints use them."""
+        clusters, has_cost = self._column_clusters, (self.c != 0) | (np.diff(self.Q.indptr) > 0)
+        of_constraints = clusters[self.A[np.flatnonzero(self.owners != NOBODY)].indices]
+        return np.setdiff1d(self._confining, np.setdiff1d(of_constraints, clusters[has_cost]))
 
     def _clusters(self) -> tuple[Indices, Indices]:
         """Labels for the definitions and the columns, equal where auxiliary columns join them."""
@@ -114,3 +161,8 @@ class System:
         graph = sp.csr_array((np.ones(len(edges[0])), edges), shape=(count + self.n, count + self.n))
         _, labels = connected_components(graph, directed=False)
         return labels[:count], labels[count:]
+
+
+def _within(M: sp.csr_array, columns: Indices) -> sp.csr_array:
+    """The matrix with only these columns, which hold all its entries."""
+    return sp.csr_array((M.data, np.searchsorted(columns, M.indices), M.indptr), (M.shape[0], len(columns)))

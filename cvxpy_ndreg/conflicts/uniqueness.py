@@ -21,6 +21,8 @@ MOST_PRODUCTS = 10_000_000
 def indispensable(system: System, conditions: Mask, weights: Vector) -> Mask:
     """The conditions that every certificate must use, as far as this test can tell."""
     part = system.restricted(conditions)
+    if part.cones.size:  # A definition's cone may serve several rows, of which one would do.
+        return np.zeros_like(conditions)
     others = np.delete(np.arange(len(part.rows)), np.argmax(weights[part.rows]))
     is_free = np.isinf(part.lower) & np.isinf(part.upper)
     if not _has_independent_rows(part.A[others][:, is_free]):

@@ -103,23 +103,28 @@ class Model:
         return arrays
 
     def _cones(self) -> dict[int, Cone]:
-        """By row. One with no finite side needs none."""
+        """By row."""
         if not self.row_Q:
             return {}
         A, lower, upper, cones = sp.csr_array(self.A), self.lower.tolist(), self.upper.tolist(), {}
-        for i in sorted(self.row_Q):
+        for i in cone_rows(self):
             part = slice(A.indptr[i], A.indptr[i + 1])
             a = dict(zip(A.indices[part].tolist(), A.data[part].tolist(), strict=True))
             sides = float(self.row_lower[i]), float(self.row_upper[i])
             try:
-                if min(map(abs, sides)) < INFINITE_SIDE:
-                    cones[i] = to_cone(self.row_Q[i], a, sides, lower, upper)
+                cones[i] = to_cone(self.row_Q[i], a, sides, lower, upper)
             except NotConvex as reason:
                 column = "" if reason.column is None else " " + quoted(self.column_names[reason.column])
                 error = NonconvexRow(f"row {quoted(self.row_names[i])} is not convex: {reason}{column}")
                 error.row = i
                 raise error from None
         return cones
+
+
+def cone_rows(model: Model) -> list[int]:
+    """The quadratic rows that become cones. One with no finite side needs none."""
+    lower, upper = model.row_lower, model.row_upper
+    return [i for i in sorted(model.row_Q) if min(abs(lower[i]), abs(upper[i])) < INFINITE_SIDE]
 
 
 def kind_of(model: Model) -> str:

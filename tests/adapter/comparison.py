@@ -54,10 +54,18 @@ def compare(problem, twin=None):
     if status != "optimal":
         return status
     pairs = zip(problem.constraints, expected_duals, strict=True)
-    if all(np.allclose(constraint.dual_value, dual, rtol=DUAL, atol=DUAL / 10) for constraint, dual in pairs):
+    if all(
+        np.allclose(flat(constraint.dual_value), flat(dual), rtol=DUAL, atol=DUAL / 10)
+        for constraint, dual in pairs
+    ):
         return status
     check_duals(problem)
     return "optimal, with other duals that prove it too"
+
+
+def flat(dual):
+    """A cone's dual comes in two parts."""
+    return np.concatenate([np.ravel(part) for part in (dual if isinstance(dual, list) else [dual])])
 
 
 def check_solves_from_now_on():
@@ -86,6 +94,7 @@ def check_solves_from_now_on():
 def clarabel(problem):
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Solution may be inaccurate")  # The status says so too.
+        warnings.filterwarnings("ignore", ".*is being approximated")  # Clarabel could take power cones.
         try:
             problem.solve(solver="CLARABEL", warm_start=False)
         except cp.SolverError:
@@ -99,7 +108,7 @@ def is_close(value, expected):
 
 def check_point(problem):
     """The point is feasible, and has the value that the solver reported."""
-    size = 1 + max(abs(dense(variable.value)).max() for variable in problem.variables())
+    size = 1 + max(np.max(abs(variable.value)) for variable in problem.variables())
     domains = [constraint for variable in problem.variables() for constraint in variable.domain]
     for constraint in problem.constraints + domains:
         violation = np.max(constraint.violation())
@@ -148,6 +157,9 @@ def check_duals(problem):
 def price(constraint):
     """A constraint's term in the Lagrangian."""
     dual = constraint.dual_value
+    if isinstance(constraint, cp.SOC):
+        assert np.linalg.norm(dual[1]) <= dual[0] + VIOLATION
+        return -cp.sum(cp.multiply(dual[0], constraint.args[0])) - np.ravel(dual[1]) @ constraint.args[1]
     if isinstance(constraint, cp.constraints.Inequality):
         assert np.min(dual) >= 0
     return cp.sum(cp.multiply(dual, constraint.expr))

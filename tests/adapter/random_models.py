@@ -36,6 +36,17 @@ CONVEX = [
     lambda d, e: -cp.minimum(e, d.constant(e.shape)),
     lambda d, e: -cp.sum_smallest(e, e.size - 1),
 ]
+# These need cones. Each is finite everywhere, and attains its least value.
+CONIC = [
+    lambda d, e: cp.norm2(e),
+    lambda d, e: cp.norm2(cp.pos(e)),
+    lambda d, e: cp.norm(cp.vstack([e, d.affine(e.size)]), 2, axis=d.pick([0, 1])),
+    lambda d, e: cp.pnorm(e, 3),
+    lambda d, e: cp.power(cp.abs(e), 1.5),
+    lambda d, e: cp.sum_squares(e),
+    lambda d, e: cp.huber(e, 1),
+    lambda d, e: cp.quad_form(e, d.semidefinite(e.size) + np.eye(e.size)),
+]
 # These stay quadratic only at the top of the objective.
 QUADRATIC = [
     lambda d, e: cp.sum_squares(e),
@@ -55,6 +66,14 @@ CONSTRAINTS = [
     lambda d: d.at_most(d.pick(d.variables)),
     lambda d: d.at_least(d.pick(d.variables)),
 ]
+CONIC_CONSTRAINTS = [
+    lambda d: d.inside(d.conic()),
+    lambda d: d.inside(cp.quad_over_lin(d.affine(d.size()), d.positive(1))),
+    lambda d: d.inside(cp.inv_pos(d.positive(d.size()))),
+    lambda d: d.inside(-cp.sqrt(d.positive(d.size()))),
+    lambda d: d.inside(-cp.geo_mean(d.positive(d.size()))),
+    lambda d: d.cone(d.affine(1), d.affine(d.size())),
+]
 
 
 def random_model(seed):
@@ -67,7 +86,7 @@ class Drawing:
     def __init__(self, seed):
         self.rng = np.random.default_rng(seed)
         self.is_integral, self.has_parameters = self.chance(0.5), self.chance(0.3)
-        self.parameters = []
+        self.parameters, self.has_cones = [], seed % 3 == 2
         self.variables = [self.variable() for _ in range(1 + self.chance(0.3))]
 
     def problem(self):
@@ -75,6 +94,10 @@ class Drawing:
         if self.chance(0.4):
             cost += self.term()
         constraints = [self.pick(CONSTRAINTS)(self) for _ in range(self.pick([0, 1, 1, 2]))]
+        if self.has_cones:
+            constraints += [self.pick(CONIC_CONSTRAINTS)(self) for _ in range(self.pick([0, 1, 1, 2]))]
+            if not constraints or self.chance(0.5):
+                cost += cp.sum(self.conic())
         if self.chance(0.04) and not self.has_parameters:  # CVXPY cannot put their values in an indicator.
             cost += cp.transforms.indicator([self.pick(CONSTRAINTS)(self)])
         return cp.Problem(cp.Maximize(-cost) if self.chance(0.2) else cp.Minimize(cost), constraints)
@@ -172,6 +195,14 @@ class Drawing:
             expression = self.pick(INCREASING)(self, inner)
         return expression
 
+    def conic(self):
+        return self.pick(CONIC)(self, self.affine(self.size()))
+
+    def positive(self, size):
+        """An affine expression that is positive at the starting values."""
+        expression = self.linear(size)
+        return expression + (1 + abs(self.numbers(size)) - dense(expression.value))
+
     def term(self):
         kind = self.pick(["linear", "convex", "convex", "quadratic"])
         if kind == "quadratic":
@@ -188,6 +219,14 @@ class Drawing:
         """A right-hand side, which one time in ten cuts off the starting values."""
         value, side = dense(expression.value), side * (-1 if self.chance(0.1) else 1)
         return self.varying(lambda: value + side * abs(self.numbers(value.shape)))
+
+    def inside(self, expression):
+        """It leaves room at the starting values. A curved set with no interior has no multipliers."""
+        value = dense(expression.value)
+        return expression <= self.varying(lambda: value + 0.37 + abs(self.numbers(value.shape)))
+
+    def cone(self, t, u):
+        return cp.SOC(t[0] + (0.37 + np.linalg.norm(u.value) - t.value[0]), u)
 
     def equation(self, expression):
         return expression == self.near(expression, self.chance(0.3))

@@ -20,7 +20,7 @@ from cvxpy.constraints import PSD, PowConeND
 from cvxpy.problems.problem_form import make_problem_form
 from cvxpy.reductions.solvers.defines import INSTALLED_SOLVERS
 
-from cvxpy_ndreg.adapter.refusal import UnsupportedError, require_supported
+from cvxpy_ndreg.adapter.refusal import CONVERTED, UnsupportedError, require_supported
 
 # Patterns of "module::class::test", each with the reason why NDREG cannot stand in.
 EXCLUDED = {
@@ -46,8 +46,9 @@ solves = Counter()
 
 
 def is_ours(form, use_quad_obj):
+    cones = [cone for cone in form.cones(quad_obj=use_quad_obj) if cone.__name__ not in CONVERTED]
     try:
-        require_supported(form.cones(quad_obj=use_quad_obj), form.is_mixed_integer())
+        require_supported(cones, form.is_mixed_integer())
     except UnsupportedError:
         return False
     return True

@@ -231,7 +231,7 @@ def test_labels_are_shown():
 @pytest.mark.parametrize(
     ("constraint", "error"),
     [
-        (lambda: cp.norm2(cp.Variable(2)) <= -1, cp.SolverError),
+        (lambda: cp.exp(cp.Variable(2)) <= -1, cp.SolverError),
         (lambda: cp.Variable(integer=True) == 0.5, cp.SolverError),
         (lambda: cp.abs(cp.Variable()) >= 1, cp.DCPError),
         (lambda: cp.Variable(complex=True) == 1j, ValueError),

@@ -3,7 +3,6 @@ import numpy as np
 import pytest
 
 import cvxpy_ndreg as ndreg
-from cvxpy_ndreg.adapter.refusal import SOLVED_CONES
 
 DATA = np.random.default_rng(0).standard_normal((6, 4))
 
@@ -111,7 +110,6 @@ def conic():
     }
 
 
-@pytest.mark.skipif(cp.SOC not in SOLVED_CONES, reason="the adapter refuses cones")
 @pytest.mark.parametrize("name", conic())
 def test_cones_are_written_as_quadratic_rows(path, name):
     problem = cp.Problem(*conic()[name])

@@ -28,6 +28,11 @@ def test_standard_lps(solver, case):
     getattr(helpers.StandardTestLPs, f"test_lp_{case}")(solver)
 
 
+@pytest.mark.parametrize("case", ["0", "1", "2", "3ax0", "3ax1"])
+def test_standard_socps(solver, case):
+    getattr(helpers.StandardTestSOCPs, f"test_socp_{case}")(solver)
+
+
 def test_standard_qp(solver):
     helpers.StandardTestQPs.test_qp_0(solver)
 
@@ -52,8 +57,6 @@ def test_standard_infeasible_lps(solver, case):
 
 @pytest.mark.parametrize("model", QUADRATIC_MODELS.split())
 def test_quadratic_models(solver, model):
-    if model == "quad_over_lin" and cp.__version__.startswith("1.7."):
-        pytest.skip("CVXPY 1.7 makes a second-order cone of this for every conic solver")
     # CVXPY 1.7 has the same models in its class for QP solvers.
     case = (getattr(qp_tests, "TestConicQuadObj", None) or qp_tests.TestQp)()
     case.setUp()

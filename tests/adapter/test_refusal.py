@@ -8,11 +8,9 @@ import cvxpy_ndreg as ndreg
 x, S, k = cp.Variable(3), cp.Variable((2, 2), symmetric=True), cp.Variable(integer=True)
 # For each kind: a constraint, and the words for it, in our error or in that of CVXPY before 1.9.
 UNSUPPORTED = {
-    "second-order": (cp.SOC(x[0], x[1:]), "second-order cones"),
-    "norm": (cp.norm2(x) <= 1, "second-order cones"),
     "exponential": (cp.exp(x) <= 1, "exponential cones|ExpCone"),
     "semidefinite": (S >> 0, "semidefinite cones|PSD"),
-    "power": (cp.PowCone3D(x[0], x[1], x[2], 0.3), "power cones|PowCone3D|second-order cones"),
+    "power": (cp.PowCone3D(x[0], x[1], x[2], 0.3), "power cones|PowCone3D"),
     "integer": (k >= 0.5, "integer"),
 }
 PLACES = {
@@ -43,8 +41,15 @@ def test_solver_path_moves_on_from_a_hidden_cone():
 
 
 def test_without_use_quad_obj_a_square_is_a_cone():
-    with pytest.raises(cp.SolverError, match="second-order cones"):
-        cp.Problem(cp.Minimize(cp.sum_squares(x - 1))).solve(solver="NDREG", use_quad_obj=False)
+    problem = cp.Problem(cp.Minimize(cp.sum_squares(x - 1)), [x <= 0])
+    assert problem.solve(solver="NDREG", use_quad_obj=False) == pytest.approx(3)
+    assert problem.solver_stats.extra_stats.w.size
+
+
+def test_the_error_names_only_what_stands_in_the_way():
+    problem = cp.Problem(cp.Minimize(cp.sum(cp.power(x, 1.5) + cp.exp(x))))
+    with pytest.raises(cp.SolverError, match=r"it has exponential cones\.|ExpCone"):
+        problem.solve(solver="NDREG")
 
 
 def test_a_user_who_did_not_choose_the_solver_does_not_hear_from_it():
