@@ -162,7 +162,9 @@ def generate(name: str, size: float, seed: int = 0) -> Problem:
 def compiled(model: cp.Problem, solver: str) -> Problem:
     """The model as CVXPY hands it to a conic solver, without its constant."""
     data, _, _ = model.get_problem_data(solver)
-    return Problem.of(solver_arguments(data) | {"Q": data.get(cp.settings.P)})
+    arguments = solver_arguments(data)
+    matrices = {name: arguments[name].to_scipy() for name in "AG"}
+    return Problem.of(arguments | matrices | {"Q": data.get(cp.settings.P)})
 
 
 def neutral_form(model: cp.Problem) -> Problem:

@@ -9,17 +9,18 @@ import numpy as np
 import scipy.sparse as sp
 from numpy.typing import NDArray
 
+from cvxpy_ndreg.driver._strategy import drive
 from cvxpy_ndreg.driver.cache import SolveCache
-from cvxpy_ndreg.driver.strategy import Driver
 from cvxpy_ndreg.forms._problem import Problem
 from cvxpy_ndreg.forms.inputs import read_problem
 from cvxpy_ndreg.linalg.newton._analysis import Analysis
 from cvxpy_ndreg.machine.clock import Clock
-from cvxpy_ndreg.reporting.record import Recorder
+from cvxpy_ndreg.reporting._recorder import Recorder
 from cvxpy_ndreg.result import Iteration, Status
 from cvxpy_ndreg.settings import Settings
 
-ROWS, COLUMNS, PER_COLUMN = 700, 10_000, 3
+# Only a factor that costs many solves is thinned, so a much smaller problem would show nothing.
+ROWS, COLUMNS, PER_COLUMN = 1200, 12_000, 3
 
 Pattern = NDArray[np.bool_]
 
@@ -72,11 +73,13 @@ def show(panel: Any, pattern: Pattern, colour: str) -> None:
 def draw(path: Path) -> None:
     problem, recorder = covering_problem(), PatternRecorder()
     recorder.open(problem)
-    status = Driver(problem, Settings(), recorder, recorder.cache).run()
+    status = drive(problem, Settings(), recorder, recorder.cache).status
     if status is not Status.OPTIMAL:
         raise RuntimeError(f"the solve ended with status {status}")
 
     history = recorder.history
+    if len({step.factor_nnz for step in history}) == 1:
+        raise RuntimeError("the factor was never thinned: the problem must be heavier")
     shown = [("uniform regularization\n|N| = 0", pattern_of(recorder.cache.core.whole))]
     for k in (len(history) - 1, len(history) // 3, 0):
         title = f"iteration {k + 1} of {len(history)}\n|N| = {history[k].partition_size:,}"

@@ -49,7 +49,6 @@ class Result:
     history: tuple[Iteration, ...]
     is_vertex: bool = False
     """Whether `vertex=True` was given and `x` was certified as an extreme point."""
-
     w: NDArray[np.float64] = field(default_factory=lambda: np.zeros(0))
     """The multipliers of the cones, which lie in the cones and add G'w to the equation above."""
 

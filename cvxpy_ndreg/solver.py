@@ -1,23 +1,21 @@
 """The direct interface: `solve` for one problem, and `Solver` for a sequence of related ones."""
 
-import math
-import warnings
 from dataclasses import asdict
 from typing import Any
 
 import numpy as np
 
-from .crossover import NoVertex, require_linear, to_vertex
+from .crossover import require_linear
+from .driver._strategy import drive
 from .driver.cache import SolveCache
-from .driver.strategy import Driver
 from .forms._problem import Problem
 from .forms.inputs import ConeRows, read_cones, read_problem, read_start, with_new_vectors
+from .linalg.sparse._vectors import recycle
 from .machine.clock import Clock
+from .reporting._recorder import Recorder
 from .reporting.log import IterationLog
-from .reporting.record import Recorder
-from .result import Result, Status
+from .result import Result
 from .settings import Settings, parse_settings
-from .verify.verifier import Verifier
 
 ARGUMENTS = ("c", "Q", "A", "row_lower", "row_upper", "lower", "upper")
 CONE_ARGUMENTS = ConeRows._fields
@@ -48,6 +46,7 @@ def solve(
     one of magnitude 1e20 or more. The settings are `tol`, `tol_abs`, `max_iter`, `time_limit`, `verbose`,
     `regularization`, `algorithm`, `linear_solver`, `presolve`, `threads` and `vertex`.
     """
+    recycle()
     chosen = parse_settings(settings)
     recorder, cache = _new_recorder(chosen), SolveCache(Clock(chosen.time_limit), is_kept=False)
     problem = read_problem(c, Q, A, row_lower, row_upper, lower, upper, False, G, h, cones)
@@ -151,52 +150,4 @@ def _solve(problem: Problem, settings: Settings, recorder: Recorder, cache: Solv
         raise ValueError(
             'algorithm="paper" cannot solve cones: the published method is for LPs and QPs alone'
         )
-    recorder.open(problem)
-    driver = Driver(problem, settings, recorder, cache)
-    status = driver.run()
-    vertex = _cross_over(status, driver.verifier, cache.clock) if settings.vertex else None
-    status = Status.OPTIMAL if vertex else status
-    x, y, z, (objective, primal, dual, gap) = _answer(status, vertex or driver.verifier)
-    recorder.lap("iterations")
-    history = tuple(recorder.history)
-    n, m = problem.first_cone, problem.m - (problem.n - problem.first_cone)
-    result = Result(
-        status,
-        x[:n],
-        y[:m],
-        z[:n],
-        objective,
-        len(history),
-        primal,
-        dual,
-        gap,
-        recorder.times,
-        history,
-        vertex is not None,
-        z[n:],
-    )
-    recorder.close(status, objective, primal, dual, gap)
-    return result
-
-
-def _cross_over(status: Status, interior: Verifier, clock: Clock) -> Verifier | None:
-    """A verifier that has accepted a vertex. A solution that stays in the interior gets a warning."""
-    if status not in (Status.OPTIMAL, Status.OPTIMAL_INACCURATE):
-        return None
-    verifier = Verifier(interior.problem, interior.tol, interior.tol_abs)
-    try:
-        to_vertex(interior.problem, interior.best_point(), verifier.accepts_solution, clock)
-    except NoVertex as reason:
-        warnings.warn(f"NDREG returns the interior solution, not a vertex: {reason}", stacklevel=4)
-        return None
-    return verifier
-
-
-def _answer(status: Status, verifier: Verifier) -> tuple[Any, Any, Any, tuple[float, ...]]:
-    m, n, unmeasured = verifier.problem.m, verifier.problem.n, (math.nan,) * 3
-    if status is Status.INFEASIBLE:
-        y, z = verifier.certificate or (np.zeros(m), np.zeros(n))
-        return np.full(n, np.nan), y, z, (math.inf, *unmeasured)
-    if status is Status.UNBOUNDED:
-        return verifier.ray, np.full(m, np.nan), np.full(n, np.nan), (-math.inf, *unmeasured)
-    return *verifier.best_point().arrays(), verifier.figures
+    return drive(problem, settings, recorder, cache)

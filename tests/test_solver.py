@@ -25,7 +25,7 @@ from support import (
 )
 
 import cvxpy_ndreg as ndreg
-from cvxpy_ndreg.driver import attempt
+from cvxpy_ndreg.driver import _attempt as attempt
 
 LP, QP = standard_form(0), standard_form(1, quadratic=True)
 both_kinds = pytest.mark.parametrize("p", [LP, QP], ids=["LP", "QP"])

@@ -1,13 +1,19 @@
 """One pass down through presolve, scaling and the standard form to the method, and back up."""
 
-import math
+cimport cython
+from libc.math cimport INFINITY
+
+from ..forms._problem cimport Point, Problem, zero_point
+from ..ipm._loop cimport Method, Regularization
+from ..reporting._recorder cimport Recorder
+from ..verify._verifier cimport Verifier
+
 from typing import NamedTuple
 
-from ..forms._problem import Point, Problem, zero_point
 from ..forms._scaling import Scaling
 from ..forms._standard import StandardForm
 from ..ipm._core import Core
-from ..ipm._loop import Method, Regularization, run
+from ..ipm._loop import run as run_loop
 from ..ipm._mehrotra import Mehrotra
 from ..ipm._termination import Ending, Termination
 from ..ipm.active_set import has_shortcut, take_shortcut
@@ -15,15 +21,10 @@ from ..ipm.homogeneous import Homogeneous
 from ..ipm.paper import BOX, Paper, PaperTermination
 from ..ipm.polish import finish
 from ..ipm.warm import WarmMehrotra
-from ..linalg.factor.backend import Backend
 from ..machine.clock import TimeIsUp
 from ..presolve import Presolved
 from ..regularization._default import REGULARIZATIONS
 from ..regularization.paper import PaperRegularization
-from ..reporting.record import Recorder
-from ..settings import Settings
-from ..verify.verifier import Verifier
-from .cache import SolveCache, Start
 
 
 class AttemptOptions(NamedTuple):
@@ -37,22 +38,15 @@ class AttemptOptions(NamedTuple):
     is_published: bool = False
 
 
-class Attempt:
+@cython.final
+cdef class Attempt:
     """Reuses the analysis in the cache if it fits, and leaves its own there."""
 
-    def __init__(
-        self,
-        settings: Settings,
-        backend: Backend,
-        recorder: Recorder,
-        verifier: Verifier,
-        cache: SolveCache,
-    ) -> None:
+    def __init__(self, settings, backend, Recorder recorder, Verifier verifier, cache):
         self.settings, self.backend, self.recorder, self.verifier = settings, backend, recorder, verifier
         self.cache = cache
-        self.last_offered: Point | None = None
 
-    def run(self, options: AttemptOptions, start: Start | None = None) -> Ending:
+    cdef run(self, options, start):
         self.options = options
         self.presolved = Presolved(self.verifier.problem, self.settings.presolve and options.presolve)
         reduced = self.presolved.problem
@@ -62,34 +56,35 @@ class Attempt:
         if reduced.n + reduced.m == 0:
             is_solved = self.verifier.accepts_solution(self.presolved.undo(zero_point(0, 0)))
             return Ending.SOLVED if is_solved else Ending.STALLED
-        core = self._set_up(reduced, options)
+        core = self.set_up(reduced)
         if options.is_published:
-            return self._iterate_as_published(core)
-        if start and (ending := self._start_warm(core, start)) in (Ending.SOLVED, Ending.DISPROVED):
+            return self.iterate_as_published(core)
+        if start and (ending := self.start_warm(core, start)) in (Ending.SOLVED, Ending.DISPROVED):
             return ending
-        ending, error = self._iterate(Mehrotra(core), options.phase)
-        if ending is Ending.STALLED and core.form.degree and error < math.inf:
+        ending, error = self.iterate(Mehrotra(core), options.phase, None)
+        if ending is Ending.STALLED and core.form.degree and error < INFINITY:
             phase = "homogeneous" if options.phase == "main" else options.phase
-            ending, _ = self._iterate(Homogeneous(core, error), phase)
+            ending, _ = self.iterate(Homogeneous(core, error), phase, None)
         return ending
 
-    def _start_warm(self, core: Core, start: Start) -> Ending:
+    cdef start_warm(self, core, start):
         core.restore()
         warm = WarmMehrotra(core, self.form.apply(self.presolved.restrict(start.point)), start.known)
         if not warm.is_promising:
             return Ending.STALLED
         if start.tries_shortcut and has_shortcut(core):
-            termination = self._begin(Termination, "shortcut", core, None)
+            termination = self.begin(Termination, "shortcut", core, None)
             is_solved = take_shortcut(core, termination)
             self.recorder.lap("iterations")
             if is_solved:
                 return Ending.SOLVED
-        return self._iterate(warm, "warm", start.patience)[0]
+        return self.iterate(warm, "warm", start.patience)[0]
 
-    def _set_up(self, reduced: Problem, options: AttemptOptions) -> Core:
+    cdef set_up(self, Problem reduced):
+        options = self.options
         self.backend.clock.check()
         scaling = Scaling(reduced, options.balancing)
-        self.form = StandardForm(reduced, scaling, BOX if options.is_published else math.inf)
+        self.form = StandardForm(reduced, scaling, BOX if options.is_published else INFINITY)
         self.presolved.release_matrices()
         cache = self.cache
         if cache.core is None or cache.core.backend != self.backend or not cache.core.reload(self.form):
@@ -97,7 +92,7 @@ class Attempt:
             cache.core = Core(self.form, self.backend)
         return cache.core
 
-    def _begin(self, kind: type[Termination], phase: str, core: Core, patience: int | None) -> Termination:
+    cdef begin(self, kind, phase, core, patience):
         recorder, verifier = self.recorder, self.verifier
         recorder.lap("analysis")
         recorder.begin(phase, core.form)
@@ -105,7 +100,7 @@ class Attempt:
         iterations = patience if patience and patience < left else left
         return kind(core, self, recorder.add, phase, verifier.tol, verifier.cost_unit, iterations)
 
-    def _iterate(self, method: Method, phase: str, patience: int | None = None) -> tuple[Ending, float]:
+    cdef tuple iterate(self, Method method, phase, patience):
         """How the method ended, and the error of its best iterate."""
         core = method.core
         core.restore()
@@ -113,42 +108,42 @@ class Attempt:
         regularization.least_noise = max(regularization.least_noise, self.options.noise)
         if isinstance(method, Homogeneous):  # Sparing digits may be what caused the stall.
             regularization.spares_digits = False
-        termination = self._begin(Termination, phase, core, patience)
-        ending = self._run(method, regularization, termination)
+        termination = self.begin(Termination, phase, core, patience)
+        ending = self.run_to_end(method, regularization, termination)
         finish(termination, ending)
         return ending, termination.best_merit
 
-    def _iterate_as_published(self, core: Core) -> Ending:
+    cdef iterate_as_published(self, core):
         core.restore()
         regularization = PaperRegularization(core, self.settings.regularization, self.settings.tol)
-        termination = self._begin(PaperTermination, "main", core, None)
-        ending = self._run(Paper(core), regularization, termination)
+        termination = self.begin(PaperTermination, "main", core, None)
+        ending = self.run_to_end(Paper(core), regularization, termination)
         if ending in (Ending.STALLED, Ending.OUT_OF_ITERATIONS):
             termination.offer_best()
         return ending
 
-    def _run(self, method: Method, regularization: Regularization, termination: Termination) -> Ending:
+    cdef run_to_end(self, Method method, Regularization regularization, termination):
         try:
-            return run(method, regularization, termination)
+            return run_loop(method, regularization, termination)
         except TimeIsUp:
             termination.offer_best()
             raise
         finally:
             self.recorder.lap("iterations")
 
-    def starting_point(self, solution: Point) -> Point:
+    cdef Point starting_point(self, Point solution):
         """The solution, with the multipliers that the presolved problem had. They suit a warm start."""
         start = Point(solution.x, solution.y, solution.z)
         if self.last_offered is not None:
             self.presolved.overlay(self.last_offered, start)
         return start
 
-    def is_solution(self, point: Point) -> bool:
+    def is_solution(self, Point point):
         self.last_offered = self.form.undo(point)
         return self.verifier.accepts_solution(self.presolved.undo(self.last_offered))
 
-    def is_certificate(self, point: Point) -> bool:
+    def is_certificate(self, Point point):
         return self.verifier.accepts_certificate(self.presolved.undo(self.form.undo(point), cost=0))
 
-    def is_ray(self, point: Point) -> bool:
+    def is_ray(self, Point point):
         return self.verifier.accepts_ray(self.presolved.undo(self.form.undo(point), side=0))

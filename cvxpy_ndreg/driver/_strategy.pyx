@@ -1,19 +1,27 @@
 """The order in which things are tried, until the verifier is satisfied or nothing is left."""
 
+cimport cython
+
+from ..forms._problem cimport Point, Problem
+from ..reporting._recorder cimport Recorder
+from ..verify._verifier cimport Verifier
+from ._attempt cimport Attempt
+
+import warnings
+from math import inf, nan
+
 import numpy as np
 
-from ..forms._problem import Point, Problem
+from ..crossover import NoVertex, to_vertex
 from ..ipm._termination import Ending
 from ..linalg.factor.backend import Backend
 from ..linalg.factor.cholmod import load_cholmod
 from ..linalg.newton.convexity import IndefiniteError, is_convex
 from ..machine.clock import TimeIsUp
 from ..machine.threads import serial_blas
-from ..reporting.record import Recorder
-from ..result import Status
-from ..settings import DEFAULTS, Settings
-from ..verify.verifier import Verifier
-from .attempt import Attempt, AttemptOptions
+from ..result import Result, Status
+from ..settings import DEFAULTS
+from ._attempt import AttemptOptions
 from .cache import SolveCache
 from .variants import PROHIBITIVE, is_marginal, recession, widened, without_prohibited
 
@@ -22,64 +30,84 @@ FIRST = {"mehrotra": AttemptOptions(), "paper": AttemptOptions(is_published=True
 # moderate size to a better one so far away that only the last digits of the data tell them apart.
 RETRY = AttemptOptions("retry", presolve=False, balancing=0, noise=1e-10)
 # A point with errors under this is called inaccurate, rather than a failure.
-INACCURATE = 1e-5
+cdef double INACCURATE = 1e-5
+# No BLAS shares the work on a matrix of a lower order among threads.
+cdef int NEVER_THREADED = 40
+SOLVED = (Status.OPTIMAL, Status.OPTIMAL_INACCURATE)
 
 
-class Driver:
-    def __init__(self, problem: Problem, settings: Settings, recorder: Recorder, cache: SolveCache) -> None:
+def drive(Problem problem, settings, Recorder recorder, cache):
+    cdef Driver driver = Driver(problem, settings, recorder, cache)
+    recorder.open(problem)
+    status = driver.run()
+    is_vertex = settings.vertex and status in SOLVED and driver.crosses_over()
+    return driver.result(Status.OPTIMAL if is_vertex else status, is_vertex)
+
+
+@cython.final
+cdef class Driver:
+    cdef Problem problem
+    cdef Recorder recorder
+    cdef Verifier verifier
+    cdef object settings, cache, backend
+
+    def __init__(self, Problem problem, settings, Recorder recorder, cache):
         self.problem, self.settings, self.recorder, self.cache = problem, settings, recorder, cache
         self.verifier = Verifier(problem, settings.tol, settings.tol_abs)
         self.backend = Backend(settings.linear_solver, settings.threads, cache.clock)
         if settings.linear_solver == "cholmod":
             load_cholmod()
 
-    def run(self) -> Status:
+    cdef run(self):
         try:
+            if self.problem.m + self.problem.n < NEVER_THREADED:
+                return self.solve()
             with serial_blas:
-                self._require_convexity()
-                self.recorder.lap("input")
-                if self.problem.crossing() is not None:
-                    return Status.INFEASIBLE
-                return self._solve()
+                return self.solve()
         except TimeIsUp:
             return Status.OPTIMAL if self.verifier.score <= 1 else Status.TIME_LIMIT
 
-    def _require_convexity(self) -> None:
+    cdef require_convexity(self):
         Q, known = self.problem.Q, self.cache.convex
         if Q.nnz and not (known is not None and Q.equals(known)):
             if not is_convex(Q, self.backend):
                 raise IndefiniteError("Q is not positive semidefinite, so the problem is not convex")
             self.cache.convex = Q
 
-    def _solve(self) -> Status:
+    cdef solve(self):
+        self.require_convexity()
+        self.recorder.lap("input")
+        if self.problem.crossing() is not None:
+            return Status.INFEASIBLE
         if self.settings.algorithm == "paper":
-            return self._solve_as_published()
+            return self.solve_as_published()
         verifier = self.verifier
+        cdef Verifier found
         if verifier.checker.largest_cost > PROHIBITIVE and (restricted := without_prohibited(self.problem)):
-            status, found = self._solve_variant(restricted, "restricted")
+            status, found = self.solve_variant(restricted, "restricted")
             if status is Status.OPTIMAL and verifier.accepts_solution(found.best_point()):
                 return status
-        self._first_attempt()
-        status = self._conclude(verifier, "retry")
-        if status is Status.INFEASIBLE and self._is_feasible_but_for_rounding():
+        self.first_attempt()
+        status = self.conclude(verifier, "retry")
+        if status is Status.INFEASIBLE and self.is_feasible_but_for_rounding():
             return Status.OPTIMAL_INACCURATE
         return status
 
-    def _solve_as_published(self) -> Status:
+    cdef solve_as_published(self):
         """The published method has no second attempt, and has solved nothing until its own test is met."""
-        verifier, ending = self.verifier, self._first_attempt()
+        verifier, ending = self.verifier, self.first_attempt()
         if ending in (Ending.PUBLISHED_TEST_MET, Ending.SOLVED):
             return Status.OPTIMAL if verifier.score <= 1 else Status.OPTIMAL_INACCURATE
         if ending is Ending.OUT_OF_ITERATIONS:
             return Status.ITERATION_LIMIT
         if ending is not Ending.DISPROVED:  # It assumes a solution. The default method can disprove that.
-            found = self._attempt_variant(self.problem, "retry")
+            found = self.attempt_variant(self.problem, "retry")
             verifier.certificate, verifier.ray = found.certificate, found.ray
-        return self._disproof(verifier) or Status.NUMERICAL_ERROR
+        return self.disproof(verifier) or Status.NUMERICAL_ERROR
 
-    def _first_attempt(self) -> Ending:
+    cdef first_attempt(self):
         cache = self.cache
-        attempt = Attempt(self.settings, self.backend, self.recorder, self.verifier, cache)
+        cdef Attempt attempt = Attempt(self.settings, self.backend, self.recorder, self.verifier, cache)
         start = cache.take_start(self.problem, self.settings.max_iter)
         ending = attempt.run(FIRST[self.settings.algorithm], start)
         if not cache.is_kept:
@@ -88,65 +116,101 @@ class Driver:
             cache.keep(attempt.starting_point(self.verifier.best_point()), self.recorder.history)
         return ending
 
-    def _attempt(self, verifier: Verifier, options: AttemptOptions) -> None:
+    cdef attempt(self, Verifier verifier, options):
         cache = SolveCache(self.cache.clock, is_kept=False)
-        Attempt(self.settings, self.backend, self.recorder, verifier, cache).run(options)
+        Attempt(self.settings, self.backend, self.recorder, verifier, cache).run(options, None)
 
-    def _attempt_variant(self, problem: Problem, phase: str) -> Verifier:
+    cdef Verifier attempt_variant(self, Problem problem, phase):
         verifier = Verifier(problem, self.settings.tol, self.settings.tol_abs)
-        self._attempt(verifier, AttemptOptions(phase))
+        self.attempt(verifier, AttemptOptions(phase))
         return verifier
 
-    def _solve_variant(self, problem: Problem, phase: str) -> tuple[Status, Verifier]:
-        verifier = self._attempt_variant(problem, phase)
-        return self._conclude(verifier, phase), verifier
+    cdef solve_variant(self, Problem problem, phase):
+        verifier = self.attempt_variant(problem, phase)
+        return self.conclude(verifier, phase), verifier
 
-    def _conclude(self, verifier: Verifier, phase: str) -> Status:
+    cdef conclude(self, Verifier verifier, phase):
         """The status after a first attempt, and after a second if the first found nothing."""
-        if not verifier.is_satisfied and verifier.problem.Q.nnz:
-            self._seek_proof_without_curvature(verifier)
-        if not verifier.is_satisfied and self._has_iterations():
-            self._attempt(verifier, RETRY._replace(phase=phase))
-        if status := self._disproof(verifier):
+        if not verifier.is_satisfied() and verifier.problem.Q.nnz:
+            self.seek_proof_without_curvature(verifier)
+        if not verifier.is_satisfied() and self.has_iterations():
+            self.attempt(verifier, RETRY._replace(phase=phase))
+        if status := self.disproof(verifier):
             return status
         if verifier.score <= 1:
             return Status.OPTIMAL
-        if not self._has_iterations():
+        if not self.has_iterations():
             return Status.ITERATION_LIMIT
         return Status.OPTIMAL_INACCURATE if verifier.error <= INACCURATE else Status.NUMERICAL_ERROR
 
-    def _seek_proof_without_curvature(self, verifier: Verifier) -> None:
+    cdef seek_proof_without_curvature(self, Verifier verifier):
         """With a Q, a diverging x drifts like the root of its size, so a proof has only half its digits."""
         if verifier.was_offered_ray:
-            found = self._attempt_variant(recession(verifier.problem), "ray")
+            found = self.attempt_variant(recession(verifier.problem), "ray")
             if found.ray is not None:
                 verifier.accepts_ray(Point(found.ray, np.zeros(0), np.zeros(0)))
         if verifier.was_offered_certificate and verifier.ray is None:
-            found = self._attempt_variant(verifier.problem.without_objective(), "feasibility")
+            found = self.attempt_variant(verifier.problem.without_objective(), "feasibility")
             verifier.certificate = found.certificate
 
-    def _disproof(self, verifier: Verifier) -> Status | None:
+    cdef disproof(self, Verifier verifier):
         """A ray shows that a problem is unbounded only if it has a feasible point."""
         if verifier.certificate is not None:
             return Status.INFEASIBLE
         if verifier.ray is None:
             return None
-        status, found = self._solve_variant(verifier.problem.without_objective(), "feasibility")
+        cdef Verifier found
+        status, found = self.solve_variant(verifier.problem.without_objective(), "feasibility")
         verifier.certificate = found.certificate
         if status is Status.INFEASIBLE:
             return status
         return Status.UNBOUNDED if found.figures[1] <= found.tol else None
 
-    def _is_feasible_but_for_rounding(self) -> bool:
+    cdef bint is_feasible_but_for_rounding(self) except -1:
         """If so, the verifier is left with the optimum of a problem within that rounding."""
-        verifier, settings = self.verifier, self.settings
-        assert verifier.certificate is not None
-        if settings.tol < DEFAULTS.tol or not is_marginal(self.problem, *verifier.certificate):
+        cdef Verifier found, verifier = self.verifier
+        if self.settings.tol < DEFAULTS.tol or not is_marginal(self.problem, *verifier.certificate):
             return False
-        status, found = self._solve_variant(widened(self.problem), "widened")
+        status, found = self.solve_variant(widened(self.problem), "widened")
         if status is Status.OPTIMAL:
             verifier.replace_best(found.best_point())
         return status is Status.OPTIMAL
 
-    def _has_iterations(self) -> bool:
+    cdef bint has_iterations(self) except -1:
         return len(self.recorder.history) < self.settings.max_iter
+
+    cdef bint crosses_over(self) except -1:
+        """If so, a new verifier has accepted a vertex. A solution left in the interior gets a warning."""
+        cdef object verifier = Verifier(self.problem, self.settings.tol, self.settings.tol_abs)
+        try:
+            to_vertex(self.problem, self.verifier.best_point(), verifier.accepts_solution, self.cache.clock)
+        except NoVertex as reason:
+            warnings.warn(f"NDREG returns the interior solution, not a vertex: {reason}", stacklevel=3)
+            return False
+        self.verifier = verifier
+        return True
+
+    cdef result(self, status, bint is_vertex):
+        cdef Problem p = self.problem
+        cdef Verifier verifier = self.verifier
+        if status is Status.INFEASIBLE:
+            x, figures = np.full(p.n, nan), (inf, nan, nan, nan)
+            y, z = verifier.certificate or (np.zeros(p.m), np.zeros(p.n))
+        elif status is Status.UNBOUNDED:
+            x, y, z, figures = verifier.ray, np.full(p.m, nan), np.full(p.n, nan), (-inf, nan, nan, nan)
+        else:
+            (x, y, z), figures = verifier.best_point().arrays(), verifier.figures
+        objective, primal, dual, gap = figures
+        self.recorder.lap("iterations")
+        self.recorder.close(status, objective, primal, dual, gap)
+        history, n, w = tuple(self.recorder.history), p.first_cone, z[p.first_cone:]
+        if n < p.n:
+            x, y, z = x[:n], y[:p.m - (p.n - n)], z[:n]
+        # A frozen dataclass's own constructor would add a twentieth to the time of a tiny solve.
+        result = object.__new__(Result)
+        result.__dict__.update({
+            "status": status, "x": x, "y": y, "z": z, "objective": objective, "iterations": len(history),
+            "primal_residual": primal, "dual_residual": dual, "gap": gap, "times": self.recorder.times,
+            "history": history, "is_vertex": is_vertex, "w": w,
+        })
+        return result

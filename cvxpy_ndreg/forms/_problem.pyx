@@ -6,7 +6,7 @@ from libc.math cimport INFINITY, copysign, fabs, isfinite
 from libc.string cimport memcpy
 
 from ..linalg.sparse._matrix cimport Matrix, allocate, entries
-from ..linalg.sparse._vectors cimport Index, assign, cloned, ints, reals
+from ..linalg.sparse._vectors cimport Index, assign, cloned, reals
 
 import numpy as np
 
@@ -14,7 +14,7 @@ import numpy as np
 cdef double HUGE = 1e20
 # A vector this long is worth sharing instead of copying.
 cdef Index LONG = 4096
-NO_CONES = ints(0)
+NO_CONES = np.zeros(0, np.intc)
 
 
 @cython.final

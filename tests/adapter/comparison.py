@@ -108,13 +108,20 @@ def is_close(value, expected):
 
 def check_point(problem):
     """The point is feasible, and has the value that the solver reported."""
-    size = 1 + max(np.max(abs(variable.value)) for variable in problem.variables())
+    size = 1 + max(abs(dense(variable.value)).max() for variable in problem.variables())
     domains = [constraint for variable in problem.variables() for constraint in variable.domain]
     for constraint in problem.constraints + domains:
-        violation = np.max(constraint.violation())
+        violation = violation_of(constraint)
         assert violation <= VIOLATION * size, f"{constraint} is violated by {violation}"
     reported = problem.solution.opt_val
     assert is_close(reported, problem.value), f"the point has the value {problem.value}, not {reported}"
+
+
+def violation_of(constraint):
+    if isinstance(constraint, cp.SOC):  # CVXPY's own formula divides by zero at the apex.
+        t, u = (np.asarray(argument.value) for argument in constraint.args)
+        return np.max(np.linalg.norm(u, axis=constraint.axis) - t)
+    return np.max(constraint.violation())
 
 
 def in_box(objective, constraints, centres, radius):

@@ -70,8 +70,8 @@ CONIC_CONSTRAINTS = [
     lambda d: d.inside(d.conic()),
     lambda d: d.inside(cp.quad_over_lin(d.affine(d.size()), d.positive(1))),
     lambda d: d.inside(cp.inv_pos(d.positive(d.size()))),
-    lambda d: d.inside(-cp.sqrt(d.positive(d.size()))),
-    lambda d: d.inside(-cp.geo_mean(d.positive(d.size()))),
+    lambda d: cp.sqrt(d.positive(d.size())) >= 0.7,
+    lambda d: cp.geo_mean(d.positive(d.size())) >= 0.7,
     lambda d: d.cone(d.affine(1), d.affine(d.size())),
 ]
 
@@ -98,6 +98,8 @@ class Drawing:
             constraints += [self.pick(CONIC_CONSTRAINTS)(self) for _ in range(self.pick([0, 1, 1, 2]))]
             if not constraints or self.chance(0.5):
                 cost += cp.sum(self.conic())
+            # With cones, an optimum may otherwise lie at infinity, where no two solvers agree.
+            constraints += [cp.abs(variable) <= 30 for variable in self.variables]
         if self.chance(0.04) and not self.has_parameters:  # CVXPY cannot put their values in an indicator.
             cost += cp.transforms.indicator([self.pick(CONSTRAINTS)(self)])
         return cp.Problem(cp.Maximize(-cost) if self.chance(0.2) else cp.Minimize(cost), constraints)
@@ -239,4 +241,4 @@ class Drawing:
 
 
 def dense(value):
-    return value.toarray() if sp.issparse(value) else np.asarray(value, float)
+    return value.toarray() if sp.issparse(value) else 1.0 * np.asarray(value)

@@ -10,7 +10,7 @@ from cvxpy_ndreg.crossover import NoVertex, require_linear, to_vertex
 from cvxpy_ndreg.forms._problem import Point, Problem
 from cvxpy_ndreg.forms.inputs import read_problem
 from cvxpy_ndreg.machine.clock import Clock, TimeIsUp
-from cvxpy_ndreg.verify.verifier import Verifier
+from cvxpy_ndreg.verify._verifier import Verifier
 
 pytestmark = pytest.mark.filterwarnings("error:NDREG returns the interior")
 

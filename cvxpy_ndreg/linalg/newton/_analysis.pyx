@@ -18,6 +18,8 @@ from ..ordering.dissection import dissection_seconds, nested_dissection
 cdef enum:
     # A longer column is kept: the ordering can still eliminate it first, and then with the BLAS.
     LONGEST_ELIMINATED = 30
+    # A factor of this size takes less time to compute than to ask whether it fits.
+    TINY = 1000
 
 # The share of a factorization's time that nested dissection is expected to save.
 cdef double DISSECTION_SAVING = 0.15
@@ -54,7 +56,8 @@ cdef class Analysis:
     """
 
     def __init__(self, Plan plan, Matrix A, Matrix Q, Matrix border, backend):
-        backend.require_room(plan.symbolic)
+        if plan.symbolic.nnz > TINY:
+            backend.require_room(plan.symbolic)
         self.nnz, self.flops = plan.symbolic.nnz, plan.symbolic.flops
         self.role, self.order, self.factor_seconds = plan.role, plan.symbolic.order, plan.factor_seconds
         self.solve_seconds = plan.solve_seconds + PASS_ENTRY * 2 * entries(A) + SOLVE_NODE * A.columns

@@ -2,9 +2,12 @@
 
 Setting up a tiny problem takes over a hundred vectors, and a NumPy array with a memoryview costs
 microseconds. So short vectors are cut from a shared block, which is freed with the last of them.
+A fresh block costs page faults and cache misses, so one that has fallen out of use is taken again.
 Allocation needs the GIL, which also guards the blocks.
 """
 
+from cpython.buffer cimport PyBUF_WRITABLE, PyBuffer_Release, PyObject_GetBuffer
+from cpython.ref cimport Py_REFCNT
 from libc.math cimport NAN, fabs
 
 import numpy as np
@@ -17,6 +20,27 @@ cdef double[::1] real_block = np.zeros(BLOCK)
 cdef int[::1] int_block = np.zeros(BLOCK, np.intc)
 cdef Index[::1] offset_block = np.zeros(BLOCK, np.intp)
 cdef Index reals_used = 0, ints_used = 0, offsets_used = 0
+
+
+def recycle():
+    """Start each block from its beginning again, if none of its vectors is left."""
+    global real_block, int_block, offset_block, reals_used, ints_used, offsets_used
+    array, real_block = real_block.base, None
+    reals_used, real_block = 0 if is_wiped(array, reals_used) else reals_used, array
+    array, int_block = int_block.base, None
+    ints_used, int_block = 0 if is_wiped(array, ints_used) else ints_used, array
+    array, offset_block = offset_block.base, None
+    offsets_used, offset_block = 0 if is_wiped(array, offsets_used) else offsets_used, array
+
+
+cdef bint is_wiped(array, Index used) except -1:
+    cdef Py_buffer view
+    if Py_REFCNT(array) > 1:
+        return False
+    PyObject_GetBuffer(array, &view, PyBUF_WRITABLE)
+    memset(view.buf, 0, used * view.itemsize)
+    PyBuffer_Release(&view)
+    return True
 
 
 cdef double[::1] reals(Index size):
