@@ -22,7 +22,7 @@ cdef double BLOCKING_SHARE = 0.01, LEAST_FRACTION = 0.9, MOST_FRACTION = 0.9999
 cdef double MOST_CONE_FRACTION = 0.99
 
 # A centrality corrector tries for steps longer by REACH, with products within SPREAD times the target.
-cdef double REACH = 0.3, SPREAD = 10, LONG_ENOUGH = 0.9
+cdef double REACH = 0.5, SPREAD = 10, LONG_ENOUGH = 0.9, LEAST_GAIN = 0.03
 # One more is allowed for every so many solves that a factorization costs.
 cdef double SOLVES_PER_CORRECTOR = 3
 cdef int MOST_CORRECTORS = 5
@@ -74,7 +74,7 @@ cdef class Mehrotra(Method):
 
     cdef recentre(self, Stepper stepper, double target):
         cdef Analysis analysis = self.core.analysis
-        cdef double primal, dual, new_primal, new_dual, gain
+        cdef double primal, dual
         if self.core.system.is_thin and self.core.newton.steps > SOLVES_PER_CORRECTOR:
             return  # One more accurate solve would cost about as much as an iteration.
         cdef double solves = analysis.factor_seconds / (analysis.solve_seconds * (1 + self.core.newton.steps))
@@ -87,9 +87,5 @@ cdef class Mehrotra(Method):
             if self.core.newton.has_failed():  # The direction in hand is sound, so the step has not.
                 self.core.newton.error = 1
                 return
-            new_primal, new_dual = stepper.trial.longest_steps()
-            gain = new_primal + new_dual - primal - dual
-            if gain > 0:
-                stepper.accept_trial()
-            if not gain > 0.1 * REACH:
+            if stepper.blend_trial() < LEAST_GAIN:
                 return

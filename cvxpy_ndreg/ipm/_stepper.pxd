@@ -23,7 +23,7 @@ cdef class Stepper:
     cpdef int correct(self, double target, double weight) except -1
     cpdef int recentre(self, double primal_step, double dual_step, double low, double high,
                        bint refine) except -1
-    cpdef void accept_trial(self) noexcept
+    cpdef double blend_trial(self) noexcept
     cpdef double mu_after(self, double primal_step, double dual_step) noexcept
     cpdef Pair guarded_steps(self, double share, double least, double most) noexcept
     cdef double curvature_size(self) noexcept

@@ -14,7 +14,7 @@ from ..linalg.newton._refinement cimport Refinement
 from ..linalg.sparse._matrix cimport column_dot, tail
 from ..linalg.sparse._vectors cimport Index, assign, clipped, larger, smaller
 from ._iterate cimport Direction, Iterate, Limit, Pair, meet
-from .cones._cone cimport Band, push
+from .cones._cone cimport BLENDS, Band, Blends, meet_blends, push
 from .cones._orthant cimport Orthant
 from .cones._second_order cimport SecondOrderCones
 
@@ -72,11 +72,44 @@ cdef class Stepper:
             self.cones.aim_within(w, d, trial, band)
             self.solve(trial, refine)
             self.move_tau(trial, w.kappa * d.dtau + d.dkappa + push(product, band))
-            self.limit(trial)
         return 0
 
-    cpdef void accept_trial(self) noexcept:
-        self.direction, self.trial = self.trial, self.direction
+    cpdef double blend_trial(self) noexcept:
+        """Take the share of the trial that allows the longest steps, as Colombo and Gondzio do.
+
+        Return the length that the two steps gain. In an LP, the primal and the dual part each have a share.
+        """
+        cdef Iterate w = self.point
+        cdef Direction d = self.direction, trial = self.trial
+        cdef Blends primal = unlimited(), dual = unlimited()
+        cdef Index p, q, n = w.form.n
+        with nogil:
+            self.orthant.limit_blends(w.s, d.ds, trial.ds, w, &primal)
+            self.orthant.limit_blends(w.z, d.dz, trial.dz, w, &dual)
+            self.cones.limit_blends(w.s, d.ds, trial.ds, w, &primal)
+            self.cones.limit_blends(w.z, d.dz, trial.dz, w, &dual)
+            if w.kappa:
+                meet_blends(&primal, -d.dtau, -trial.dtau)
+                meet_blends(&dual, larger(-d.dtau, -d.dkappa / w.kappa),
+                            larger(-trial.dtau, -trial.dkappa / w.kappa))
+        if w.kappa or not w.form.is_linear:
+            p = q = best_blend(primal, dual)
+        else:
+            p, q = best_blend(primal, primal), best_blend(dual, dual)
+        cdef double gain = 1 / primal.rate[p] + 1 / dual.rate[q]
+        gain -= 1 / larger(d.primal.rate, 1) + 1 / larger(d.dual.rate, 1)
+        if not gain > 0:
+            return 0
+        self.direction, self.trial = trial, d
+        with nogil:
+            mix(trial.dxy, d.dxy, p, 0, n)
+            mix(trial.ds, d.ds, p, 0, w.form.pairs)
+            mix(trial.dxy, d.dxy, q, n, n + w.form.m)
+            mix(trial.dz, d.dz, q, 0, w.form.pairs)
+            trial.dtau += (d.dtau - trial.dtau) * p / BLENDS
+            trial.dkappa += (d.dkappa - trial.dkappa) * p / BLENDS
+            self.limit(trial)
+        return gain
 
     cdef int aim(self, Direction d, double target, double second, bint refine) except -1 nogil:
         cdef double kappa_aim = target - self.point.kappa - (second * d.dtau * d.dkappa if second else 0)
@@ -198,6 +231,30 @@ cdef double residual_effect(Iterate w, Direction d) noexcept nogil:
     for k in range(d.dz.shape[0]):
         total += d.dz[k] * w.bound_residual[k]
     return total
+
+
+cdef Blends unlimited() noexcept:
+    cdef Blends blends
+    cdef Index k
+    for k in range(BLENDS):
+        blends.rate[k] = blends.least = 1
+    return blends
+
+
+cdef Index best_blend(Blends one, Blends other) noexcept:
+    """The one whose shorter step is longest."""
+    cdef Index k, best = 0
+    for k in range(BLENDS):
+        if larger(one.rate[k], other.rate[k]) < larger(one.rate[best], other.rate[best]):
+            best = k
+    return best
+
+
+cdef void mix(double[::1] v, const double[::1] other, Index blend, Index first, Index last) noexcept nogil:
+    cdef Index k
+    cdef double share = <double> blend / BLENDS
+    for k in range(first, last if blend else first):
+        v[k] += share * (other[k] - v[k])
 
 
 cdef inline double guarded(Limit limit, double other_step, double floor, double least, double most) noexcept:

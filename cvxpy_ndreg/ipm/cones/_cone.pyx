@@ -34,6 +34,10 @@ cdef class Cone:
     cdef void limit(self, Iterate w, Direction d) noexcept nogil:
         """Tighten d's limits by this cone's boundary, and add to its inner products."""
 
+    cdef void limit_blends(self, const double[::1] v, const double[::1] present, const double[::1] trial,
+                           Iterate w, Blends *blends) noexcept nogil:
+        """Tighten the limits on blends of two directions from v, which is s or z."""
+
     cdef void recentre(self, Iterate w, double s_scale, double z_scale) noexcept nogil:
         """Move to where s ∘ z = s_scale z_scale e, keeping s / s_scale - z / z_scale as it is."""
 

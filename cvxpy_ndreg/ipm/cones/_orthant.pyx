@@ -3,10 +3,10 @@
 cimport cython
 
 from ...linalg.sparse._matrix cimport tail
-from ...linalg.sparse._vectors cimport Index
+from ...linalg.sparse._vectors cimport Index, smaller
 from ...machine.platform cimport Unaliased, vectorized
 from .._iterate cimport Direction, Iterate, Limit, meet
-from ._cone cimport Band, Cone, push, winner
+from ._cone cimport Band, Blends, Cone, meet_blends, push, winner
 
 
 @cython.final
@@ -57,6 +57,13 @@ cdef class Orthant(Cone):
             meet(&primal, s, ds, z, dz)
             meet(&dual, z, dz, s, ds)
         d.primal, d.dual, d.z_ds, d.s_dz, d.ds_dz = primal, dual, z_ds, s_dz, ds_dz
+
+    cdef void limit_blends(self, const double[::1] v, const double[::1] present, const double[::1] trial,
+                           Iterate w, Blends *blends) noexcept nogil:
+        cdef Index k
+        for k in range(w.form.bounds):
+            if -smaller(present[k], trial[k]) > blends.least * v[k]:
+                meet_blends(blends, -present[k] / v[k], -trial[k] / v[k])
 
     cdef void recentre(self, Iterate w, double s_scale, double z_scale) noexcept nogil:
         cdef Index k

@@ -12,7 +12,7 @@ from ...linalg.sparse._matrix cimport short_dot, tail
 from ...linalg.sparse._vectors cimport Index, ints, reals
 from .._iterate cimport Direction, Iterate, Limit
 from ._blocks cimport Axis, Blocks, axis_of
-from ._cone cimport Band, Cone, push, winner
+from ._cone cimport Band, Blends, Cone, meet_blends, push, winner
 from ._jordan cimport add_product, boost, divide, exit_rate, root_det, set_eigenvalues, tail_dot, tail_norm
 
 
@@ -164,6 +164,16 @@ cdef class SecondOrderCones(Cone):
             z_ds, s_dz = z_ds + point.z[k] * d.ds[k], s_dz + point.s[k] * d.dz[k]
             ds_dz += d.ds[k] * d.dz[k]
         d.z_ds, d.s_dz, d.ds_dz = d.z_ds + z_ds, d.s_dz + s_dz, d.ds_dz + ds_dz
+
+    cdef void limit_blends(self, const double[::1] v, const double[::1] present, const double[::1] trial,
+                           Iterate w, Blends *blends) noexcept nogil:
+        cdef Index k, at, size
+        cdef double root
+        for k in range(self.count):
+            at, size = self.first_pair + self.start[k], self.start[k + 1] - self.start[k]
+            root = root_det(size, &v[at])
+            meet_blends(blends, exit_rate(size, &v[at], root, &present[at]),
+                        exit_rate(size, &v[at], root, &trial[at]))
 
     cdef void recentre(self, Iterate point, double s_scale, double z_scale) noexcept nogil:
         cdef Index k, t, at, size
