@@ -18,7 +18,7 @@ from ..linalg.factor.backend import Backend
 from ..linalg.factor.cholmod import load_cholmod
 from ..linalg.newton.convexity import IndefiniteError, is_convex
 from ..machine.clock import TimeIsUp
-from ..machine.threads import serial_blas
+from ..machine.threads import NEVER_THREADED, serial_blas
 from ..result import Result, Status
 from ..settings import DEFAULTS
 from ._attempt import AttemptOptions
@@ -31,8 +31,6 @@ FIRST = {"mehrotra": AttemptOptions(), "paper": AttemptOptions(is_published=True
 RETRY = AttemptOptions("retry", presolve=False, balancing=0, noise=1e-10)
 # A point with errors under this is called inaccurate, rather than a failure.
 cdef double INACCURATE = 1e-5
-# No BLAS shares the work on a matrix of a lower order among threads.
-cdef int NEVER_THREADED = 40
 SOLVED = (Status.OPTIMAL, Status.OPTIMAL_INACCURATE)
 
 

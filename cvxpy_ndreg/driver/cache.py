@@ -16,8 +16,6 @@ from ..reporting.record import Iteration
 WARM_GRACE = 3
 # What a cold start is taken to need, until one has been seen.
 USUAL_ITERATIONS = 20
-# After failing so many times in a row, the shortcut is tried only once in so many solves.
-SHORTCUT_MISSES, SHORTCUT_PERIOD = 2, 8
 
 
 class Start(NamedTuple):
@@ -57,7 +55,7 @@ class SolveCache:
         patience = self.cold_iterations + WARM_GRACE if self.known == "xyz" else min(USUAL_ITERATIONS, spare)
         if not 0 < patience <= spare:
             return None
-        tries_shortcut = self.misses < SHORTCUT_MISSES or self.misses % SHORTCUT_PERIOD == 0
+        tries_shortcut = self.misses.bit_count() <= 1  # Each failure doubles the wait for the next try.
         return Start(solution, self.known, patience, tries_shortcut)
 
     def keep(self, solution: Point, history: list[Iteration]) -> None:

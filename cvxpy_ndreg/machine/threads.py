@@ -26,6 +26,8 @@ from .system import on_fork, usable_cores
 # A wheel keeps its private libraries in NAME.libs or NAME/.dylibs.
 PRIVATE = re.compile(r"/(\w+)(?:\.libs|/\.dylibs)/[^/]+$")
 OUR_PROVIDERS = ("scipy", "scikit_sparse", "sksparse")
+# A BLAS keeps the work on a matrix of a lower order to one thread by itself.
+NEVER_THREADED = 40
 
 serial_blas = BlasLimit()
 

@@ -21,9 +21,11 @@ USUAL_SOLVES = 6
 # With this many bounded columns for each row, an LP is wide. Its columns weigh alike at the start, so
 # that its diagonal will do, and a step may leave the share ROOM of what its variables at bounds add to a row.
 WIDE, ROOM = 6, 0.6
-FIRST_THRESHOLD_SCALE, SCALE_STEP, RETREAT_FACTOR = 10.0, 2.0, 30.0
-# An iteration's extra solves may take as long as this many thin factorizations and this many whole ones.
-THIN_ALLOWANCE, WHOLE_ALLOWANCE = 3.0, 0.4
+FIRST_THRESHOLD_SCALE, SCALE_STEP = 10.0, 2.0
+# A thin factorization must cost at most this share of the whole one.
+WORTHWHILE = 0.5
+# An iteration's extra solves may take as long as that, and this many thin factorizations.
+THIN_ALLOWANCE = 3.0
 # The scale grows while they use less than this share of that.
 CHEAP = 0.25
 # The step length that the whole factor is taken to give, and the thin steps that are compared with it.
@@ -32,10 +34,6 @@ USUAL_STEP, WINDOW = 0.6, 3
 MOST_PER_ROW = 16
 # Analyse again when something left out weighs this many thresholds, or what stays has shrunk to this share.
 STALE, SHRUNK = 10.0, 0.8
-# A thin factorization must cost at most this share of the whole one.
-WORTHWHILE = 0.5
-# After so many retreats, thinning stops.
-MOST_FAILURES = 2
 
 
 class Thinning:
@@ -47,7 +45,7 @@ class Thinning:
         self.row_spread = np.zeros(form.m)
         self.row_sum = float(np.mean(abs(form.A.to_scipy().sum(axis=1))))
         self.is_wide = form.is_linear and form.lowers > WIDE * form.m
-        self.threshold_scale, self.failures = FIRST_THRESHOLD_SCALE if self.is_wide else 1.0, 0
+        self.threshold_scale, self.has_retreated = FIRST_THRESHOLD_SCALE if self.is_wide else 1.0, False
         self.most = MOST_PER_ROW * form.m if self.is_wide else form.n
         self.planned = [form.n, form.m]  # The columns and rows that stayed when an analysis was last tried.
         self.steps: list[tuple[float, float]] = []  # The progress and the predicted cost of each thin one.
@@ -64,7 +62,7 @@ class Thinning:
         spent, newton.spent = newton.spent, 0
         if core.system.is_thin:
             self._adapt(spent)
-        if self.failures >= MOST_FAILURES:
+        if self.has_retreated:
             return
         if self.is_wide:  # μ over the mean z is a variable's typical distance from the bound that it nears.
             rows = max(newton.row_tolerance, ROOM * self.row_sum * w.mu / float(np.mean(w.z)))
@@ -84,19 +82,16 @@ class Thinning:
             newton.budget += int(WORTHWHILE * core.whole.factor_seconds / core.analysis.solve_seconds)
 
     def retreat(self) -> bool:
-        """Go back to the whole pattern, and leave out less next time."""
-        core = self.core
-        self.failures, self.steps = self.failures + 1, []
-        self.threshold_scale /= RETREAT_FACTOR
-        self.most, self.planned = core.form.n, [core.form.n, core.form.m]
-        core.use(core.whole)
-        np.asarray(core.system.column_shift)[:] = 0
+        """Go back to the whole pattern for good."""
+        self.has_retreated = True
+        self.core.use(self.core.whole)
+        np.asarray(self.core.system.column_shift)[:] = 0
         return True
 
     def _adapt(self, extra_solves: int) -> None:
         thin, whole, step = self.core.analysis, self.core.whole, self.core.stepper.step_length
         seconds = extra_solves * thin.solve_seconds
-        allowance = THIN_ALLOWANCE * thin.factor_seconds + WHOLE_ALLOWANCE * whole.factor_seconds
+        allowance = THIN_ALLOWANCE * thin.factor_seconds + WORTHWHILE * whole.factor_seconds
         if step:
             self.steps.append((_progress(step), _iteration_seconds(thin) + seconds))
         progress, cost = np.sum(self.steps[-WINDOW:], axis=0) if len(self.steps) >= WINDOW else (1, 0)
@@ -124,7 +119,7 @@ class Thinning:
                 return
             self.planned = counts
             self._analyse((self.weight <= limit) & (self.weight > 0))
-            if core.system.is_thin or counts[0] <= m or self.failures or not self.is_wide:
+            if core.system.is_thin or counts[0] <= m or not self.is_wide:
                 return
             self.most = max(m, counts[0] // 4)
 

@@ -52,4 +52,4 @@ def test_a_shortcut_that_keeps_failing_is_seldom_tried(monkeypatch):
     for step in range(20):
         solver.update(c=-TARGET * (1 + step / 100))
         assert solver.solve().status == "optimal"
-    assert tried == [0, 1, 8, 16]
+    assert tried == [0, 1, 2, 4, 8, 16]

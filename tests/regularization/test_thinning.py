@@ -81,8 +81,8 @@ def test_an_inaccurate_direction_brings_back_the_whole_pattern(monkeypatch):
         result = ndreg.solve(**p)
     uniform = ndreg.solve(**p, regularization="uniform")
     check_same_answer(p, result, uniform)
-    failures = [(is_thin, threshold_scale < 1e15) for spoilt, is_thin, threshold_scale in seen if spoilt]
-    assert failures == [(False, True)] * thinning.MOST_FAILURES
+    first = [has_failed for has_failed, *_ in seen].index(True)
+    assert not any(is_thin for _, is_thin, _ in seen[first:])
     assert flops(result)[-1] == flops(uniform)[-1]
 
 
