@@ -1,5 +1,6 @@
 import cvxpy as cp
 import pytest
+from adapter.random_models import CVXPY
 from cvxpy.transforms import indicator
 from cvxpy.transforms.partial_optimize import partial_optimize
 
@@ -11,7 +12,7 @@ UNSUPPORTED = {
     "exponential": (cp.exp(x) <= 1, "exponential cones|ExpCone"),
     "semidefinite": (S >> 0, "semidefinite cones|PSD"),
     "power": (cp.PowCone3D(x[0], x[1], x[2], 0.3), "power cones|PowCone3D"),
-    "integer": (k >= 0.5, "integer"),
+    "integer": (k >= 0.5, "integer" if CVXPY >= (1, 9) else "integer|no conic solvers exist"),
 }
 PLACES = {
     "constraint": lambda t, constraint: (t, [constraint]),
