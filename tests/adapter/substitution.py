@@ -33,6 +33,9 @@ EXCLUDED = {
     "test_dpp::TestDcp::test_quad_over_lin": "it expects a change of solver to compile the problem again",
     "test_problem::*::test_solve_solver_path": "it expects OSQP to stop at its iteration limit",
     "test_problem::*::test_solver_stats": "it reads the statistics of SCS and OSQP",
+    "test_suppfunc::*::test_invalid_solver": "it expects OSQP to be refused",
+    "test_power_atom::*::test_approx_warning": "it expects a warning meant for solvers that take power cones",
+    "test_dqcp::*::test_multiply_solver_failure_during_bisection": "it expects Clarabel to fail",
     "test_problem::*::test_scalar_lp": "it expects duals for an unbounded problem, which has none",
     "test_linear_cone::*::test_matrix_lp": "it expects two solvers to pick the same one of many solutions",
 }

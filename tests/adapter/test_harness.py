@@ -57,6 +57,8 @@ def test_standard_infeasible_lps(solver, case):
 
 @pytest.mark.parametrize("model", QUADRATIC_MODELS.split())
 def test_quadratic_models(solver, model):
+    if model == "quad_over_lin" and cp.__version__.startswith("1.7."):
+        pytest.skip("CVXPY 1.7 makes a cone of this QP, and a cone's dual has only half the digits")
     # CVXPY 1.7 has the same models in its class for QP solvers.
     case = (getattr(qp_tests, "TestConicQuadObj", None) or qp_tests.TestQp)()
     case.setUp()
