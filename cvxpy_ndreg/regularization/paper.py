@@ -13,8 +13,8 @@ from ..ipm._core import Core
 from ..ipm._loop import Regularization
 from ..linalg.newton._analysis import Analysis, flop_seconds, thinned_plan
 from ..linalg.ordering._graph import Role
-from ..linalg.sparse._matrix import compressed
 from ._default import NO_SHIFT
+from ._paper import block_norm, gram_norm, reduced_border
 from .thinning import SHRUNK
 
 Mask = NDArray[np.bool_]
@@ -26,16 +26,11 @@ POWER_ITERATIONS = 10
 LEAST_RHO = 1e-11
 
 
-def gram_norm(magnitudes: Any, columns: Any) -> float:
-    """‖|M_J| |M_J|' e‖∞ for the chosen columns J, given |M|."""
-    return float(np.max(magnitudes @ (magnitudes.sum(axis=0) * columns), initial=0))
-
-
 def squared_spectral_norm(A: Any) -> float:
     """‖A‖₂², by the power method."""
-    v, norm = np.random.default_rng(0).normal(size=A.shape[0]), 0.0
+    v, norm, transpose = np.random.default_rng(0).normal(size=A.shape[0]), 0.0, A.T
     for _ in range(POWER_ITERATIONS):
-        v = A @ (A.T @ (v / (np.linalg.norm(v) or 1)))
+        v = A @ (transpose @ (v / (np.linalg.norm(v) or 1)))
         norm = float(np.linalg.norm(v))
     return norm
 
@@ -48,11 +43,11 @@ class PaperRegularization(Regularization):
         core.use(core.whole)
         # For an LP, the paper's own safeguard is the retry, which the guards would never let happen.
         core.system.is_guarded = not form.is_linear
-        self.A, self.off_Q, self.q = form.A.to_scipy(), form.Q.to_scipy(), np.asarray(form.q)
-        self.abs_A, self.abs_off_Q = abs(self.A), abs(self.off_Q)
-        self.abs_Q = self.abs_off_Q + sp.diags_array(self.q)
-        self.norm = max(gram_norm(self.abs_A, 1), gram_norm(self.abs_Q, 1))
-        self.epsilon = max(0.1 * tol / (squared_spectral_norm(self.A) or 1), SMALLEST_EPSILON)
+        self.q, every = np.asarray(form.q), np.ones(form.n, bool)
+        abs_Q = abs(form.Q.to_scipy()) + sp.diags_array(self.q) if form.Q.nnz else None
+        Q_norm = np.max(self.q**2 if abs_Q is None else abs_Q @ (abs_Q @ every), initial=0)
+        self.norm = max(gram_norm(form.A, every), float(Q_norm))
+        self.epsilon = max(0.1 * tol / (squared_spectral_norm(form.A.to_scipy()) or 1), SMALLEST_EPSILON)
         self.threshold = 1.0
         self.mu: float | None = None
         self.is_kept = np.asarray(core.whole.role) == Role.KEPT
@@ -80,7 +75,7 @@ class PaperRegularization(Regularization):
 
     def regularize(self) -> tuple[float, float]:
         """Set N and R_p's diagonal in the system. Return the uniform parts of R_p and R_d."""
-        system, is_linear = self.core.system, self.core.form.is_linear
+        system, form, is_linear = self.core.system, self.core.form, self.core.form.is_linear
         theta_inverse = np.asarray(system.diagonal) - self.q
         N = self.partition(theta_inverse)
         system.clear_shifts()
@@ -89,11 +84,11 @@ class PaperRegularization(Regularization):
             if self.kind == "none":
                 return NO_SHIFT, 0.0
             return LEAST_RHO if is_linear else self.threshold, self.threshold
-        delta_pN = float(np.max((self.abs_Q @ N)[N]))  # ‖Q_N‖∞
+        delta_pN = block_norm(form.Q, form.q, N)
         Q_bar_inverse = N / (theta_inverse + self.q + delta_pN + ~N)
-        delta_d = Q_bar_inverse.max() * gram_norm(self.abs_A, N)
+        delta_d = Q_bar_inverse.max() * gram_norm(form.A, N)
         if not is_linear:
-            delta_pB = Q_bar_inverse.max() * gram_norm(sp.diags_array(1.0 * ~N) @ self.abs_off_Q, N)
+            delta_pB = Q_bar_inverse.max() * gram_norm(form.Q, N, ~N)
             np.asarray(system.column_shift)[:] = np.where(N, delta_pN, max(delta_pB, SMALLEST_EPSILON))
         self.analyse(N, Q_bar_inverse)
         self.was_dropped = N
@@ -115,18 +110,16 @@ class PaperRegularization(Regularization):
             self.left_out = N
             core.use(core.whole)
             return
+        border = reduced_border(form.A, form.Q, Q_bar_inverse, N) if form.Q.nnz else form.A
         # A column that has only just entered N may well leave it again.
-        border, lasting = form.A, N & (self.is_kept | self.was_dropped)
-        if form.Q.nnz:
-            reduced = sp.csc_array(self.A - self.A @ sp.diags_array(Q_bar_inverse) @ self.off_Q)
-            parts = reduced.indptr.astype(np.intc), reduced.indices.astype(np.intc), reduced.data
-            border = compressed(form.m, *parts, False)
-        else:
-            is_heavy = flop_seconds(core.analysis.flops) > core.analysis.solve_seconds
-            would_pay = is_heavy and np.count_nonzero(~lasting) < SHRUNK * np.count_nonzero(~self.left_out)
-            if not (would_pay or np.any(self.left_out & ~N) or np.any(N & self.is_kept & ~self.left_out)):
-                return
-        self.left_out = lasting
+        lasting = N & (self.is_kept | self.was_dropped)
+        is_heavy = flop_seconds(core.analysis.flops) > core.analysis.solve_seconds
+        would_pay = is_heavy and np.count_nonzero(~lasting) < SHRUNK * np.count_nonzero(~self.left_out)
+        if not (would_pay or ((self.left_out != N) & (self.left_out | self.is_kept)).any()):
+            if form.Q.nnz and core.analysis is not core.whole:
+                core.system.assembly.load(form.A, form.Q, border)
+            return
+        self.left_out = lasting if is_heavy else N & self.is_kept
         role = np.where(self.left_out, Role.DROPPED, core.whole.role).astype(np.intc)
         plan = thinned_plan(core.whole, border, role, core.clock)
         core.use(Analysis(plan, form.A, form.Q, border, core.backend))

@@ -1,0 +1,9 @@
+import numpy as np
+from numpy.typing import NDArray
+
+from ..linalg.sparse._matrix import Matrix
+from ..linalg.sparse._types import Reals
+
+def gram_norm(M: Matrix, columns: NDArray[np.bool_], rows: NDArray[np.bool_] | None = None) -> float: ...
+def block_norm(off_Q: Matrix, q: Reals, N: NDArray[np.bool_]) -> float: ...
+def reduced_border(A: Matrix, off_Q: Matrix, Q_bar_inverse: Reals, N: NDArray[np.bool_]) -> Matrix: ...
