@@ -129,7 +129,7 @@ cdef class Driver:
 
     cdef conclude(self, Verifier verifier, phase):
         """The status after a first attempt, and after a second if the first found nothing."""
-        if not verifier.is_satisfied() and verifier.problem.Q.nnz:
+        if not verifier.is_satisfied() and (verifier.problem.Q.nnz or len(verifier.problem.cones)):
             self.seek_proof_without_curvature(verifier)
         if not verifier.is_satisfied() and self.has_iterations():
             self.attempt(verifier, RETRY._replace(phase=phase))
@@ -142,8 +142,8 @@ cdef class Driver:
         return Status.OPTIMAL_INACCURATE if verifier.error <= INACCURATE else Status.NUMERICAL_ERROR
 
     cdef seek_proof_without_curvature(self, Verifier verifier):
-        """With a Q, a diverging x drifts like the root of its size, so a proof has only half its digits."""
-        if verifier.was_offered_ray:
+        """A curved objective makes a diverging x drift like a root of its size, and a proof lose digits."""
+        if verifier.was_offered_ray and verifier.problem.Q.nnz:
             found = self.attempt_variant(recession(verifier.problem), "ray")
             if found.ray is not None:
                 verifier.accepts_ray(Point(found.ray, np.zeros(0), np.zeros(0)))

@@ -113,6 +113,7 @@ cdef class Termination:
         cdef Iterate w = self.core.point
         cdef Index k
         cdef double way = 0, size = max(self.size, w.x_size, w.y_size)
+        size = size if size > 2 * self.size else self.size  # Creeping outwards is not diverging.
         for k in range(PATIENCE):
             way += self.lengths[k]
         if (not w.kappa and self.steps >= PATIENCE and way < 1

@@ -15,7 +15,7 @@ PHASES = {
     "warm": "Solving from the last solution",
     "homogeneous": "Going on in the homogeneous model",
     "retry": "Trying again another way",
-    "feasibility": "There is a ray. Seeking a feasible point or a certificate",
+    "feasibility": "Seeking a feasible point or a certificate, without the objective",
     "ray": "Seeking a ray among the directions with no curvature",
     "restricted": "Solving without the variables whose cost is prohibitive",
     "widened": "Infeasible, but only by single precision's rounding. Solving with the sides moved that far",

@@ -22,6 +22,9 @@ SIGNIFICANT = 1e-11
 # A cone can square a number: x² <= y and x >= 1e6 hold at y = 1e12, yet fail for a matrix that is off by
 # 1e-12. So with cones a proof must hold nearly to rounding.
 CONE_TOL = 1e-14
+# A cone that has no part in a certificate fades only like a root of μ, and cannot be cut off. Its columns
+# need not hold to rounding if their miss is so small that only an x of this size could make up the margin.
+FARTHEST = 1e16
 # An interior point leaves noise where a proof has zeros. These are the cut-offs at which it is removed.
 NOISE_LEVELS = (0.0, 1e-12, 1e-9, 1e-7, 1e-5)
 # Noise is judged in balanced units, after this many passes of scaling.
@@ -65,7 +68,7 @@ def tightest(columns: NDArray[np.intc], lower: Vector, own_lower: Vector) -> NDA
 class ProofChecker:
     def __init__(self, problem: Problem, tol: float) -> None:
         self.tol = min(tol, CONE_TOL if len(problem.cones) else 1e-8)
-        self.reach = 100 * min(tol, 1e-8)
+        self.linear_tol, self.reach = min(tol, 1e-8), 100 * min(tol, 1e-8)
         self.A, self.Q, self.c = problem.A.to_scipy(), problem.Q.to_scipy(), np.asarray(problem.c)
         self.rows = np.asarray(problem.row_lower), np.asarray(problem.row_upper)
         self.bounds = np.asarray(problem.lower), np.asarray(problem.upper)
@@ -91,7 +94,7 @@ class ProofChecker:
             margin = terms.sum()
             if (
                 margin > SIGNIFICANT * abs(terms).sum()
-                and np.all(miss <= self.tol * size)
+                and np.all(miss <= np.clip(margin / FARTHEST, self.tol * size, self.linear_tol * size))
                 and miss.max(initial=0) <= self.reach * margin
             ):
                 return y, z

@@ -13,6 +13,11 @@ def test_a_random_model_gets_clarabels_answer(seed):
     assert compare_seed(seed)
 
 
+@pytest.mark.parametrize("seed", [2537, 15611])
+def test_a_conflict_is_proved_though_other_cones_fade_slowly_from_its_certificate(seed):
+    assert compare_seed(seed) == ["optimal", "infeasible"]
+
+
 @pytest.mark.filterwarnings("ignore:.*not DPP")
 @pytest.mark.parametrize("seed", range(40))
 def test_the_arrays_are_those_that_cvxpy_would_make(seed):

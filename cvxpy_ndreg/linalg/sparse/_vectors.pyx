@@ -12,6 +12,10 @@ from libc.math cimport NAN, fabs
 
 import numpy as np
 
+cdef extern from "Python.h":
+    int PyGC_Disable()
+    int PyGC_Enable()
+
 cdef enum:
     BLOCK = 16384
     SHORT = 2048
@@ -25,12 +29,15 @@ cdef Index reals_used = 0, ints_used = 0, offsets_used = 0
 def recycle():
     """Start each block from its beginning again, if none of its vectors is left."""
     global real_block, int_block, offset_block, reals_used, ints_used, offsets_used
+    cdef bint collects = PyGC_Disable()  # A finalizer could let in another thread while a block is None.
     array, real_block = real_block.base, None
     reals_used, real_block = 0 if is_wiped(array, reals_used) else reals_used, array
     array, int_block = int_block.base, None
     ints_used, int_block = 0 if is_wiped(array, ints_used) else ints_used, array
     array, offset_block = offset_block.base, None
     offsets_used, offset_block = 0 if is_wiped(array, offsets_used) else offsets_used, array
+    if collects:
+        PyGC_Enable()
 
 
 cdef bint is_wiped(array, Index used) except -1:
