@@ -16,6 +16,7 @@ cdef class StandardForm:
     cdef readonly Matrix A, Q
     cdef readonly double[::1] b, c, q, side, unit
     cdef readonly int[::1] source, cones
+    cdef int[::1] A_runs, Q_runs
     cdef readonly double offset, objective_unit
     cdef readonly bint is_linear
     cdef readonly Problem problem

@@ -6,13 +6,14 @@ Columns are sorted by kind, so that the method's loops run over consecutive entr
         two bounds | one | in cones | free
 
 A variable with only an upper bound changes its sign. Within a kind, short columns of one length stand
-together, which lets the processor predict the loops over A.
+together, which makes long runs for the passes over A.
 """
 
 cimport cython
 from libc.math cimport INFINITY, fabs
 
 from ..linalg.sparse._matrix cimport allocate, entries, length
+from ..linalg.sparse._runs cimport find_runs
 from ..linalg.sparse._vectors cimport Index, ints, reals
 from ._problem cimport Point, Problem, zero_point
 from ._scaling cimport Scaling
@@ -20,7 +21,7 @@ from ._scaling cimport Scaling
 cdef enum:
     NONE = -1
     # The groups into which columns are sorted. Each kind but the cones has one for each short length.
-    LENGTHS = 8
+    LENGTHS = 16
     BOXED = 0
     ONE_SIDED = LENGTHS
     IN_CONE = 2 * LENGTHS
@@ -61,6 +62,7 @@ cdef class StandardForm:
             self.fill_columns(p, scaling, box)
         if not self.is_linear:
             self.fill_quadratic(p)
+        self.A_runs, self.Q_runs = find_runs(self.A, NULL, self.n), find_runs(self.Q, NULL, self.n)
 
     cdef Index arrange(self, Problem p, bint boxes_free) except -1:
         """Sort the columns into `source`, and return the number of slacks."""

@@ -19,8 +19,6 @@ cdef class Iterate:
     cpdef void copy_from(self, Iterate other) noexcept
     cdef double allowed_residual(self, double partner_size) noexcept
     cdef void measure_all(self, StandardForm form) noexcept nogil
-    cdef void measure_bounds(self, StandardForm form) noexcept nogil
-    cdef void measure_columns(self, StandardForm form) noexcept nogil
 
 
 cdef struct Limit:

@@ -12,11 +12,19 @@ from libc.math cimport fabs
 
 from ..forms._problem cimport Point
 from ..forms._standard cimport StandardForm, column_of, direction_of
-from ..linalg.sparse._matrix cimport add_column, column_dot, tail
-from ..linalg.sparse._vectors cimport Index, assign, larger, reals
+from ..linalg.sparse._matrix cimport tail
+from ..linalg.sparse._runs cimport Run, add_dot, add_multiple, count_runs, run_at, unrolled
+from ..linalg.sparse._vectors cimport Index, assign, assign_at, larger, reals
+from ..machine.platform cimport Unaliased, inlined, reordered
 
 # A residual is on the path while its effect on the gap is at most this many times μ.
 cdef double LAG = 30
+
+
+cdef struct Sums:
+    # Over the bounds, the columns or the rows: three infinity norms, and three terms of the duality gap.
+    double size, residual, force
+    double leverage, linear, quadratic
 
 
 @cython.final
@@ -39,62 +47,20 @@ cdef class Iterate:
             self.measure_all(self.form)
 
     cdef void measure_all(self, StandardForm form) noexcept nogil:
-        cdef Index i
-        cdef double y_size = 0, worst = 0, support = 0, leverage = 0
-        self.measure_bounds(form)
-        for i in range(form.m):
-            self.residual[form.n + i] = form.b[i]
-        self.measure_columns(form)
-        for i in range(form.m):
-            support += form.b[i] * self.xy[form.n + i]
-            y_size = larger(y_size, fabs(self.xy[form.n + i]))
-            worst = larger(worst, fabs(self.residual[form.n + i]))
-            leverage += fabs(self.xy[form.n + i] * self.residual[form.n + i])
-        self.y_size, self.primal_residual = y_size, larger(self.primal_residual, worst)
-        self.support, self.primal_leverage = self.support + support, self.primal_leverage + leverage
-        self.dual_objective += self.support
-
-    cdef void measure_bounds(self, StandardForm form) noexcept nogil:
-        """Leave E'z in the columns' residual."""
-        cdef Index j, k
-        cdef double miss, worst = 0, support = 0, products = 0, leverage = 0
-        for j in range(form.first_free):
-            self.residual[j] = self.z[form.boxed + j]
-        for j in range(form.boxed):
-            self.residual[j] -= self.z[j]
-        for j in range(form.first_free, form.n):
-            self.residual[j] = 0
-        for k in range(form.pairs):
-            miss = direction_of(form, k) * self.xy[column_of(form, k)] - form.side[k] - self.s[k]
-            # Chasing the rounding error of a distant bound would disturb everything else.
-            miss = self.bound_residual[k] = miss * (fabs(miss) > 1e-15 * self.s[k])
-            worst, leverage = larger(worst, fabs(miss)), leverage + self.z[k] * fabs(miss)
-            support += form.side[k] * self.z[k]
-            products += self.s[k] * self.z[k]
-        self.primal_residual, self.support, self.complementarity = worst, support, products
-        self.primal_leverage = leverage
-        self.mu = (products + self.kappa) / max(form.degree + (self.kappa > 0), 1)
-
-    cdef void measure_columns(self, StandardForm form) noexcept nogil:
-        cdef Index j
-        cdef double *y = tail(self.xy, form.n)
-        cdef double *rows = tail(self.residual, form.n)
-        cdef double x, force, Qx = 0, leverage = 0
-        cdef double slope = 0, curvature = 0, x_size = 0, imbalance = 0, worst = 0
-        for j in range(form.n):
-            x, force = self.xy[j], self.residual[j] + column_dot(form.A, j, y)
-            add_column(form.A, j, -x, rows)
-            if not form.is_linear:
-                Qx = form.q[j] * x + column_dot(form.Q, j, &self.xy[0])
-                curvature += Qx * x
-            self.residual[j] = form.c[j] + Qx - force
-            slope += form.c[j] * x
-            x_size, imbalance = larger(x_size, fabs(x)), larger(imbalance, fabs(force))
-            worst, leverage = larger(worst, fabs(self.residual[j])), leverage + fabs(x * self.residual[j])
-        self.slope, self.x_size, self.imbalance, self.dual_residual = slope, x_size, imbalance, worst
-        self.dual_leverage = leverage
-        self.objective = form.offset + slope + curvature / 2
-        self.dual_objective = form.offset - curvature / 2
+        cdef Sums bounds = Sums(0, 0, 0, 0, 0, 0), columns = bounds, rows = bounds
+        assign_at(self.residual, form.n, form.b)
+        measure_bounds(self, form, &bounds)
+        multiply_both_ways(form, tail(self.xy, 0), tail(self.residual, 0))
+        measure_columns(form, tail(self.xy, 0), tail(self.residual, 0), &columns)
+        measure_rows(form.m, tail(form.b, 0), tail(self.xy, form.n), tail(self.residual, form.n), &rows)
+        self.x_size, self.y_size, self.imbalance = columns.size, rows.size, columns.force
+        self.primal_residual, self.dual_residual = larger(bounds.residual, rows.residual), columns.residual
+        self.primal_leverage, self.dual_leverage = bounds.leverage + rows.leverage, columns.leverage
+        self.slope, self.support = columns.linear, bounds.linear + rows.linear
+        self.objective = form.offset + self.slope + columns.quadratic / 2
+        self.dual_objective = form.offset - columns.quadratic / 2 + self.support
+        self.complementarity = bounds.quadratic
+        self.mu = (self.complementarity + self.kappa) / max(form.degree + (self.kappa > 0), 1)
 
     cdef double allowed_residual(self, double partner_size) noexcept:
         """The residual that the path allows, given the size of what multiplies it in the gap."""
@@ -109,6 +75,92 @@ cdef class Iterate:
 
     def point(self):
         return as_point(self.form, self.xy, self.z)
+
+
+cdef reordered measure_bounds(Iterate w, StandardForm form, Sums *sums) noexcept nogil:
+    """Leave E'z in the columns' residual."""
+    cdef Index j, k = form.boxed
+    for j in range(form.first_free):
+        w.residual[j] = w.z[k + j]
+    for j in range(k):
+        w.residual[j] -= w.z[j]
+    for j in range(form.first_free, form.n):
+        w.residual[j] = 0
+    measure_side(k, -1, tail(w.xy, 0), tail(form.side, 0), tail(w.s, 0), tail(w.z, 0),
+                 tail(w.bound_residual, 0), sums)
+    measure_side(form.first_free, 1, tail(w.xy, 0), tail(form.side, k), tail(w.s, k), tail(w.z, k),
+                 tail(w.bound_residual, k), sums)
+
+
+cdef inline inlined measure_side(Index count, double sign, const double *x, const double *side, const double *s,
+                                 const double *z, Unaliased residual, Sums *total) noexcept nogil:
+    cdef Index k
+    cdef Sums sums = total[0]
+    cdef double miss
+    for k in range(count):
+        miss = sign * x[k] - side[k] - s[k]
+        # Chasing the rounding error of a distant bound would disturb everything else.
+        residual[k] = miss = miss if fabs(miss) > 1e-15 * s[k] else 0
+        tally(&sums, z[k], miss, side[k])
+        sums.quadratic += s[k] * z[k]
+    total[0] = sums
+
+
+cdef reordered multiply_both_ways(StandardForm form, const double *xy, double *residual) noexcept nogil:
+    """Add A'y to the columns' residual, and take Ax from the rows'."""
+    cdef Index k
+    cdef Run run
+    for k in range(count_runs(form.A_runs)):
+        run = run_at(form.A, form.A_runs, k)
+        unrolled(multiply_run, run, xy, xy + form.n, residual, residual + form.n)
+
+
+cdef inline inlined multiply_run(Index size, Run run, const double *x, const double *y, Unaliased columns,
+                                 Unaliased rows) noexcept nogil:
+    cdef Index j
+    for j in range(run.first, run.end):
+        add_dot(size, run, j, y, columns + j)
+        add_multiple(size, run, j, -x[j], rows)
+
+
+cdef reordered measure_columns(StandardForm form, const double *x, double *residual, Sums *sums) noexcept nogil:
+    """Turn the force A'y + E'z into the residual."""
+    cdef Index k
+    cdef Run run
+    for k in range(count_runs(form.Q_runs)):
+        run = run_at(form.Q, form.Q_runs, k)
+        if run.length:
+            measure_run(run.length, run, &form.c[0], &form.q[0], x, residual, sums)
+        else:
+            measure_run(0, run, &form.c[0], &form.q[0], x, residual, sums)
+
+
+cdef inline inlined measure_run(Index size, Run run, const double *c, const double *q, const double *x,
+                                Unaliased residual, Sums *total) noexcept nogil:
+    cdef Index j
+    cdef Sums sums = total[0]
+    cdef double Qx
+    for j in range(run.first, run.end):
+        Qx = q[j] * x[j]
+        add_dot(size, run, j, x, &Qx)
+        sums.force, sums.quadratic = max(sums.force, fabs(residual[j])), sums.quadratic + Qx * x[j]
+        residual[j] = c[j] + Qx - residual[j]
+        tally(&sums, x[j], residual[j], c[j])
+    total[0] = sums
+
+
+cdef reordered measure_rows(Index count, const double *b, const double *y, const double *residual,
+                            Sums *total) noexcept nogil:
+    cdef Index i
+    cdef Sums sums = total[0]
+    for i in range(count):
+        tally(&sums, y[i], residual[i], b[i])
+    total[0] = sums
+
+
+cdef inline inlined tally(Sums *sums, double value, double residual, double coefficient) noexcept nogil:
+    sums.size, sums.residual = max(sums.size, fabs(value)), max(sums.residual, fabs(residual))
+    sums.leverage, sums.linear = sums.leverage + fabs(value * residual), sums.linear + coefficient * value
 
 
 @cython.final

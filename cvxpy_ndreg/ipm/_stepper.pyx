@@ -10,9 +10,12 @@ iterate, which the division takes out again, and the direction that removes all 
 cimport cython
 from libc.math cimport fabs
 
+from ..forms._standard cimport StandardForm
 from ..linalg.newton._refinement cimport Refinement
-from ..linalg.sparse._matrix cimport column_dot, tail
-from ..linalg.sparse._vectors cimport Index, assign, clipped, larger, smaller
+from ..linalg.sparse._matrix cimport tail
+from ..linalg.sparse._runs cimport Run, add_dot, count_runs, run_at
+from ..linalg.sparse._vectors cimport Index, assign, clipped, inner, larger, smaller
+from ..machine.platform cimport Unaliased, reordered, vectorized
 from ._iterate cimport Direction, Iterate, Limit, Pair, meet
 from .cones._cone cimport BLENDS, Band, Blends, meet_blends, push
 from .cones._orthant cimport Orthant
@@ -39,7 +42,7 @@ cdef class Stepper:
             self.orthant.scale(self.point, self.newton.system.diagonal)
             self.cones.scale(self.point, self.newton.system.diagonal)
         if self.cones.count:
-            self.newton.system.assembly.follow(self.cones.blocks.A, self.point.form.Q,
+            self.newton.system.assembly.follow(self.point.form.Q, self.cones.blocks.A,
                                                self.cones.blocks.changing)
         return 0
 
@@ -122,11 +125,7 @@ cdef class Stepper:
 
     cdef int solve(self, Direction d, bint refine) except -1 nogil:
         """Turn an aim into a direction."""
-        cdef Index k
-        for k in range(self.point.form.n):
-            d.dxy[k] = d.dual_share * self.point.residual[k]
-        for k in range(self.point.form.n, d.dxy.shape[0]):
-            d.dxy[k] = d.primal_share * self.point.residual[k]
+        share_residuals(self.point, d)
         self.orthant.reduce(self.point, d)
         self.cones.reduce(self.point, d)
         self.newton.solve(d.dxy, refine)
@@ -162,20 +161,14 @@ cdef class Stepper:
 
     cdef void move_tau(self, Direction d, double kappa_aim) noexcept nogil:
         """Make d a direction of the homogeneous model. `dxy` is left without its multiple of the iterate."""
-        cdef Index k
         cdef double dtau, change = kappa_aim + d.dual_share * (self.point.complementarity + self.point.kappa)
         d.dtau = d.dkappa = 0
         if not self.point.kappa:
             return
-        for k in range(d.ds.shape[0]):
-            change += self.point.z[k] * d.ds[k] + self.point.s[k] * d.dz[k]
+        change += inner(self.point.z, d.ds) + inner(self.point.s, d.dz)
         dtau = (change + residual_effect(self.point, d)) / self.tau_pivot
         d.dtau, d.dkappa = dtau, kappa_aim - self.point.kappa * dtau
-        for k in range(d.dxy.shape[0]):
-            d.dxy[k] += dtau * self.tau_direction.dxy[k]
-        for k in range(d.ds.shape[0]):
-            d.ds[k] += dtau * (self.tau_direction.ds[k] + self.point.s[k])
-            d.dz[k] += dtau * (self.tau_direction.dz[k] + self.point.z[k])
+        add_tau_direction(d, dtau, self.tau_direction, self.point)
 
     cpdef double mu_after(self, double primal_step, double dual_step) noexcept:
         cdef Direction d = self.direction
@@ -196,11 +189,8 @@ cdef class Stepper:
 
     cdef double curvature_size(self) noexcept:
         """‖Q Δx‖∞."""
-        cdef Index j
         cdef double size = 0
-        cdef double *dx = tail(self.direction.dxy, 0)
-        for j in range(self.point.form.n):
-            size = larger(size, fabs(self.point.form.q[j] * dx[j] + column_dot(self.point.form.Q, j, dx)))
+        measure_curvature(self.point.form, tail(self.direction.dxy, 0), &size)
         return size
 
     cpdef void advance(self, double primal_step, double dual_step) noexcept:
@@ -210,11 +200,10 @@ cdef class Stepper:
         cdef double per_primal = 1 / (1 + primal_step * d.dtau), per_dual = 1 / (1 + dual_step * d.dtau)
         self.step_length = smaller(primal_step, dual_step)
         with nogil:
-            self.dx_size = move(w.xy, primal_step * per_primal, d.dxy, 0, n)
-            self.dy_size = move(w.xy, dual_step * per_dual, d.dxy, n, w.xy.shape[0])
-            for k in range(w.s.shape[0]):
-                w.s[k] = (w.s[k] + primal_step * d.ds[k]) * per_primal
-                w.z[k] = (w.z[k] + dual_step * d.dz[k]) * per_dual
+            move(n, primal_step * per_primal, tail(d.dxy, 0), tail(w.xy, 0), &self.dx_size)
+            move(w.form.m, dual_step * per_dual, tail(d.dxy, n), tail(w.xy, n), &self.dy_size)
+            move_and_scale(w.form.pairs, primal_step, per_primal, tail(d.ds, 0), tail(w.s, 0))
+            move_and_scale(w.form.pairs, dual_step, per_dual, tail(d.dz, 0), tail(w.z, 0))
             for k in range(w.form.bounds, w.form.pairs):
                 w.xy[k - w.form.boxed] = w.s[k]
             w.kappa = (w.kappa + dual_step * d.dkappa) * per_dual
@@ -222,15 +211,44 @@ cdef class Stepper:
 
 cdef double residual_effect(Iterate w, Direction d) noexcept nogil:
     """The gap is s'z plus a product of the iterate with its residuals. This is that product, for d."""
+    cdef Index n = w.form.n
+    return inner(d.dxy[:n], w.residual) - inner(d.dxy[n:], w.residual[n:]) + inner(d.dz, w.bound_residual)
+
+
+cdef vectorized share_residuals(Iterate w, Direction d) noexcept nogil:
     cdef Index k
-    cdef double total = 0
+    cdef double dual_share = d.dual_share, primal_share = d.primal_share
     for k in range(w.form.n):
-        total += d.dxy[k] * w.residual[k]
+        d.dxy[k] = dual_share * w.residual[k]
     for k in range(w.form.n, d.dxy.shape[0]):
-        total -= d.dxy[k] * w.residual[k]
+        d.dxy[k] = primal_share * w.residual[k]
+
+
+cdef vectorized add_tau_direction(Direction d, double dtau, Direction tau, Iterate w) noexcept nogil:
+    cdef Index k
+    for k in range(d.dxy.shape[0]):
+        d.dxy[k] += dtau * tau.dxy[k]
+    for k in range(d.ds.shape[0]):
+        d.ds[k] += dtau * (tau.ds[k] + w.s[k])
     for k in range(d.dz.shape[0]):
-        total += d.dz[k] * w.bound_residual[k]
-    return total
+        d.dz[k] += dtau * (tau.dz[k] + w.z[k])
+
+
+cdef reordered measure_curvature(StandardForm form, const double *dx, double *size) noexcept nogil:
+    cdef Index j, k
+    cdef Run run
+    cdef double product, most = 0
+    for k in range(count_runs(form.Q_runs)):
+        run = run_at(form.Q, form.Q_runs, k)
+        if run.length:
+            for j in range(run.first, run.end):
+                product = form.q[j] * dx[j]
+                add_dot(run.length, run, j, dx, &product)
+                most = max(most, fabs(product))
+        else:
+            for j in range(run.first, run.end):
+                most = max(most, fabs(form.q[j] * dx[j]))
+    size[0] = most
 
 
 cdef Blends unlimited() noexcept:
@@ -250,7 +268,7 @@ cdef Index best_blend(Blends one, Blends other) noexcept:
     return best
 
 
-cdef void mix(double[::1] v, const double[::1] other, Index blend, Index first, Index last) noexcept nogil:
+cdef vectorized mix(double[::1] v, const double[::1] other, Index blend, Index first, Index last) noexcept nogil:
     cdef Index k
     cdef double share = <double> blend / BLENDS
     for k in range(first, last if blend else first):
@@ -262,12 +280,18 @@ cdef inline double guarded(Limit limit, double other_step, double floor, double 
     return 1 / larger(limit.rate / clipped(part, least, most), 1)
 
 
-cdef double move(double[::1] v, double step, const double[::1] direction, Index first,
-                 Index last) noexcept nogil:
-    """Take the step in a range of v, and return the norm of that part of the direction."""
+cdef reordered move(Index count, double step, const double *direction, Unaliased v, double *norm) noexcept nogil:
+    """Take the step, and give the direction's infinity norm."""
     cdef Index k
     cdef double size = 0
-    for k in range(first, last):
+    for k in range(count):
         v[k] += step * direction[k]
-        size = larger(size, fabs(direction[k]))
-    return size
+        size = max(size, fabs(direction[k]))
+    norm[0] = size
+
+
+cdef vectorized move_and_scale(Index count, double step, double factor, const double *direction,
+                               Unaliased v) noexcept nogil:
+    cdef Index k
+    for k in range(count):
+        v[k] = (v[k] + step * direction[k]) * factor

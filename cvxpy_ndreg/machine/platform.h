@@ -75,6 +75,14 @@ static inline ndreg_quad ndreg_minus_product(ndreg_quad a, ndreg_quad b, ndreg_q
 #define NDREG_HAND_VECTORIZED NDREG_VECTORIZED
 #endif
 
+/* A loop that sums, or takes a maximum, is vectorized only if its terms may be taken in any order. */
+#if defined(__GNUC__) && !defined(__clang__)
+#define NDREG_REORDERED NDREG_VECTORIZED \
+    __attribute__((noinline, optimize("associative-math", "no-signed-zeros", "finite-math-only")))
+#else
+#define NDREG_REORDERED NDREG_VECTORIZED
+#endif
+
 #ifdef _MSC_VER
 #define NDREG_INLINED __forceinline
 #else

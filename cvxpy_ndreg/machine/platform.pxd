@@ -17,6 +17,9 @@ cdef extern from "cvxpy_ndreg/machine/platform.h" nogil:
     ctypedef void vectorized "NDREG_VECTORIZED void"
     # The same, for a function that uses a Quad wherever one pays. Its scalar code is left scalar.
     ctypedef void hand_vectorized "NDREG_HAND_VECTORIZED void"
+    # The same, with the terms of its sums in any order. A maximum may miss a NaN, so test a sum for one, and
+    # do that outside the function. It can do arithmetic only by itself and in functions that are `inlined`.
+    ctypedef void reordered "NDREG_REORDERED void"
     # For an `inline` function: always inlined, so that loops over a constant argument are unrolled.
     ctypedef void inlined "NDREG_INLINED void"
     # For a parameter: while the function runs, these entries are reached through no other pointer.

@@ -135,8 +135,7 @@ cdef class NonDiagonal(Uniform):
         self.thinning = Thinning(core) if can_thin(core) else None
         Uniform.__init__(self, core)
         if not core.stepper.cones.count:
-            core.system.shift_by_rows()
-            self.column_share = COLUMN_SHARE
+            core.system.shifts_by_rows, self.column_share = True, COLUMN_SHARE
 
     cdef choose_analysis(self):
         if self.thinning is None or not self.thinning.starts_thin():

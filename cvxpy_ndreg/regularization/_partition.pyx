@@ -26,7 +26,10 @@ def write_weights(NewtonSystem system, double rho, double[::1] weight):
     cdef double norm
     with nogil:
         for j in range(system.n):
-            norm = system.spread[j]
+            norm = 0
+            if length(system.A, j) + length(system.Q, j) > 1:
+                for p in range(system.A.start[j], system.A.start[j + 1]):
+                    norm += fabs(system.A.value[p])
             for p in range(system.Q.start[j], system.Q.start[j + 1]):
                 norm += fabs(system.Q.value[p])
             weight[j] = norm * norm / (system.diagonal[j] + rho)

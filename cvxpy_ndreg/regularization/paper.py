@@ -117,7 +117,7 @@ class PaperRegularization(Regularization):
         would_pay = is_heavy and np.count_nonzero(~lasting) < SHRUNK * np.count_nonzero(~self.left_out)
         if not (would_pay or ((self.left_out != N) & (self.left_out | self.is_kept)).any()):
             if form.Q.nnz and core.analysis is not core.whole:
-                core.system.assembly.load(form.A, form.Q, border)
+                core.system.assembly.load(form.Q, border)
             return
         self.left_out = lasting if is_heavy else N & self.is_kept
         role = np.where(self.left_out, Role.DROPPED, core.whole.role).astype(np.intc)

@@ -4,9 +4,17 @@ cimport cython
 
 from ...linalg.sparse._matrix cimport tail
 from ...linalg.sparse._vectors cimport Index, smaller
-from ...machine.platform cimport Unaliased, vectorized
-from .._iterate cimport Direction, Iterate, Limit, meet
+from ...machine.platform cimport Unaliased, reordered, vectorized
+from .._iterate cimport Direction, Iterate, meet
 from ._cone cimport Band, Blends, Cone, meet_blends, push, winner
+
+cdef enum:
+    # The pairs are surveyed in batches of this many, and only the batch that stops a step is searched.
+    BATCH = 64
+
+
+cdef struct Survey:
+    double primal_rate, dual_rate, z_ds, s_dz, ds_dz
 
 
 @cython.final
@@ -14,20 +22,12 @@ cdef class Orthant(Cone):
     """The upper bounds and then the lower ones. Each kind belongs to the first columns, in order."""
 
     cdef void scale(self, Iterate w, double[::1] diagonal) noexcept nogil:
-        cdef Index j, boxed = w.form.boxed
-        for j in range(boxed):
-            diagonal[j] += w.z[j] / w.s[j]
-        for j in range(w.form.lowers):
-            diagonal[j] += w.z[boxed + j] / w.s[boxed + j]
+        cdef Index k = w.form.boxed
+        scale(k, tail(w.s, 0), tail(w.z, 0), tail(diagonal, 0))
+        scale(w.form.lowers, tail(w.s, k), tail(w.z, k), tail(diagonal, 0))
 
     cdef void aim(self, Iterate w, Direction d, double target, double present, double second) noexcept nogil:
-        cdef Index k
-        if second:
-            for k in range(w.form.bounds):
-                d.dz[k] = target - present * w.s[k] * w.z[k] - second * d.ds[k] * d.dz[k]
-        else:
-            for k in range(w.form.bounds):
-                d.dz[k] = target - present * w.s[k] * w.z[k]
+        aim(w.form.bounds, target, present, second, tail(w.s, 0), tail(w.z, 0), tail(d.ds, 0), tail(d.dz, 0))
 
     cdef void aim_within(self, Iterate w, Direction d, Direction trial, Band band) noexcept nogil:
         aim_within(w.form.bounds, band, tail(w.s, 0), tail(w.z, 0), tail(d.ds, 0), tail(d.dz, 0),
@@ -48,15 +48,20 @@ cdef class Orthant(Cone):
                 tail(d.dxy, 0), tail(d.ds, k), tail(d.dz, k))
 
     cdef void limit(self, Iterate w, Direction d) noexcept nogil:
-        cdef Index k
-        cdef Limit primal = d.primal, dual = d.dual
-        cdef double s, z, ds, dz, z_ds = d.z_ds, s_dz = d.s_dz, ds_dz = d.ds_dz
-        for k in range(w.form.bounds):
-            s, z, ds, dz = w.s[k], w.z[k], d.ds[k], d.dz[k]
-            z_ds, s_dz, ds_dz = z_ds + z * ds, s_dz + s * dz, ds_dz + ds * dz
-            meet(&primal, s, ds, z, dz)
-            meet(&dual, z, dz, s, ds)
-        d.primal, d.dual, d.z_ds, d.s_dz, d.ds_dz = primal, dual, z_ds, s_dz, ds_dz
+        cdef Index k, primal = 0, dual = 0, count = w.form.bounds
+        cdef double primal_rate = 0, dual_rate = 0
+        cdef Survey batch
+        for k in range((count + BATCH - 1) // BATCH):
+            survey(k * BATCH, min((k + 1) * BATCH, count), &w.s[0], &w.z[0], &d.ds[0], &d.dz[0], &batch)
+            d.z_ds, d.s_dz, d.ds_dz = d.z_ds + batch.z_ds, d.s_dz + batch.s_dz, d.ds_dz + batch.ds_dz
+            if batch.primal_rate > primal_rate:
+                primal, primal_rate = k * BATCH, batch.primal_rate
+            if batch.dual_rate > dual_rate:
+                dual, dual_rate = k * BATCH, batch.dual_rate
+        for k in range(primal, min(primal + BATCH, count)):
+            meet(&d.primal, w.s[k], d.ds[k], w.z[k], d.dz[k])
+        for k in range(dual, min(dual + BATCH, count)):
+            meet(&d.dual, w.z[k], d.dz[k], w.s[k], d.ds[k])
 
     cdef void limit_blends(self, const double[::1] v, const double[::1] present, const double[::1] trial,
                            Iterate w, Blends *blends) noexcept nogil:
@@ -71,6 +76,36 @@ cdef class Orthant(Cone):
         for k in range(w.form.bounds):
             t = winner(w.s[k] / s_scale - w.z[k] / z_scale)
             w.s[k], w.z[k] = s_scale * t, z_scale / t
+
+
+cdef vectorized scale(Index count, const double *s, const double *z, Unaliased diagonal) noexcept nogil:
+    cdef Index k
+    for k in range(count):
+        diagonal[k] += z[k] / s[k]
+
+
+cdef vectorized aim(Index count, double target, double present, double second, const double *s, const double *z,
+                    const double *ds, Unaliased dz) noexcept nogil:
+    cdef Index k
+    if second:
+        for k in range(count):
+            dz[k] = target - present * s[k] * z[k] - second * ds[k] * dz[k]
+    else:
+        for k in range(count):
+            dz[k] = target - present * s[k] * z[k]
+
+
+cdef reordered survey(Index first, Index end, const double *s, const double *z, const double *ds,
+                      const double *dz, Survey *found) noexcept nogil:
+    cdef Index k
+    cdef Survey sums = Survey(0, 0, 0, 0, 0)
+    cdef double z_ds, s_dz, per_product
+    for k in range(first, end):
+        z_ds, s_dz, per_product = z[k] * ds[k], s[k] * dz[k], -1 / (s[k] * z[k])
+        sums.primal_rate = max(sums.primal_rate, z_ds * per_product)
+        sums.dual_rate = max(sums.dual_rate, s_dz * per_product)
+        sums.z_ds, sums.s_dz, sums.ds_dz = sums.z_ds + z_ds, sums.s_dz + s_dz, sums.ds_dz + ds[k] * dz[k]
+    found[0] = sums
 
 
 cdef vectorized aim_within(Index count, Band band, const double *s, const double *z, const double *ds,

@@ -66,7 +66,7 @@ cdef class Analysis:
     cpdef int build(self) except -1:
         if self.factorization is None:
             self.assembly = Assembly(self.A, self.plan.graph, self.role, self.plan.symbolic)
-            self.assembly.load(self.A, self.Q, self.border)
+            self.assembly.load(self.Q, self.border)
             self.factorization = self.backend.set_up(self.assembly.K, self.assembly.sign, self.plan.symbolic)
             self.plan = None
         return 0
@@ -74,7 +74,7 @@ cdef class Analysis:
     cdef int reload(self, Matrix A, Matrix Q) except -1:
         """Take matrices with the analysed patterns."""
         if self.factorization is not None and not (A.equals(self.A) and Q.equals(self.Q)):
-            self.assembly.load(A, Q, A)
+            self.assembly.load(Q, A)
         self.A, self.Q, self.border = A, Q, A
         return 0
 

@@ -6,9 +6,18 @@ alike. So the work is done on *brief* vectors, with entries for the explicit col
 
 from libc.math cimport fabs
 
+from ...machine.platform cimport Unaliased, inlined, reordered
+from ..sparse._matrix cimport add_column, column_dot, entries, length, tail
+from ..sparse._runs cimport Run, add_dot, add_multiple, count_runs, run_at, run_of, unrolled
+from ..sparse._vectors cimport Index, clear
 from ._system cimport NewtonSystem, pivot
-from ..sparse._matrix cimport add_column, add_short, column_dot, entries, short_dot, tail
-from ..sparse._vectors cimport Index, assign, clear
+
+cdef enum Sweep:
+    REDUCE  # rows += A θ v
+    RECOVER  # v = θ (A'dy - v)
+    RECOVER_WITH_IMAGE  # The same, and then rows += A v
+    CORRECT  # v += θ A'dy
+    MULTIPLY  # rows += A θ A'dy
 
 # Along a long chain, as in control, a solution decays into subnormal numbers, which are very slow to use.
 cdef double NEGLIGIBLE = 1e-150
@@ -22,76 +31,119 @@ cdef void compress(NewtonSystem system, const double[::1] v, double[::1] brief) 
     cdef Index k, count = system.explicit.shape[0]
     for k in range(count):
         brief[k] = v[system.explicit[k]]
-    assign(brief[count:], v[system.n:])
+    for k in range(system.m):
+        brief[count + k] = v[system.n + k]
 
 
 cdef void reduce(NewtonSystem system, const double[::1] rhs, double[::1] brief) noexcept nogil:
     """The brief right-hand side, whose rows take in A θ rhs."""
-    cdef Index j
-    cdef double *rows = tail(brief, system.explicit.shape[0])
     compress(system, rhs, brief)
-    for j in range(system.n):
-        if system.theta[j] != 0:
-            add_short(system.A, j, system.theta[j] * rhs[j], rows)
+    if system.n:
+        sweep(system, REDUCE, NULL, <double *> &rhs[0], tail(brief, system.explicit.shape[0]))
 
 
 cdef void recover(NewtonSystem system, double[::1] brief, double[::1] v, double[::1] image,
                   bint wants_image) noexcept nogil:
     """Replace the right-hand side v by the whole solution. `image` is the true matrix times that."""
-    cdef Index j, k, count = system.explicit.shape[0]
-    cdef double *dy = tail(brief, count)
-    cdef double *rows = tail(image, count)
+    cdef Index k, count = system.explicit.shape[0]
     if wants_image:
         multiply_explicit(system, brief, image)
-    for j in range(system.n):
-        if system.theta[j] != 0:
-            v[j] = system.theta[j] * (short_dot(system.A, j, dy) - v[j])
-            if wants_image:
-                add_short(system.A, j, v[j], rows)
+    sweep(system, RECOVER_WITH_IMAGE if wants_image else RECOVER, tail(brief, count), tail(v, 0),
+          tail(image, count))
     for k in range(count):
         v[system.explicit[k]] = brief[k]
-    assign(v[system.n:], brief[count:])
+    for k in range(system.m):
+        v[system.n + k] = brief[count + k]
 
 
 cdef void add_correction(NewtonSystem system, double[::1] brief, double[::1] v) noexcept nogil:
     """Add to v the solution for a right-hand side that was brief itself."""
-    cdef Index i, j, k, count = system.explicit.shape[0]
-    cdef double *dy = tail(brief, count)
-    for j in range(system.n):
-        if system.theta[j] != 0:
-            v[j] += system.theta[j] * short_dot(system.A, j, dy)
+    cdef Index k, count = system.explicit.shape[0]
+    sweep(system, CORRECT, tail(brief, count), tail(v, 0), NULL)
     for k in range(count):
         v[system.explicit[k]] += brief[k]
-    for i in range(system.m):
-        v[system.n + i] += dy[i]
+    for k in range(system.m):
+        v[system.n + k] += brief[count + k]
 
 
 cdef void multiply(NewtonSystem system, double[::1] brief, double[::1] image) noexcept nogil:
     """The true matrix times a correction."""
-    cdef Index j, count = system.explicit.shape[0]
-    cdef double *dy = tail(brief, count)
-    cdef double *rows = tail(image, count)
+    cdef Index count = system.explicit.shape[0]
     multiply_explicit(system, brief, image)
-    for j in range(system.n):
-        if system.theta[j] != 0:
-            add_short(system.A, j, system.theta[j] * short_dot(system.A, j, dy), rows)
+    sweep(system, MULTIPLY, tail(brief, count), NULL, tail(image, count))
 
 
-cdef void multiply_explicit(NewtonSystem system, double[::1] brief, double[::1] image) noexcept nogil:
-    cdef Index i, j, k, count = system.explicit.shape[0]
-    cdef double *dy = tail(brief, count)
-    cdef double *rows = tail(image, count)
-    for i in range(system.m):
-        rows[i] = system.delta * dy[i]
-    for k in range(count):
-        j = system.explicit[k]
-        image[k] = column_dot(system.A, j, dy) - (system.diagonal[j] + system.rho) * brief[k]
-        add_column(system.A, j, brief[k], rows)
+cdef reordered sweep(NewtonSystem system, Sweep kind, const double *dy, double *v, double *rows) noexcept nogil:
+    """A pass over the columns that are pivoted out."""
+    cdef Index k
+    cdef Run run
+    for k in range(count_runs(system.assembly.pivoted_runs)):
+        run = run_at(system.A, system.assembly.pivoted_runs, k)
+        unrolled(sweep_run, run, kind, &system.theta[0], dy, v, rows)
+
+
+cdef inline inlined sweep_run(Index size, Run run, Sweep kind, const double *theta, const double *dy,
+                              Unaliased v, Unaliased rows) noexcept nogil:
+    cdef Index j
+    cdef double dx
+    if kind == REDUCE:
+        for j in range(run.first, run.end):
+            add_multiple(size, run, j, theta[j] * v[j], rows)
+    elif kind == RECOVER:
+        for j in range(run.first, run.end):
+            dx = -v[j]
+            add_dot(size, run, j, dy, &dx)
+            v[j] = theta[j] * dx
+    elif kind == RECOVER_WITH_IMAGE:
+        for j in range(run.first, run.end):
+            dx = -v[j]
+            add_dot(size, run, j, dy, &dx)
+            v[j] = dx = theta[j] * dx
+            add_multiple(size, run, j, dx, rows)
+    elif kind == CORRECT:
+        for j in range(run.first, run.end):
+            dx = 0
+            add_dot(size, run, j, dy, &dx)
+            v[j] += theta[j] * dx
+    else:
+        for j in range(run.first, run.end):
+            dx = 0
+            add_dot(size, run, j, dy, &dx)
+            add_multiple(size, run, j, theta[j] * dx, rows)
+
+
+cdef reordered multiply_explicit(NewtonSystem system, double[::1] brief, double[::1] image) noexcept nogil:
+    cdef Index i, j, k, at = 0, count = system.explicit.shape[0]
+    cdef double delta = system.delta
+    cdef Run run
+    for i in range(count, count + system.m):
+        image[i] = delta * brief[i]
+    for k in range(count_runs(system.explicit_runs)):
+        run = run_at(system.A, system.explicit_runs, k)
+        unrolled(multiply_run, run, &system.diagonal[0], system.rho, &brief[at], tail(brief, count), &image[at],
+                 tail(image, count))
+        at += run.end - run.first
     if entries(system.Q):
         for k in range(count):
-            system.column_work[system.explicit[k]] = brief[k]
+            system.column_work[system.explicit[k]] = -brief[k]
         for k in range(count):
-            image[k] -= column_dot(system.Q, system.explicit[k], &system.column_work[0])
+            j = system.explicit[k]
+            if length(system.Q, j):
+                run = run_of(system.Q, j, j + 1)
+                add_dot(run.length, run, j, &system.column_work[0], &image[k])
+
+
+cdef inline inlined multiply_run(Index size, Run run, const double *diagonal, double rho, const double *dx,
+                                 const double *dy, Unaliased columns, Unaliased rows) noexcept nogil:
+    """dx and `columns` begin at the run."""
+    cdef Index j, k
+    cdef double total
+    for j in range(run.first, run.end):
+        k = j - run.first
+        total = -(diagonal[j] + rho) * dx[k]
+        add_dot(size, run, j, dy, &total)
+        columns[k] = total
+        add_multiple(size, run, j, dx[k], rows)
 
 
 cdef int precondition(NewtonSystem system, double[::1] brief) except -1 nogil:

@@ -10,22 +10,21 @@ from ..sparse._vectors cimport Index
 cdef class NewtonSystem:
     cdef readonly Matrix A, Q
     cdef readonly Index m, n
-    cdef readonly double[::1] diagonal, column_shift, spread, row_spread
+    cdef readonly double[::1] diagonal, column_shift, row_spread
     cdef readonly bint has_cut_rows
     cdef double[::1] row_inverse, row_image
     cdef readonly Index dropped
     cdef readonly double rho, delta
-    cdef public bint is_guarded
+    cdef public bint is_guarded, shifts_by_rows
     cdef readonly bint is_thin
     cdef readonly Assembly assembly
     cdef Factorization factorization
-    cdef int[::1] explicit
+    cdef int[::1] explicit, explicit_runs
     cdef readonly int[::1] skipped
     cdef double[::1] theta, nodes, row_work, column_work
 
     cpdef use(self, Assembly assembly, Factorization factorization)
     cpdef cut_rows(self, double[::1] row_spread)
-    cpdef void shift_by_rows(self) noexcept
     cpdef void clear_shifts(self) noexcept
     cpdef Index factor(self, double rho, double delta, double threshold=*) except -2
     cdef void assemble(self, Matrix A, Matrix Q, Assembly assembly, double threshold) noexcept nogil

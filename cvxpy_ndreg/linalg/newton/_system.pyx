@@ -8,7 +8,7 @@ The *true* system, for a vector v = (Δx, Δy) of length n + m, is
 where Q has no diagonal of its own. The *sparsified* system adds R_p to the first block and R_d to the
 second. Off their diagonals they are never formed: they are whatever cancels the fill within those two
 blocks from pivoting on the dropped columns, N. R_p's diagonal is `column_shift`. R_d's is zero, unless
-`spread` holds ‖a_j‖₁, which raises the diagonal of A_N θ A_N' to |A_N| θ |A_N|' e.
+`shifts_by_rows` is set, which raises the diagonal of A_N θ A_N' to |A_N| θ |A_N|' e.
 
 A row can be *cut* in the same way. The assembly leaves out its entries, the solves pivot on it first, and R_p
 cancels the fill among the kept columns, whose diagonal rises by |A_R|' d⁻¹ |A_R| e.
@@ -19,11 +19,13 @@ Two guards against rounding touch the factor alone, so refinement removes their 
 cimport cython
 from libc.math cimport fabs
 
-from ._assembly cimport Assembly
+from ...machine.platform cimport Unaliased, inlined, vectorized
 from ..factor._factorization cimport Factorization
-from ..ordering._graph cimport DROPPED, KEPT, is_clique
-from ..sparse._matrix cimport Matrix, entries, length
+from ..ordering._graph cimport DROPPED
+from ..sparse._matrix cimport Matrix, entries, length, tail
+from ..sparse._runs cimport Run, count_runs, find_runs, run_at, unrolled
 from ..sparse._vectors cimport Index, clear, ints, larger, largest, reals
+from ._assembly cimport Assembly
 
 # A dependent row's pivot is rounding error of either sign. Inflating the diagonal outweighs that.
 cdef double INFLATION = 1 + 2e-15
@@ -31,19 +33,30 @@ cdef double INFLATION = 1 + 2e-15
 cdef double LEAST_LEADING_PIVOT = 1e-10
 
 
+cdef struct Pass:
+    # What `pivot_out` reads, with the place of its next product and the count of N so far.
+    const double *diagonal
+    const double *shift
+    const int *role
+    const int *skipped
+    const int *place
+    double rho, threshold, by_rows
+    Index dropped
+
+
 @cython.final
 cdef class NewtonSystem:
     """Write `diagonal` and any shifts, then `factor`. `dropped` is then the size of N.
 
     N is the columns that the present assembly leaves out, and those of the eliminated ones that are `skipped`
-    or whose weight θ_j spread_j² is under the threshold given to `factor`. Cut rows count in `dropped` too.
+    or whose weight θ_j ‖a_j‖₁² is under the threshold given to `factor`. Cut rows count in `dropped` too.
     """
 
     def __init__(self, Matrix A, Matrix Q):
         self.A, self.Q, self.m, self.n, self.is_guarded = A, Q, A.rows, A.columns, True
         self.diagonal, self.theta = reals(self.n), reals(self.n)  # θ stays 0 for an explicit column.
         self.column_shift, self.column_work = reals(self.n), reals(self.n if entries(Q) else 0)
-        self.spread, self.row_work, self.skipped = reals(self.n), reals(self.m), ints(self.n)
+        self.row_work, self.skipped = reals(self.m), ints(self.n)
 
     def replace_values(self, Matrix A, Matrix Q):
         """Take matrices with the same patterns. Assemblies must be loaded again."""
@@ -66,25 +79,16 @@ cdef class NewtonSystem:
                     self.explicit[count] = j
                     count += 1
             self.explicit = self.explicit[:count]
+        self.explicit_runs = find_runs(self.A, &self.explicit[0] if count else NULL, count)
 
     cpdef cut_rows(self, double[::1] row_spread):
         """Say which rows the assembly in use has cut off: `row_spread` is positive for those."""
         self.row_spread, self.has_cut_rows, self.is_thin = row_spread, True, True
         self.row_inverse, self.row_image = reals(self.m), reals(self.m)
 
-    cpdef void shift_by_rows(self) noexcept:
-        """Set `spread` to ‖a_j‖₁, for each column that links two nodes."""
-        cdef Index j, p
-        with nogil:
-            for j in range(self.n):
-                self.spread[j] = 0
-                if length(self.A, j) + length(self.Q, j) > 1:
-                    for p in range(self.A.start[j], self.A.start[j + 1]):
-                        self.spread[j] += fabs(self.A.value[p])
-
     cpdef void clear_shifts(self) noexcept:
         cdef Index j
-        clear(self.spread)
+        self.shifts_by_rows = False
         for j in range(self.n):
             if self.skipped[j]:
                 self.skipped[j] = False
@@ -99,26 +103,15 @@ cdef class NewtonSystem:
         return self.factorization.factor()
 
     cdef void assemble(self, Matrix A, Matrix Q, Assembly assembly, double threshold) noexcept nogil:
-        cdef Index i, j, k, p, is_dropped, dropped = 0, clique = 0
-        cdef double weight, size, spread
+        cdef Index i, j, k, p, dropped = 0
+        cdef double weight, size
         cdef double inflation = INFLATION if self.is_guarded else 1
         cdef double least = LEAST_LEADING_PIVOT * self.is_guarded
         for i in range(self.m):
             self.row_work[i] = self.delta
-        for j in range(self.n):
-            if assembly.role[j] == KEPT:
-                continue
-            weight = self.theta[j] = 1 / pivot(self, j)
-            spread = self.spread[j]
-            is_dropped = (spread > 0) & (weight * spread * spread < threshold)
-            is_dropped |= (assembly.role[j] == DROPPED) | self.skipped[j]
-            dropped += is_dropped
-            spread *= is_dropped
-            assembly.weight[clique] = weight * (1 - is_dropped)
-            clique += is_clique(A, assembly.role, j)
-            for p in range(A.start[j], A.start[j + 1]):
-                size = fabs(A.value[p])
-                self.row_work[A.index[p]] += weight * size * larger(size, spread)
+        assembly.clear_products()
+        if self.n:
+            pivot_out(self, threshold if self.shifts_by_rows else 0, &dropped)
         for i in range(self.m):
             k = assembly.row_pivot[i]
             weight = self.row_work[i] * inflation
@@ -139,5 +132,48 @@ cdef class NewtonSystem:
             assembly.K.value[assembly.K.start[assembly.kept_pivot[k]]] = -weight * inflation
         for k in range(self.explicit.shape[0]):
             self.theta[self.explicit[k]] = 0
-        assembly.add_cliques()
         self.dropped = dropped
+
+
+cdef vectorized pivot_out(NewtonSystem system, double threshold, Index *dropped) noexcept nogil:
+    """Find θ for the columns that are not kept, and add their terms to `row_work` and to K."""
+    cdef Index k
+    cdef Run run
+    cdef Pass state = Pass(
+        &system.diagonal[0], &system.column_shift[0], &system.assembly.role[0], &system.skipped[0],
+        &system.assembly.product_place[0], system.rho, threshold, system.shifts_by_rows, 0,
+    )
+    for k in range(count_runs(system.assembly.pivoted_runs)):
+        run = run_at(system.A, system.assembly.pivoted_runs, k)
+        unrolled(pivot_out_run, run, &state, &system.theta[0], tail(system.row_work, 0),
+                 tail(system.assembly.K.value, 0))
+    dropped[0] = state.dropped
+
+
+cdef inline inlined pivot_out_run(Index size, Run run, Pass *state, Unaliased theta, Unaliased rows,
+                                  Unaliased K) noexcept nogil:
+    cdef Index j, p, q
+    cdef const int *index = run.index
+    cdef const double *a = run.value
+    cdef double weight, spread, term
+    cdef bint is_dropped
+    for j in range(run.first, run.end):
+        weight = theta[j] = 1 / (state.diagonal[j] + state.rho + state.shift[j])
+        spread = 0
+        for p in range(size if size > 1 else 0):
+            spread += fabs(a[p])
+        is_dropped = (size > 1) & (weight * spread * spread < state.threshold)
+        is_dropped |= (state.role[j] == DROPPED) | state.skipped[j]
+        state.dropped += is_dropped
+        if is_dropped:
+            for p in range(size):
+                rows[index[p]] += weight * fabs(a[p]) * larger(fabs(a[p]), spread * state.by_rows)
+            state.place += size * (size - 1) // 2 * (state.role[j] != DROPPED)
+        else:
+            for p in range(size):
+                term = weight * a[p]
+                rows[index[p]] += term * a[p]
+                for q in range(p + 1, size):
+                    K[state.place[q - p - 1]] += term * a[q]
+                state.place += size - p - 1
+        index, a = index + size, a + size

@@ -23,9 +23,13 @@ cdef inline double clipped(double value, double lower, double upper) noexcept no
 
 cdef inline void assign(double[::1] target, const double[::1] source) noexcept nogil:
     """Copy all of source to the front of target."""
+    assign_at(target, 0, source)
+
+
+cdef inline void assign_at(double[::1] target, Index first, const double[::1] source) noexcept nogil:
     if source.shape[0]:
-        target[source.shape[0] - 1] = 0  # Lets a checked build see a target that is too short.
-        memcpy(&target[0], &source[0], source.shape[0] * sizeof(double))
+        target[first + source.shape[0] - 1] = 0  # Lets a checked build see a target that is too short.
+        memcpy(&target[first], &source[0], source.shape[0] * sizeof(double))
 
 
 cdef inline void clear(double[::1] target) noexcept nogil:

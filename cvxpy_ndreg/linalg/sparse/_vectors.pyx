@@ -10,6 +10,8 @@ from cpython.buffer cimport PyBUF_WRITABLE, PyBuffer_Release, PyObject_GetBuffer
 from cpython.ref cimport Py_REFCNT
 from libc.math cimport NAN, fabs
 
+from ...machine.platform cimport reordered
+
 import numpy as np
 
 cdef extern from "Python.h":
@@ -91,28 +93,31 @@ cdef double[::1] cloned(const double[::1] source):
 
 cdef double largest(const double[::1] v) noexcept nogil:
     """The infinity norm, or NaN if an entry is NaN."""
-    cdef Index k, n = v.shape[0]
-    cdef double even = 0, odd = 0, even_sum = 0, odd_sum = 0
-    for k in range(0, n - 1, 2):
-        even = larger(even, fabs(v[k]))
-        odd = larger(odd, fabs(v[k + 1]))
-        even_sum += fabs(v[k])
-        odd_sum += fabs(v[k + 1])
-    if n % 2:
-        even = larger(even, fabs(v[n - 1]))
-        even_sum += fabs(v[n - 1])
-    return larger(even, odd) if even_sum + odd_sum >= 0 else NAN
+    cdef double most = 0, total = 0
+    if v.shape[0]:
+        find_norms(v.shape[0], &v[0], &most, &total)
+    return most if total >= 0 else NAN
+
+
+cdef reordered find_norms(Index count, const double *v, double *infinity_norm, double *one_norm) noexcept nogil:
+    cdef Index k
+    cdef double most = 0, total = 0
+    for k in range(count):
+        most, total = max(most, fabs(v[k])), total + fabs(v[k])
+    infinity_norm[0], one_norm[0] = most, total
 
 
 cdef double inner(const double[::1] u, const double[::1] v) noexcept nogil:
     """The inner product of u with the front of v."""
-    cdef Index k, n = u.shape[0]
-    cdef double a = 0, b = 0, c = 0, d = 0
-    for k in range(0, n - 3, 4):
-        a += u[k] * v[k]
-        b += u[k + 1] * v[k + 1]
-        c += u[k + 2] * v[k + 2]
-        d += u[k + 3] * v[k + 3]
-    for k in range(n - n % 4, n):
-        a += u[k] * v[k]
-    return (a + b) + (c + d)
+    cdef double total = 0
+    if u.shape[0]:
+        find_inner(u.shape[0], &u[0], &v[0], &total)
+    return total
+
+
+cdef reordered find_inner(Index count, const double *u, const double *v, double *product) noexcept nogil:
+    cdef Index k
+    cdef double total = 0
+    for k in range(count):
+        total += u[k] * v[k]
+    product[0] = total

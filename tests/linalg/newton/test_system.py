@@ -35,7 +35,7 @@ def factored(seed, quadratic, longest=30, left_out=0, threshold=0.0, backend="bu
     analysis.build()
     system.use(analysis.assembly, analysis.factorization)
     np.asarray(system.diagonal)[:] = np.diag(Q) + barrier
-    system.shift_by_rows()
+    system.shifts_by_rows = True
     shift_columns(system, RHO)
     assert system.factor(RHO, DELTA, threshold) == 0
     H = Q + np.diag(barrier + RHO)
