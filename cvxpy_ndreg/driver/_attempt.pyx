@@ -83,9 +83,9 @@ cdef class Attempt:
     cdef set_up(self, Problem reduced):
         options = self.options
         self.backend.clock.check()
-        scaling = Scaling(reduced, options.balancing)
-        self.form = StandardForm(reduced, scaling, BOX if options.is_published else INFINITY)
-        self.presolved.release_matrices()
+        box = BOX if options.is_published else INFINITY
+        self.form = StandardForm(reduced, Scaling(reduced, options.balancing), box)
+        self.presolved.release_data()
         cache = self.cache
         if cache.core is None or cache.core.backend != self.backend or not cache.core.reload(self.form):
             cache.core = None  # Frees the old factor before the new one is made.
@@ -139,8 +139,11 @@ cdef class Attempt:
         return start
 
     def is_solution(self, Point point):
-        self.last_offered = self.form.undo(point)
-        return self.verifier.accepts_solution(self.presolved.undo(self.last_offered))
+        point = self.form.undo(point)
+        if self.cache.is_kept:
+            self.last_offered = point
+        point = self.presolved.undo(point)
+        return self.verifier.accepts_solution(point)
 
     def is_certificate(self, Point point):
         return self.verifier.accepts_certificate(self.presolved.undo(self.form.undo(point), cost=0))

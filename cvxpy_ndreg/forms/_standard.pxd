@@ -12,15 +12,13 @@ cdef enum:
 
 @cython.final
 cdef class StandardForm:
-    cdef readonly Index m, n, structurals, curved, boxed, lowers, bounds, pairs, degree, first_free
+    cdef readonly Index m, n, rows, structurals, curved, boxed, lowers, bounds, pairs, degree, first_free
     cdef readonly Matrix A, Q
-    cdef readonly double[::1] b, c, q, side, unit
-    cdef readonly int[::1] source, cones
+    cdef readonly double[::1] b, c, q, side, unit, row_unit
+    cdef readonly int[::1] source, cones, is_boxed_in
     cdef int[::1] A_runs, Q_runs
     cdef readonly double offset, objective_unit
     cdef readonly bint is_linear
-    cdef readonly Problem problem
-    cdef readonly Scaling scaling
 
     cdef Index arrange(self, Problem p, bint boxes_free) except -1
     cdef void fill_columns(self, Problem p, Scaling scaling, double box) noexcept nogil

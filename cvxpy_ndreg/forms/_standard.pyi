@@ -6,6 +6,7 @@ from ._scaling import Scaling
 class StandardForm:
     m: int
     n: int
+    rows: int
     structurals: int
     curved: int
     boxed: int
@@ -21,13 +22,13 @@ class StandardForm:
     q: Reals
     side: Reals
     unit: Reals
+    row_unit: Reals
     source: Ints
+    is_boxed_in: Ints
     cones: Ints
     offset: float
     objective_unit: float
     is_linear: bool
-    problem: Problem
-    scaling: Scaling
     def __init__(self, p: Problem, scaling: Scaling, box: float = ...) -> None: ...
     def undo(self, scaled: Point) -> Point: ...
     def apply(self, point: Point) -> Point: ...

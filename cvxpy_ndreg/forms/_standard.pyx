@@ -14,7 +14,7 @@ from libc.math cimport INFINITY, fabs
 
 from ..linalg.sparse._matrix cimport allocate, entries, length
 from ..linalg.sparse._runs cimport find_runs
-from ..linalg.sparse._vectors cimport Index, ints, reals
+from ..linalg.sparse._vectors cimport Index, ints, reals, seldom_reals
 from ._problem cimport Point, Problem, zero_point
 from ._scaling cimport Scaling
 
@@ -34,17 +34,18 @@ cdef class StandardForm:
     """Minimize c'x + x'(Q + diag(q))x/2 + offset, subject to Ax = b, the bounds and the cones.
 
     Q has no diagonal, and q has `curved` entries. Column j is variable source[j] of the problem, in units of
-    unit[j], or the slack of row source[j] - structurals. Each large cone adds two empty columns and an empty
-    row, after all others, which hold its low-rank terms in the Newton system.
+    unit[j], or the slack of row source[j] - structurals. The problem's `rows` are in units of `row_unit`.
+    Each large cone adds two empty columns and an empty row, after all others, which hold its low-rank terms
+    in the Newton system.
 
     Pair k < boxed is the bound -x[k] >= side[k], and pair boxed + j is x[j] >= side[boxed + j]. The first
     `bounds` pairs are true bounds, and the others the cones' entries, with a side of 0.
-    A finite `box` confines the free variables to [-box, box].
+    A finite `box` confines the free variables to [-box, box], and `is_boxed_in` then marks them.
     """
 
     def __init__(self, Problem p, Scaling scaling, double box=INFINITY):
         cdef Index k, large = 0
-        self.structurals, self.problem, self.scaling, self.cones = p.n, p, scaling, p.cones
+        self.rows, self.structurals, self.cones = p.m, p.n, p.cones
         for k in range(p.cones.shape[0]):
             large += p.cones[k] > SMALL_CONE
         self.source = ints(p.n + p.m + 2 * large, NONE)
@@ -54,8 +55,9 @@ cdef class StandardForm:
         self.degree = self.bounds + p.cones.shape[0]
         self.A = allocate(self.m, self.n, entries(p.A) + slacks)
         self.Q = allocate(self.n, self.n, entries(p.Q))
-        self.b, self.c, self.q, self.unit = reals(self.m), reals(self.n), reals(self.n), reals(self.n)
-        self.side = reals(self.pairs)
+        self.b, self.c, self.unit, self.row_unit = reals(self.m), reals(self.n), reals(self.n), reals(p.m)
+        self.q, self.side = seldom_reals(self.n), seldom_reals(self.pairs)
+        self.is_boxed_in = ints(self.boxed if box < INFINITY else 0)
         self.objective_unit = scaling.primal * scaling.dual
         self.offset, self.is_linear = p.offset / self.objective_unit, entries(p.Q) == 0
         with nogil:
@@ -87,8 +89,9 @@ cdef class StandardForm:
         cdef Index i, j, k, e, count = 0
         cdef double lower, upper, factor
         for i in range(p.m):
+            self.row_unit[i] = scaling.primal / scaling.row[i]
             if p.row_lower[i] == p.row_upper[i]:
-                self.b[i] = p.row_lower[i] * scaling.row[i] / scaling.primal
+                self.b[i] = p.row_lower[i] / self.row_unit[i]
         for j in range(self.n):
             k = self.source[j]
             if k == NONE:
@@ -101,8 +104,10 @@ cdef class StandardForm:
             if lower == -INFINITY and upper < INFINITY:
                 lower, upper, factor = upper, lower, -factor
             self.unit[j] = factor * scaling.primal
-            if j < self.lowers:
+            if j < self.lowers and lower != 0:
                 self.side[self.boxed + j] = lower / self.unit[j] if lower > -INFINITY else -box
+            if j < self.boxed and upper == INFINITY:
+                self.is_boxed_in[j] = True
             if j < self.boxed:
                 self.side[j] = -upper / self.unit[j] if upper < INFINITY else -box
             if k < p.n:
@@ -146,11 +151,11 @@ cdef class StandardForm:
 
     def undo(self, Point scaled):
         """The point of the problem that this form was made from."""
-        cdef Point point = zero_point(self.problem.m, self.structurals)
+        cdef Point point = zero_point(self.rows, self.structurals)
         cdef Index i, j, k
         cdef double z
-        for i in range(self.problem.m):
-            point.y[i] = scaled.y[i] * self.scaling.row[i] * self.scaling.dual
+        for i in range(self.rows):
+            point.y[i] = scaled.y[i] * (self.objective_unit / self.row_unit[i])
         for j in range(self.n):
             k = self.source[j]
             if k == NONE:
@@ -167,8 +172,8 @@ cdef class StandardForm:
         cdef Point scaled = zero_point(self.m, self.n)
         cdef double[::1] activity = reals(self.m)
         cdef Index i, j, k, e
-        for i in range(self.problem.m):
-            scaled.y[i] = point.y[i] / (self.scaling.row[i] * self.scaling.dual)
+        for i in range(self.rows):
+            scaled.y[i] = point.y[i] * (self.row_unit[i] / self.objective_unit)
         for j in range(self.n):
             k = self.source[j]
             if 0 <= k < self.structurals:

@@ -16,7 +16,7 @@ cdef class Core:
     cdef readonly Analysis whole, analysis, precise
     cdef readonly NewtonSystem system
     cdef readonly Refinement newton
-    cdef readonly Iterate point, best
+    cdef readonly Iterate point
     cdef readonly Stepper stepper
     cdef public double most_extended_flops
 

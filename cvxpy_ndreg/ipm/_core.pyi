@@ -17,7 +17,6 @@ class Core:
     system: NewtonSystem
     newton: Refinement
     point: Iterate
-    best: Iterate
     stepper: Stepper
     most_extended_flops: float
     is_extended: bool

@@ -29,7 +29,7 @@ cdef class Core:
         self.allocate(cones)
 
     cdef int allocate(self, SecondOrderCones cones) except -1:
-        self.point, self.best = Iterate(self.form), Iterate(self.form)
+        self.point = Iterate(self.form)
         self.stepper = Stepper(self.point, self.newton, cones)
         return 0
 

@@ -16,7 +16,6 @@ cdef class Iterate:
     cdef readonly double primal_leverage, dual_leverage
 
     cpdef void measure(self) noexcept
-    cpdef void copy_from(self, Iterate other) noexcept
     cdef double allowed_residual(self, double partner_size) noexcept
     cdef void measure_all(self, StandardForm form) noexcept nogil
 

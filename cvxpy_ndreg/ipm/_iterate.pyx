@@ -14,7 +14,7 @@ from ..forms._problem cimport Point
 from ..forms._standard cimport StandardForm, column_of, direction_of
 from ..linalg.sparse._matrix cimport tail
 from ..linalg.sparse._runs cimport Run, add_dot, add_multiple, count_runs, run_at, unrolled
-from ..linalg.sparse._vectors cimport Index, assign, assign_at, larger, reals
+from ..linalg.sparse._vectors cimport Index, assign, assign_at, cloned, larger, reals
 from ..machine.platform cimport Unaliased, inlined, reordered
 
 # A residual is on the path while its effect on the gap is at most this many times μ.
@@ -66,12 +66,15 @@ cdef class Iterate:
         """The residual that the path allows, given the size of what multiplies it in the gap."""
         return LAG * self.mu / partner_size
 
-    cpdef void copy_from(self, Iterate other) noexcept:
-        """Take the other's variables, but not its measurements."""
-        assign(self.xy, other.xy)
-        assign(self.s, other.s)
-        assign(self.z, other.z)
-        self.kappa = other.kappa
+    def saved(self):
+        """A copy of xy, s and z."""
+        return cloned(self.xy), cloned(self.s), cloned(self.z)
+
+    def restore(self, saved):
+        """Take those variables again. They are not measured."""
+        assign(self.xy, saved[0])
+        assign(self.s, saved[1])
+        assign(self.z, saved[2])
 
     def point(self):
         return as_point(self.form, self.xy, self.z)

@@ -27,7 +27,9 @@ cdef class Stepper:
     cpdef double mu_after(self, double primal_step, double dual_step) noexcept
     cpdef Pair guarded_steps(self, double share, double least, double most) noexcept
     cdef double curvature_size(self) noexcept
-    cpdef void advance(self, double primal_step, double dual_step) noexcept
+    cpdef int advance(self, double primal_step, double dual_step) except -1
+    cdef Direction spare(self)
+    cdef tuple take_previous(self)
     cdef int aim(self, Direction d, double target, double second, bint refine) except -1 nogil
     cdef int solve(self, Direction d, bint refine) except -1 nogil
     cdef void limit(self, Direction d) noexcept nogil

@@ -15,7 +15,7 @@ from ..linalg.newton._refinement cimport Refinement
 from ..linalg.sparse._matrix cimport tail
 from ..linalg.sparse._runs cimport Run, add_dot, count_runs, run_at
 from ..linalg.sparse._vectors cimport Index, assign, clipped, inner, larger, smaller
-from ..machine.platform cimport Unaliased, reordered, vectorized
+from ..machine.platform cimport reordered, vectorized
 from ._iterate cimport Direction, Iterate, Limit, Pair, meet
 from .cones._cone cimport BLENDS, Band, Blends, meet_blends, push
 from .cones._orthant cimport Orthant
@@ -33,7 +33,19 @@ cdef class Stepper:
 
     def __init__(self, Iterate point, Refinement newton, SecondOrderCones cones):
         self.point, self.newton, self.orthant, self.cones = point, newton, Orthant(), cones
-        self.direction, self.trial = Direction(point.form), Direction(point.form)
+        self.direction = Direction(point.form)
+
+    cdef Direction spare(self):
+        """The trial holds nothing between steps but the previous iterate, so it can be given away or freed."""
+        if self.trial is None:
+            self.trial = Direction(self.point.form)
+        return self.trial
+
+    cdef tuple take_previous(self):
+        """The iterate before the last `advance`, as `Iterate.saved` would have given it."""
+        cdef Direction previous = self.trial
+        self.trial = None
+        return previous.dxy, previous.ds, previous.dz
 
     cpdef int scale(self) except -1:
         """Put diag(Q) + Θ⁻¹ in the Newton system."""
@@ -67,7 +79,7 @@ cdef class Stepper:
         """Gondzio's corrector, as the trial: after these steps, products should lie in [low, high]."""
         cdef Band band = Band(smaller(primal_step, 1), smaller(dual_step, 1), low, high)
         cdef Iterate w = self.point
-        cdef Direction d = self.direction, trial = self.trial
+        cdef Direction d = self.direction, trial = self.spare()
         cdef double product = (1 + band.primal_step * d.dtau) * (w.kappa + band.dual_step * d.dkappa)
         with nogil:
             trial.primal_share, trial.dual_share = d.primal_share, d.dual_share
@@ -193,20 +205,23 @@ cdef class Stepper:
         measure_curvature(self.point.form, tail(self.direction.dxy, 0), &size)
         return size
 
-    cpdef void advance(self, double primal_step, double dual_step) noexcept:
+    cpdef int advance(self, double primal_step, double dual_step) except -1:
+        """The new iterate is written into the trial's vectors, and the trial gets the old one's."""
         cdef Iterate w = self.point
-        cdef Direction d = self.direction
+        cdef Direction d = self.direction, new = self.spare()
         cdef Index k, n = w.form.n
         cdef double per_primal = 1 / (1 + primal_step * d.dtau), per_dual = 1 / (1 + dual_step * d.dtau)
         self.step_length = smaller(primal_step, dual_step)
         with nogil:
-            move(n, primal_step * per_primal, tail(d.dxy, 0), tail(w.xy, 0), &self.dx_size)
-            move(w.form.m, dual_step * per_dual, tail(d.dxy, n), tail(w.xy, n), &self.dy_size)
-            move_and_scale(w.form.pairs, primal_step, per_primal, tail(d.ds, 0), tail(w.s, 0))
-            move_and_scale(w.form.pairs, dual_step, per_dual, tail(d.dz, 0), tail(w.z, 0))
+            move(0, n, w.xy, primal_step * per_primal, d.dxy, new.dxy, &self.dx_size)
+            move(n, n + w.form.m, w.xy, dual_step * per_dual, d.dxy, new.dxy, &self.dy_size)
+            move_and_scale(w.s, primal_step, d.ds, per_primal, new.ds)
+            move_and_scale(w.z, dual_step, d.dz, per_dual, new.dz)
             for k in range(w.form.bounds, w.form.pairs):
-                w.xy[k - w.form.boxed] = w.s[k]
-            w.kappa = (w.kappa + dual_step * d.dkappa) * per_dual
+                new.dxy[k - w.form.boxed] = new.ds[k]
+        w.xy, w.s, w.z, new.dxy, new.ds, new.dz = new.dxy, new.ds, new.dz, w.xy, w.s, w.z
+        w.kappa = (w.kappa + dual_step * d.dkappa) * per_dual
+        return 0
 
 
 cdef double residual_effect(Iterate w, Direction d) noexcept nogil:
@@ -280,18 +295,18 @@ cdef inline double guarded(Limit limit, double other_step, double floor, double 
     return 1 / larger(limit.rate / clipped(part, least, most), 1)
 
 
-cdef reordered move(Index count, double step, const double *direction, Unaliased v, double *norm) noexcept nogil:
-    """Take the step, and give the direction's infinity norm."""
+cdef reordered move(Index first, Index end, const double[::1] v, double step, const double[::1] direction,
+                    double[::1] moved, double *norm) noexcept nogil:
+    """Take the step in a range of v, and give the infinity norm of that part of the direction."""
     cdef Index k
     cdef double size = 0
-    for k in range(count):
-        v[k] += step * direction[k]
-        size = max(size, fabs(direction[k]))
+    for k in range(first, end):
+        moved[k], size = v[k] + step * direction[k], max(size, fabs(direction[k]))
     norm[0] = size
 
 
-cdef vectorized move_and_scale(Index count, double step, double factor, const double *direction,
-                               Unaliased v) noexcept nogil:
+cdef vectorized move_and_scale(const double[::1] v, double step, const double[::1] direction, double factor,
+                               double[::1] moved) noexcept nogil:
     cdef Index k
-    for k in range(count):
-        v[k] = (v[k] + step * direction[k]) * factor
+    for k in range(v.shape[0]):
+        moved[k] = (v[k] + step * direction[k]) * factor

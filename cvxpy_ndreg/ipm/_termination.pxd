@@ -15,12 +15,14 @@ cdef class Termination:
     cdef double[3] lowest
     cdef double[PATIENCE] lengths
     cdef Index steps, idle
-    cdef bint was_refused
+    cdef bint was_refused, is_at_best
+    cdef object left_behind
 
     cpdef void measure(self) noexcept
     cdef double lead(self, double residual, double leverage) noexcept
     cpdef record(self, double primal_step, double dual_step, double threshold)
     cpdef check(self)
+    cdef int follow_best(self, double merit) except -1
     cpdef converged(self, double merit)
     cpdef bint has_stalled(self, double merit) except -1
     cdef bint finds_proof(self) except -1

@@ -84,13 +84,12 @@ cdef class Termination:
 
     cpdef check(self):
         cdef double merit = max(self.primal, self.dual, self.gap)
-        if not isfinite(self.primal + self.dual + self.gap + self.core.point.dual_objective):
+        cdef bint is_finite = isfinite(self.primal + self.dual + self.gap + self.core.point.dual_objective)
+        self.follow_best(merit if is_finite else INFINITY)
+        if not is_finite:
             return Ending.STALLED
         if (ending := self.converged(merit)) is not None:
             return ending
-        if merit < self.best_merit:
-            self.best_merit = merit
-            self.core.best.copy_from(self.core.point)
         if self.steps and self.finds_proof():
             return Ending.DISPROVED
         if self.steps >= self.iterations:
@@ -98,9 +97,18 @@ cdef class Termination:
         self.core.clock.check()
         return Ending.STALLED if self.has_stalled(merit) else None
 
+    cdef int follow_best(self, double merit) except -1:
+        """The best iterate is nearly always the latest. It takes memory of its own only while it is not."""
+        if merit < self.best_merit:
+            self.best_merit, self.is_at_best, self.left_behind = merit, True, None
+        elif self.is_at_best:
+            self.is_at_best, self.left_behind = False, self.core.stepper.take_previous()
+        return 0
+
     cpdef converged(self, double merit):
         if self.complementarity > self.tol or merit > NEARLY * self.tol:
             return None
+        self.core.stepper.trial = None  # It makes way for the copies that the check needs.
         if self.checks.is_solution(self.core.point.point()):
             return Ending.SOLVED
         if merit <= self.tol:
@@ -147,4 +155,8 @@ cdef class Termination:
                 or (has_ray and any(map(self.checks.is_ray, points))))
 
     def offer_best(self):
-        return self.best_merit < INFINITY and self.checks.is_solution(self.core.best.point())
+        """Go back to the best iterate, if there is one, and tell whether it is a solution."""
+        if self.left_behind is not None:
+            self.core.point.restore(self.left_behind)
+            self.is_at_best, self.left_behind = True, None
+        return self.is_at_best and self.checks.is_solution(self.core.point.point())

@@ -21,8 +21,7 @@ def has_shortcut(core: Core) -> bool:
 
 def take_shortcut(core: Core, termination: Termination) -> bool:
     """Tell whether it led to a solution. If not, the iterate is put back as it was."""
-    core.best.copy_from(core.point)
-    last = math.inf
+    start, last = core.point.saved(), math.inf
     for wrong in guesses(core, ROUNDS):
         termination.measure()
         termination.record(1.0, 1.0, DELTA)
@@ -33,5 +32,5 @@ def take_shortcut(core: Core, termination: Termination) -> bool:
             break
         last = wrong
         core.backend.clock.check()
-    core.point.copy_from(core.best)
+    core.point.restore(start)
     return False

@@ -15,7 +15,7 @@ Z_DEPTH, S_DEPTH = 1e3, 0.1
 
 
 class Homogeneous(Mehrotra):
-    """Goes on from the best iterate, pulled inside by the root of its `error`, as a warm start is."""
+    """Goes on from the present iterate, pulled inside by the root of its `error`, as a warm start is."""
 
     def __init__(self, core: Core, error: float) -> None:
         super().__init__(core)
@@ -23,7 +23,6 @@ class Homogeneous(Mehrotra):
 
     def start(self) -> None:
         core, w = self.core, self.core.point
-        w.copy_from(core.best)
         w.measure()
         s_size, z_size = typical_sizes(w)
         recentre(core.stepper, S_DEPTH * self.depth * s_size, Z_DEPTH * self.depth * z_size)

@@ -24,9 +24,7 @@ LEAST_MARGIN = 1e-2
 class Paper(Method):
     def __init__(self, core: Core) -> None:
         self.core, form = core, core.form
-        p, source = form.problem, np.asarray(form.source[: form.boxed])
-        is_free = np.r_[np.isinf(p.lower) & np.isinf(p.upper), np.zeros(p.m, bool)]
-        columns = np.flatnonzero(is_free[source])
+        columns = np.flatnonzero(np.asarray(form.is_boxed_in))
         self.boxes = np.r_[columns, form.boxed + columns]  # Their pairs.
         self.sigma = FIRST_SIGMA
 
@@ -86,11 +84,8 @@ def meets_published_test(core: Core, tol: float) -> bool:
         return False
     residual, unit = np.asarray(w.residual), np.asarray(form.unit)
     # The paper's standard form has rows for the bounds, and the slacks are in their rows' units.
-    row_unit, bound_unit = (
-        form.scaling.primal / np.asarray(form.scaling.row),
-        np.r_[unit[: form.boxed], unit[: form.lowers]],
-    )
+    row_unit, bound_unit = np.asarray(form.row_unit), np.r_[unit[: form.boxed], unit[: form.lowers]]
     primal = np.r_[residual[form.n :] * row_unit, w.bound_residual * bound_unit]
     b = np.r_[form.b * row_unit, form.side * bound_unit]
-    dual = residual[: form.n] / unit * form.objective_unit
-    return bool(norm(primal) <= tol * (norm(b) + 1) and norm(dual) <= tol * (norm(form.problem.c) + 1))
+    dual, c = (v / unit * form.objective_unit for v in (residual[: form.n], np.asarray(form.c)))
+    return bool(norm(primal) <= tol * (norm(b) + 1) and norm(dual) <= tol * (norm(c) + 1))

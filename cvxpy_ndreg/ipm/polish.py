@@ -21,7 +21,7 @@ WORTH_POLISHING = 1e-5
 
 
 def finish(termination: Termination, ending: Ending) -> None:
-    """Make the most of the last iterate, or of the best.
+    """Make the most of the last iterate, or of the best. A run that has stalled is left at the best.
 
     An LP has a strictly complementary solution, so only a QP can be solved and leave a pair undecided.
     """
@@ -32,9 +32,10 @@ def finish(termination: Termination, ending: Ending) -> None:
     elif ending is not Ending.DISPROVED:
         is_solved = termination.offer_best()
         if ending is Ending.STALLED and not is_solved and termination.best_merit < WORTH_POLISHING:
-            core.point.copy_from(core.best)
+            best = core.point.saved()
             core.point.measure()
             polish(core, termination.checks.is_solution)
+            core.point.restore(best)
 
 
 def guesses(core: Core, rounds: int) -> Iterator[int]:

@@ -5,7 +5,8 @@ from libc.math cimport INFINITY, fabs, isfinite
 from ..forms._problem cimport Point
 from ..linalg.sparse._vectors cimport Index, clipped
 from ._costless cimport project_column
-from ._model cimport COUPLED, FIXED_COLUMN, NONE, PENDING, REMOVED, SEPARABLE, Model, Tape, reaches
+from ._model cimport COUPLED, NONE, PENDING, REMOVED, SEPARABLE, Model, reaches
+from ._tape cimport FIXED_COLUMN, Tape
 
 
 cdef int reduce_column(Model model, Index j, bint thorough) except -1 nogil:
@@ -51,15 +52,15 @@ cdef int fix(Model model, Index j, double x) except -1 nogil:
         for p in range(model.Q.start[j], model.Q.start[j + 1]):
             k = model.Q.index[p]
             if model.column_state[k] != REMOVED:
-                model.tape.push(k)
+                model.tape.push_index(k)
                 model.tape.push(model.Q.value[p])
                 count += 1
                 model.c[k] += model.Q.value[p] * x
                 model.column_state[k] = PENDING
-    model.tape.push(count)
+    model.tape.push_index(count)
     model.tape.push(model.c[j] + model.q[j] * x)
     model.tape.push(x)
-    model.tape.push(j)
+    model.tape.push_index(j)
     return model.tape.seal(FIXED_COLUMN)
 
 

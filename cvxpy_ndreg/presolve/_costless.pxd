@@ -2,7 +2,8 @@ from libc.math cimport isfinite
 
 from ..forms._problem cimport Point
 from ..linalg.sparse._vectors cimport Index
-from ._model cimport Model, Tape
+from ._model cimport Model
+from ._tape cimport Tape
 
 cdef enum:
     # A variable that is put back may take half the room of the next, so a long chain would end on a bound.

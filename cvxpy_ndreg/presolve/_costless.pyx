@@ -9,7 +9,8 @@ from libc.math cimport INFINITY, NAN, fabs, isfinite
 
 from ..forms._problem cimport Point
 from ..linalg.sparse._vectors cimport Index, clipped, larger, smaller
-from ._model cimport NONE, PENDING, PROJECTION, Model, Tape
+from ._model cimport NONE, PENDING, Model
+from ._tape cimport PROJECTION, Tape
 
 
 cdef int project_column(Model model, Index j) except -1 nogil:
@@ -24,10 +25,10 @@ cdef int project_column(Model model, Index j) except -1 nogil:
         widen_row(model, e)
         e = model.after(e)
     model.remove_column(j)
-    model.tape.push(count)
+    model.tape.push_index(count)
     model.tape.push(model.upper[j])
     model.tape.push(model.lower[j])
-    model.tape.push(j)
+    model.tape.push_index(j)
     return model.tape.seal(PROJECTION)
 
 
@@ -46,7 +47,7 @@ cdef int widen_row(Model model, Index e) except -1 nogil:
     model.tape.push(model.row_upper[i])
     model.tape.push(model.row_lower[i])
     model.tape.push(a)
-    model.tape.push(i)
+    model.tape.push_index(i)
     model.row_lower[i] -= larger(first, second)
     model.row_upper[i] -= smaller(first, second)
     model.row_shift[i] = NAN

@@ -4,6 +4,7 @@ from libc.math cimport INFINITY, fabs
 from ..forms._problem cimport Point, Problem
 from ..linalg.sparse._matrix cimport Matrix
 from ..linalg.sparse._vectors cimport Index, larger, smaller
+from ._tape cimport Tape
 
 cdef enum:
     NONE = -1
@@ -20,51 +21,12 @@ cdef enum Kind:
     CONE_HEAD = 2
     CONE_TAIL = 3
 
-cdef enum Rule:
-    FIXED_COLUMN
-    PROJECTION
-    SINGLETON_ROW
-    FORCING_ROW
-    PARALLEL_ROW
-    PARALLEL_COLUMN
-    SUBSTITUTION
-    INHERITED_BOUNDS
-    SLACK
-    ROW_DIFFERENCE
-
 cdef enum Sides:
     LOWER = 1
     UPPER = 2
 
 cdef struct Interval:
     double lower, upper
-
-
-@cython.final
-cdef class Tape:
-    cdef double[::1] items
-    cdef Index size
-
-    cdef int grow(self) except -1 nogil
-    cdef double pop_product(self, const double[::1] v) noexcept nogil
-
-    cdef inline int push(self, double item) except -1 nogil:
-        if self.size == self.items.shape[0]:
-            self.grow()
-        self.items[self.size] = item
-        self.size += 1
-        return 0
-
-    cdef inline int seal(self, Rule rule) except -1 nogil:
-        """End a record with the name of its rule."""
-        return self.push(<int> rule)
-
-    cdef inline double pop(self) noexcept nogil:
-        self.size -= 1
-        return self.items[self.size]
-
-    cdef inline Index pop_index(self) noexcept nogil:
-        return <Index> self.pop()
 
 
 @cython.final

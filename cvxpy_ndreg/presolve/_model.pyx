@@ -1,9 +1,4 @@
-"""The problem while the rules work on it, and the tape on which they record how to undo their work.
-
-Undoing runs backwards. At each record, the point solves the problem as it stood just after that rule,
-and is made to solve it as it stood just before. `cost` and `side` weigh the objective and the sides:
-both are 1 for a solution, cost is 0 for a Farkas certificate, and side is 0 for a ray.
-"""
+"""The problem while the rules work on it."""
 
 cimport cython
 from libc.limits cimport INT_MAX
@@ -12,32 +7,12 @@ from libc.math cimport INFINITY, fabs
 from ..forms._problem cimport Problem, zero_point
 from ..linalg.sparse._matrix cimport Matrix, entries, length
 from ..linalg.sparse._vectors cimport Index, assign, cloned, ints, larger, offsets, reals, smaller
+from ._tape cimport Tape
 
 # The rules that may read a row or a column again and again stop after this many readings of the matrix.
 cdef Index ALLOWANCE = 50
 # A row starts with room for this many more entries: the two parts of an absolute value.
 cdef Index SPARE = 2
-
-
-@cython.final
-cdef class Tape:
-    """A stack of numbers. Indices are stored as doubles, which hold them exactly."""
-
-    def __cinit__(self):
-        self.items = reals(32)
-
-    cdef int grow(self) except -1 nogil:
-        with gil:
-            self.items = more_reals(self.items, 4 * self.size)
-        return 0
-
-    cdef double pop_product(self, const double[::1] v) noexcept nogil:
-        """Pop a sparse vector, pushed as (index, value) pairs and their count, and multiply it by v."""
-        cdef double value, total = 0
-        for _ in range(self.pop_index()):
-            value = self.pop()
-            total += value * v[self.pop_index()]
-        return total
 
 
 cdef double[::1] more_reals(double[::1] items, Index size):
@@ -171,17 +146,17 @@ cdef class Model:
         cdef Index e
         for e in range(self.row_start[i], self.row_end[i]):
             if self.value[e] != 0:
-                self.tape.push(self.column[e])
+                self.tape.push_index(self.column[e])
                 self.tape.push(self.value[e])
-        return self.tape.push(self.row_count[i])
+        return self.tape.push_index(self.row_count[i])
 
     cdef int push_column(self, Index j) except -1 nogil:
         cdef Index e = self.first(j)
         while e != NONE:
-            self.tape.push(self.row[e])
+            self.tape.push_index(self.row[e])
             self.tape.push(self.value[e])
             e = self.after(e)
-        return self.tape.push(self.column_count[j])
+        return self.tape.push_index(self.column_count[j])
 
     cdef int blame(self, Index i, double multiplier) except -1 nogil:
         """Add row i to a Farkas certificate of the present problem. The rules stop once there is one."""

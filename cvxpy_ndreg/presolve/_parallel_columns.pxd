@@ -1,5 +1,6 @@
 from ..forms._problem cimport Point
-from ._model cimport Model, Tape
+from ._model cimport Model
+from ._tape cimport Tape
 
 
 cdef int merge_parallel_columns(Model model) except -1 nogil

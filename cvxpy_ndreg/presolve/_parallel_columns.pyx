@@ -12,7 +12,8 @@ from ..linalg.sparse._vectors cimport Index, clipped, larger, smaller
 from ._columns cimport fix
 from ._costless cimport DEEPEST, inside, weighed
 from ._hashing cimport clear_table, key_of, mixed, slot_of, weight_of
-from ._model cimport NONE, PARALLEL_COLUMN, PENDING, REMOVED, Interval, Model, Tape, agrees, between
+from ._model cimport NONE, PENDING, REMOVED, Interval, Model, agrees, between
+from ._tape cimport PARALLEL_COLUMN, Tape
 
 # A sum of variables in units this far apart would lose the digits of one.
 cdef double WIDEST_RATIO = 1e4
@@ -110,8 +111,8 @@ cdef int merge(Model model, Index j, Index k, double ratio) except -1 nogil:
     model.tape.push(model.upper[j])
     model.tape.push(model.lower[j])
     model.tape.push(ratio)
-    model.tape.push(k)
-    model.tape.push(j)
+    model.tape.push_index(k)
+    model.tape.push_index(j)
     model.lower[j] += term.lower
     model.upper[j] += term.upper
     model.depth[j], model.column_state[j] = max(model.depth[j], model.depth[k]) + 1, PENDING

@@ -6,9 +6,8 @@ from libc.stdint cimport uint64_t
 from ..forms._problem cimport Point
 from ..linalg.sparse._vectors cimport Index, larger, smaller
 from ._hashing cimport clear_table, key_of, mixed, slot_of, weight_of
-from ._model cimport (
-    NONE, PARALLEL_ROW, PENDING, Interval, Model, Tape, agrees, between, exceeds, narrow, pushes_on, reaches,
-)
+from ._model cimport NONE, PENDING, Interval, Model, agrees, between, exceeds, narrow, pushes_on, reaches
+from ._tape cimport PARALLEL_ROW, Tape
 
 
 cdef int merge_parallel_rows(Model model) except -1 nogil:
@@ -76,13 +75,13 @@ cdef int merge(Model model, Index i, Index k, double ratio) except -1 nogil:
     if exceeds(model.row_lower[i], upper, size + fabs(upper)):
         model.blame(i, 1)
         return model.blame(k, -1 / ratio)
-    model.tape.push(narrow(&model.row_lower[i], &model.row_upper[i], sides))
+    model.tape.push_index(narrow(&model.row_lower[i], &model.row_upper[i], sides))
     if reaches(model.row_lower[i], model.row_upper[i], smaller(fabs(lower), fabs(upper))):
         model.row_upper[i] = model.row_lower[i]
     model.row_size[i], model.row_state[i] = size, PENDING
     model.tape.push(ratio)
-    model.tape.push(k)
-    model.tape.push(i)
+    model.tape.push_index(k)
+    model.tape.push_index(i)
     model.remove_row(k)
     return model.tape.seal(PARALLEL_ROW)
 

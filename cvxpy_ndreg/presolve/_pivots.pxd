@@ -1,6 +1,7 @@
 from ..forms._problem cimport Point
 from ..linalg.sparse._vectors cimport Index
-from ._model cimport Model, Tape
+from ._model cimport Model
+from ._tape cimport Tape
 
 
 cdef int substitute_doubleton(Model model, Index i) except -1 nogil

@@ -5,11 +5,10 @@ from libc.math cimport fabs, isfinite, isnan
 from ..forms._problem cimport Point
 from ..linalg.sparse._vectors cimport Index
 from ._implied cimport is_implied_free
-from ._model cimport (
-    INHERITED_BOUNDS, NONE, SEARCHED, SEPARABLE, SETTLED, Interval, Model, Tape, between, pushes_on,
-)
+from ._model cimport NONE, SEARCHED, SEPARABLE, SETTLED, Interval, Model, between, pushes_on
 from ._slacks cimport add_slack
 from ._substitution cimport fills_at_most, is_safe_pivot, substitute
+from ._tape cimport INHERITED_BOUNDS, Tape
 
 # See `loses_digits`.
 cdef double HEAVIEST_SQUARE = 10
@@ -28,13 +27,16 @@ cdef int substitute_doubleton(Model model, Index i) except -1 nogil:
         stays, goes = goes, stays
         if not can_go(model, goes, stays):
             return 0
+    cdef int sides = 0
     if not model.is_in_cone(model.column[stays]):
-        model.tape.push(model.tighten(model.column[stays], inherited(model, goes, stays)))
+        sides = model.tighten(model.column[stays], inherited(model, goes, stays))
+    if sides:
+        model.tape.push_index(sides)
         model.tape.push(model.value[goes])
         model.tape.push(model.value[stays])
-        model.tape.push(model.column[goes])
-        model.tape.push(model.column[stays])
-        model.tape.push(i)
+        model.tape.push_index(model.column[goes])
+        model.tape.push_index(model.column[stays])
+        model.tape.push_index(i)
         model.tape.seal(INHERITED_BOUNDS)
     return substitute(model, goes)
 

@@ -7,10 +7,7 @@ from ..linalg.sparse._vectors cimport Index, assign, clipped
 from ._columns cimport reduce_column, undo_fixed_column
 from ._costless cimport undo_projection
 from ._implied cimport drop_implied_bounds, drop_implied_rows
-from ._model cimport (
-    FIXED_COLUMN, FORCING_ROW, INHERITED_BOUNDS, PARALLEL_COLUMN, PARALLEL_ROW, PENDING, PROJECTION,
-    ROW_DIFFERENCE, SETTLED, SINGLETON_ROW, SLACK, SUBSTITUTION, Model, Tape,
-)
+from ._model cimport PENDING, SETTLED, Model
 from ._parallel_columns cimport merge_parallel_columns, undo_parallel_column
 from ._parallel_rows cimport merge_parallel_rows, undo_parallel_row
 from ._pivots cimport (
@@ -20,6 +17,10 @@ from ._remainder cimport remainder, remaining_columns, remaining_rows
 from ._rows cimport reduce_row, undo_forcing_row, undo_singleton_row
 from ._slacks cimport fill_in_slacks, pool_multipliers, split_absolute_values, undo_row_difference, undo_slack
 from ._substitution cimport undo_substitution
+from ._tape cimport (
+    FIXED_COLUMN, FORCING_ROW, INHERITED_BOUNDS, PARALLEL_COLUMN, PARALLEL_ROW, PROJECTION, ROW_DIFFERENCE,
+    SINGLETON_ROW, SLACK, SUBSTITUTION, Tape,
+)
 
 # A long chain of reductions could otherwise take a sweep for each link.
 cdef Index SWEEPS = 20
@@ -75,10 +76,11 @@ cdef class Presolved:
             point.y[self.rows[k]] = reduced.y[k]
         return self.rewound(point, cost, side)
 
-    def release_matrices(self):
-        """Free the reduced problem's own A and Q, which undoing does not need."""
+    def release_data(self):
+        """Free all of the reduced problem but its bounds, which undoing needs."""
         if self.problem is not self.original:
             self.problem.A = self.problem.Q = None
+            self.problem.c = self.problem.row_lower = self.problem.row_upper = None
 
     def overlay(self, Point reduced, Point point):
         """Write the entries of a reduced point over those of the original's, for `restrict` to find."""

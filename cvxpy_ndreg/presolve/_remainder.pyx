@@ -33,7 +33,7 @@ cdef Problem remainder(Model model, Problem original, const int[::1] rows, const
     if not (model.removed or model.loosened):
         return original
     # What only the rules need makes way for the copy.
-    model.row = model.below = model.top = model.table = None
+    model.row = model.below = model.top = model.table = model.tightened = model.depth = model.measured = None
     model.keys = None
     model.low = model.high = model.spread = model.extremes = model.row_size = model.row_shift = None
     cdef Matrix A = remaining_matrix(model, rows, columns) if model.removed else original.A

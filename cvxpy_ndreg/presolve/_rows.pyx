@@ -6,9 +6,8 @@ from ..forms._problem cimport Point
 from ..linalg.sparse._vectors cimport Index, larger
 from ._columns cimport fix
 from ._implied cimport Activity, measure
-from ._model cimport (
-    FORCING_ROW, PENDING, SINGLETON_ROW, Interval, Model, Tape, between, exceeds, pushes_on, reaches,
-)
+from ._model cimport PENDING, Interval, Model, between, exceeds, pushes_on, reaches
+from ._tape cimport FORCING_ROW, SINGLETON_ROW, Tape
 
 
 cdef int reduce_row(Model model, Index i, bint thorough) except -1 nogil:
@@ -57,10 +56,10 @@ cdef int make_bound(Model model, Index i) except -1 nogil:
         if model.cone_implies(j, bounds):
             model.remove_row(i)
         return 0
-    model.tape.push(model.tighten(j, bounds))
+    model.tape.push_index(model.tighten(j, bounds))
     model.tape.push(a)
-    model.tape.push(j)
-    model.tape.push(i)
+    model.tape.push_index(j)
+    model.tape.push_index(i)
     model.remove_row(i)
     model.tape.seal(SINGLETON_ROW)
     # Fixing it at once lets one sweep solve a whole triangular system.
@@ -86,7 +85,7 @@ cdef int force(Model model, Index i, double sign) except -1 nogil:
             model.upper[j], model.column_state[j] = model.lower[j], PENDING
     model.push_row(i)
     model.tape.push(sign)
-    model.tape.push(i)
+    model.tape.push_index(i)
     model.remove_row(i)
     return model.tape.seal(FORCING_ROW)
 

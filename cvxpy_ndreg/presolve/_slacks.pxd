@@ -1,7 +1,8 @@
 from ..forms._problem cimport Point
 from ..linalg.sparse._matrix cimport Matrix
 from ..linalg.sparse._vectors cimport Index
-from ._model cimport Model, Tape
+from ._model cimport Model
+from ._tape cimport Tape
 
 
 cdef int add_slack(Model model, Index i, double size, Index twin, double ratio) except -1 nogil

@@ -11,8 +11,9 @@ from libc.math cimport INFINITY, fabs, isfinite, isnan
 from ..forms._problem cimport Point
 from ..linalg.sparse._matrix cimport Matrix, add_column, tail
 from ..linalg.sparse._vectors cimport Index, reals
-from ._model cimport NONE, ROW_DIFFERENCE, SLACK, Model, Tape, agrees
+from ._model cimport NONE, Model, agrees
 from ._substitution cimport substitute
+from ._tape cimport ROW_DIFFERENCE, SLACK, Tape
 
 # A variable in more rows is taken to be shared, as that of a maximum norm is.
 cdef Index MOST_ROWS = 4
@@ -21,7 +22,8 @@ cdef double MOST_LOPSIDED = 1e4
 
 cdef struct Slack:
     # The original row's activity is base + weight * slack. The row was subtracted from `twin`, `ratio` times.
-    double row, base, weight, twin, ratio
+    int row, twin
+    double base, weight, ratio
 
 
 cdef int add_slack(Model model, Index i, double size, Index twin, double ratio) except -1 nogil:
@@ -36,14 +38,14 @@ cdef int add_slack(Model model, Index i, double size, Index twin, double ratio) 
     model.make_room(i, 1)
     model.append(i, s, -weight)
     model.touch_row(i)
-    model.slacks.push(i)
+    model.slacks.push_index(i)
+    model.slacks.push_index(twin)
     model.slacks.push(model.row_shift[i] + b)
     model.slacks.push(weight)
-    model.slacks.push(twin)
     model.slacks.push(ratio)
     model.tape.push(weight)
-    model.tape.push(s)
-    model.tape.push(i)
+    model.tape.push_index(s)
+    model.tape.push_index(i)
     return model.tape.seal(SLACK)
 
 
@@ -143,8 +145,8 @@ cdef int split(Model model, Index e, Index f, double ratio) except -1 nogil:
     model.append(k, p, in_twin)
     model.shift_row(k, ratio * model.row_lower[i])
     model.tape.push(ratio)
-    model.tape.push(k)
-    model.tape.push(i)
+    model.tape.push_index(k)
+    model.tape.push_index(i)
     model.tape.seal(ROW_DIFFERENCE)
     return substitute(model, model.entry(k, t))
 
@@ -155,26 +157,26 @@ cdef void undo_row_difference(Tape tape, Point point) noexcept nogil:
 
 
 cdef inline Index count_of(Tape slacks) noexcept:
-    return slacks.size * sizeof(double) // sizeof(Slack)
+    return slacks.size * sizeof(int) // sizeof(Slack)
 
 
 cdef void fill_in_slacks(Tape slacks, Matrix A, Point point):
     """Set x and z for the slacks, which follow the original's columns, from the rest of the point."""
-    cdef Slack *listed = <Slack *> &slacks.items[0]
+    cdef Slack *listed = <Slack *> slacks.words
     cdef double[::1] activity = reals(A.rows)
     cdef Index i, j, s
     for j in range(A.columns):
         add_column(A, j, point.x[j], tail(activity, 0))
     for s in range(count_of(slacks)):
-        i = <Index> listed[s].row
+        i = listed[s].row
         point.x[A.columns + s] = (activity[i] - listed[s].base) / listed[s].weight
         point.z[A.columns + s] = point.y[i] * listed[s].weight
 
 
 cdef void pool_multipliers(Tape slacks, Point point, double sign) noexcept:
     """Make the multipliers of an absolute value's rows into that of its equation (sign 1), or back (-1)."""
-    cdef Slack *listed = <Slack *> &slacks.items[0]
+    cdef Slack *listed = <Slack *> slacks.words
     cdef Index s
     for s in range(count_of(slacks)):
         if listed[s].twin != NONE:
-            point.y[<Index> listed[s].row] += sign * listed[s].ratio * point.y[<Index> listed[s].twin]
+            point.y[listed[s].row] += sign * listed[s].ratio * point.y[listed[s].twin]

@@ -8,7 +8,8 @@ from libc.math cimport fabs
 
 from ..forms._problem cimport Point
 from ..linalg.sparse._vectors cimport Index, larger
-from ._model cimport NONE, SUBSTITUTION, Model, Tape, sum_or_zero
+from ._model cimport NONE, Model, sum_or_zero
+from ._tape cimport SUBSTITUTION, Tape
 
 # Entries, and the errors of the variables, may be scaled up or down by this much over a whole chain of
 # substitutions. spread[j] is how much of that has been used on the way to column j.
@@ -100,8 +101,8 @@ cdef int substitute(Model model, Index pivot) except -1 nogil:
     model.tape.push(model.c[j])
     model.tape.push(b)
     model.tape.push(a)
-    model.tape.push(j)
-    model.tape.push(i)
+    model.tape.push_index(j)
+    model.tape.push_index(i)
     if model.column_count[j]:
         eliminate(model, i, j, a)
     model.remove_row(i)

@@ -4,10 +4,16 @@ cimport cython
 from libc.math cimport INFINITY, fabs, isfinite, sqrt
 
 from ..forms._problem cimport Point, Problem
-from ..linalg.sparse._vectors cimport Index, clear, clipped, larger, largest, reals, smaller
+from ..ipm.cones._jordan cimport tail_norm
+from ..linalg.sparse._vectors cimport Index, clipped, larger, largest, reals, smaller
 
 # The share of its terms by which a sum may be off through rounding alone.
 cdef double ROUNDING = 1e-14
+
+
+cdef struct Row:
+    # The sum of its terms, that of their magnitudes, and its largest coefficient.
+    double activity, size, most
 
 
 @cython.final
@@ -25,31 +31,13 @@ cdef class Checker:
 
     cdef Problem p
     cdef Index rows  # Those that are not a cone's.
-    cdef double[::1] row_unit, column_unit, activity, row_size
     cdef readonly double cost_unit, largest_cost
     cdef readonly double objective, primal, dual, gap
     cdef readonly double absolute, signed_gap  # Unscaled: the largest residual, and primal minus dual.
 
     def __init__(self, Problem p):
-        cdef Index i, j, e
-        cdef double most
-        self.p, self.row_unit, self.activity, self.row_size = p, reals(p.m), reals(p.m), reals(p.m)
-        self.column_unit, self.rows = reals(p.n), p.m - (p.n - p.first_cone)
-        with nogil:
-            self.largest_cost = largest(p.c)
-            self.cost_unit = unit(larger(self.largest_cost, largest(p.Q.value[:p.Q.start[p.n]])))
-            for j in range(p.first_cone):
-                most = 0
-                for e in range(p.Q.start[j], p.Q.start[j + 1]):
-                    most = larger(most, fabs(p.Q.value[e]))
-                most = larger(sqrt(most), fabs(p.c[j]))
-                for e in range(p.A.start[j], p.A.start[j + 1]):
-                    i = p.A.index[e]
-                    self.row_unit[i] = larger(self.row_unit[i], fabs(p.A.value[e]))
-                    most = larger(most, fabs(p.A.value[e]))
-                self.column_unit[j] = smaller(unit(most), self.cost_unit)
-            for i in range(self.rows):
-                self.row_unit[i] = unit(self.row_unit[i])
+        self.p, self.rows, self.largest_cost = p, p.m - (p.n - p.first_cone), largest(p.c)
+        self.cost_unit = unit(larger(self.largest_cost, largest(p.Q.value[:p.Q.start[p.n]])))
 
     def measure(self, Point point, bint settle=True):
         """Set the errors, and return the largest of the relative ones.
@@ -57,19 +45,18 @@ cdef class Checker:
         First x is moved within its bounds, and multipliers without a side are zeroed. If `settle` is set, a
         z that stands above its column's residual absorbs it.
         """
+        cdef double[::1] sums = reals(3 * self.p.m + 1)
         with nogil:
-            self.measure_point(self.p, point, settle)
+            self.measure_point(self.p, point, settle, <Row *> &sums[0])
         if not isfinite(self.primal + self.dual + self.gap + self.objective):
             return INFINITY
         return max(self.primal, self.dual, self.gap)
 
-    cdef void measure_point(self, Problem p, Point point, bint settle) noexcept nogil:
+    cdef void measure_point(self, Problem p, Point point, bint settle, Row *row) noexcept nogil:
         cdef Index i, j, e
-        cdef double x, z, term, wanted, size, miss, leverage = 0
+        cdef double x, z, term, wanted, size, miss, most, leverage = 0
         cdef long double Qx, slope = 0, curvature = 0, support = 0
         self.primal = self.dual = self.absolute = 0
-        clear(self.activity)
-        clear(self.row_size)
         for j in range(p.n):
             point.x[j] = clipped(point.x[j], p.lower[j], p.upper[j])
         self.admit_cones(p, point)
@@ -77,17 +64,22 @@ cdef class Checker:
             point.y[i] = admissible(point.y[i], p.row_lower[i], p.row_upper[i])
             support += side_term(point.y[i], p.row_lower[i], p.row_upper[i])
         for j in range(p.first_cone):
-            x, Qx, wanted, size = point.x[j], 0, 0, self.column_unit[j] + fabs(p.c[j])
+            x, Qx, wanted, size, most = point.x[j], 0, 0, fabs(p.c[j]), 0
             for e in range(p.Q.start[j], p.Q.start[j + 1]):
                 Qx += <long double> p.Q.value[e] * point.x[p.Q.index[e]]
                 size += fabs(p.Q.value[e] * point.x[p.Q.index[e]])
+                most = larger(most, fabs(p.Q.value[e]))
+            most = larger(sqrt(most), fabs(p.c[j]))
             for e in range(p.A.start[j], p.A.start[j + 1]):
                 i = p.A.index[e]
                 term = p.A.value[e] * point.y[i]
                 wanted += term
                 size += fabs(term)
-                self.activity[i] += p.A.value[e] * x
-                self.row_size[i] += fabs(p.A.value[e] * x)
+                most = larger(most, fabs(p.A.value[e]))
+                row[i].activity += p.A.value[e] * x
+                row[i].size += fabs(p.A.value[e] * x)
+                row[i].most = larger(row[i].most, fabs(p.A.value[e]))
+            size += smaller(unit(most), self.cost_unit)
             wanted = Qx + p.c[j] - wanted
             z = admissible(point.z[j], p.lower[j], p.upper[j])
             if settle and fabs(wanted - z) < fabs(z):
@@ -99,12 +91,12 @@ cdef class Checker:
             slope += <long double> p.c[j] * x
             curvature += Qx * x
             support += side_term(z, p.lower[j], p.upper[j])
-        leverage += self.measure_cones(p, point)
+        leverage += self.measure_cones(p, point, row)
         for i in range(self.rows):
-            miss = fabs(self.activity[i] - clipped(self.activity[i], p.row_lower[i], p.row_upper[i]))
-            self.primal = larger(self.primal, miss / (self.row_unit[i] + self.row_size[i]))
+            miss = fabs(row[i].activity - clipped(row[i].activity, p.row_lower[i], p.row_upper[i]))
+            self.primal = larger(self.primal, miss / (unit(row[i].most) + row[i].size))
             self.absolute = larger(self.absolute, miss)
-            leverage += fabs(point.y[i]) * larger(miss - ROUNDING * self.row_size[i], 0)
+            leverage += fabs(point.y[i]) * larger(miss - ROUNDING * row[i].size, 0)
         self.objective = slope + curvature / 2
         self.signed_gap = slope + curvature - support
         size = self.cost_unit + larger(fabs(self.objective), fabs(support - curvature / 2))
@@ -119,7 +111,7 @@ cdef class Checker:
         for j in range(p.first_cone, p.n):
             point.y[self.rows + j - p.first_cone] = -point.z[j]
 
-    cdef double measure_cones(self, Problem p, Point point) noexcept nogil:
+    cdef double measure_cones(self, Problem p, Point point, Row *row) noexcept nogil:
         """A cone's violation is ‖u‖ - t, and its size that of its largest row. Return their leverage."""
         cdef Index i, j, k, first = p.first_cone
         cdef double miss, size, coefficient, leverage = 0
@@ -127,22 +119,14 @@ cdef class Checker:
             size = coefficient = 0
             for j in range(first, first + p.cones[k]):
                 i = self.rows + j - p.first_cone
-                point.x[j] = p.row_upper[i] - self.activity[i]
-                size, coefficient = larger(size, self.row_size[i]), larger(coefficient, self.row_unit[i])
+                point.x[j] = p.row_upper[i] - row[i].activity
+                size, coefficient = larger(size, row[i].size), larger(coefficient, row[i].most)
             miss = larger(0, tail_norm(p.cones[k], &point.x[first]) - point.x[first])
             self.primal = larger(self.primal, miss / (unit(coefficient) + size))
             self.absolute = larger(self.absolute, miss)
             leverage += point.z[first] * larger(miss - ROUNDING * size, 0)
             first += p.cones[k]
         return leverage
-
-
-cdef inline double tail_norm(Index size, const double *v) noexcept nogil:
-    cdef Index k
-    cdef double total = 0
-    for k in range(1, size):
-        total += v[k] * v[k]
-    return sqrt(total)
 
 
 cdef inline double unit(double largest_entry) noexcept nogil:

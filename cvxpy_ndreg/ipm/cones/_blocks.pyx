@@ -30,7 +30,7 @@ cdef class Blocks:
     """
 
     def __init__(self, StandardForm form):
-        self.form, self.first_extra = form, form.n - 2 * (form.m - form.problem.m)
+        self.form, self.first_extra = form, form.n - 2 * (form.m - form.rows)
         if form.cones.shape[0]:
             self.find_pattern(form, touched_rows(form))
             self.list_changing(form)
@@ -59,7 +59,7 @@ cdef class Blocks:
                     append_column(self.A, j, touched, k)
                 else:
                     append_column(self.A, j, F, j)
-                    append_entry(self.A, j, form.problem.m + large)
+                    append_entry(self.A, j, form.rows + large)
             first, large = first + size, large + (size > SMALL_CONE)
         for j in range(first, self.first_extra):
             append_column(self.A, j, F, j)
@@ -68,7 +68,7 @@ cdef class Blocks:
             if form.cones[k] > SMALL_CONE:
                 append_column(self.A, j, touched, k)
                 self.A.start[j + 2] = self.A.start[j + 1]
-                append_entry(self.A, j + 1, form.problem.m + large)
+                append_entry(self.A, j + 1, form.rows + large)
                 j, large = j + 2, large + 1
         return 0
 

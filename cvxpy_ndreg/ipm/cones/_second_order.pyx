@@ -143,7 +143,7 @@ cdef class SecondOrderCones(Cone):
                 dx[t] += along * axis.slope * self.w[at + t]
             d.dxy[extra] = d.dxy[extra + 1] = 0
             extra += 2
-        for j in range(point.form.problem.m, point.form.m):
+        for j in range(point.form.rows, point.form.m):
             dy[j] = 0
         for j in range(self.first_column, point.form.first_free):
             k = point.form.boxed + j

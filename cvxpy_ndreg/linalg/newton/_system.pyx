@@ -24,7 +24,7 @@ from ..factor._factorization cimport Factorization
 from ..ordering._graph cimport DROPPED
 from ..sparse._matrix cimport Matrix, entries, length, tail
 from ..sparse._runs cimport Run, count_runs, find_runs, run_at, unrolled
-from ..sparse._vectors cimport Index, clear, ints, larger, largest, reals
+from ..sparse._vectors cimport Index, clear, ints, larger, largest, reals, seldom_ints, seldom_reals
 from ._assembly cimport Assembly
 
 # A dependent row's pivot is rounding error of either sign. Inflating the diagonal outweighs that.
@@ -55,8 +55,8 @@ cdef class NewtonSystem:
     def __init__(self, Matrix A, Matrix Q):
         self.A, self.Q, self.m, self.n, self.is_guarded = A, Q, A.rows, A.columns, True
         self.diagonal, self.theta = reals(self.n), reals(self.n)  # θ stays 0 for an explicit column.
-        self.column_shift, self.column_work = reals(self.n), reals(self.n if entries(Q) else 0)
-        self.row_work, self.skipped = reals(self.m), ints(self.n)
+        self.column_shift, self.skipped = seldom_reals(self.n), seldom_ints(self.n)
+        self.row_work, self.column_work = reals(self.m), reals(self.n if entries(Q) else 0)
 
     def replace_values(self, Matrix A, Matrix Q):
         """Take matrices with the same patterns. Assemblies must be loaded again."""

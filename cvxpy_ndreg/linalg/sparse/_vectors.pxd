@@ -4,6 +4,8 @@ ctypedef Py_ssize_t Index
 
 cdef double[::1] reals(Index size)
 cdef int[::1] ints(Index size, int value=*)
+cdef double[::1] seldom_reals(Index size)
+cdef int[::1] seldom_ints(Index size)
 cdef Index[::1] offsets(Index size)
 cdef double[::1] cloned(const double[::1] source)
 

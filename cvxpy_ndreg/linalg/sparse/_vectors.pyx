@@ -12,6 +12,8 @@ from libc.math cimport NAN, fabs
 
 from ...machine.platform cimport reordered
 
+from mmap import ACCESS_COPY, mmap
+
 import numpy as np
 
 cdef extern from "Python.h":
@@ -21,6 +23,7 @@ cdef extern from "Python.h":
 cdef enum:
     BLOCK = 16384
     SHORT = 2048
+    VERY_LONG = 100000
 
 cdef double[::1] real_block = np.zeros(BLOCK)
 cdef int[::1] int_block = np.zeros(BLOCK, np.intc)
@@ -73,6 +76,15 @@ cdef int[::1] ints(Index size, int value=0):
         int_block[k] = value
     ints_used += size
     return int_block[ints_used - size:ints_used]
+
+
+cdef double[::1] seldom_reals(Index size):
+    """For a vector that is seldom written. Pages that come straight from the system take no memory till then."""
+    return reals(size) if size < VERY_LONG else np.frombuffer(mmap(-1, 8 * size, access=ACCESS_COPY))
+
+
+cdef int[::1] seldom_ints(Index size):
+    return ints(size) if size < VERY_LONG else np.frombuffer(mmap(-1, 4 * size, access=ACCESS_COPY), np.intc)
 
 
 cdef Index[::1] offsets(Index size):
