@@ -5,7 +5,7 @@ from libc.math cimport INFINITY
 
 from ..forms._problem cimport Point, Problem, zero_point
 from ..ipm._loop cimport Method, Regularization
-from ..reporting._recorder cimport Recorder
+from ..reporting._recorder cimport ANALYSIS, ITERATIONS, PRESOLVE, Recorder
 from ..verify._verifier cimport Verifier
 
 from typing import NamedTuple
@@ -50,7 +50,7 @@ cdef class Attempt:
         self.options = options
         self.presolved = Presolved(self.verifier.problem, self.settings.presolve and options.presolve)
         reduced = self.presolved.problem
-        self.recorder.lap("presolve")
+        self.recorder.lap(PRESOLVE)
         if self.presolved.conflict is not None and self.verifier.accepts_certificate(self.presolved.conflict):
             return Ending.DISPROVED
         if reduced.n + reduced.m == 0:
@@ -75,7 +75,7 @@ cdef class Attempt:
         if start.tries_shortcut and has_shortcut(core):
             termination = self.begin(Termination, "shortcut", core, None)
             is_solved = take_shortcut(core, termination)
-            self.recorder.lap("iterations")
+            self.recorder.lap(ITERATIONS)
             if is_solved:
                 return Ending.SOLVED
         return self.iterate(warm, "warm", start.patience)[0]
@@ -94,7 +94,7 @@ cdef class Attempt:
 
     cdef begin(self, kind, phase, core, patience):
         recorder, verifier = self.recorder, self.verifier
-        recorder.lap("analysis")
+        recorder.lap(ANALYSIS)
         recorder.begin(phase, core.form)
         left = self.settings.max_iter - len(recorder.history)
         iterations = patience if patience and patience < left else left
@@ -129,7 +129,7 @@ cdef class Attempt:
             termination.offer_best()
             raise
         finally:
-            self.recorder.lap("iterations")
+            self.recorder.lap(ITERATIONS)
 
     cdef Point starting_point(self, Point solution):
         """The solution, with the multipliers that the presolved problem had. They suit a warm start."""

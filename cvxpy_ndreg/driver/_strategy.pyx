@@ -3,7 +3,7 @@
 cimport cython
 
 from ..forms._problem cimport Point, Problem
-from ..reporting._recorder cimport Recorder
+from ..reporting._recorder cimport INPUT, ITERATIONS, Recorder
 from ..verify._verifier cimport Verifier
 from ._attempt cimport Attempt
 
@@ -74,7 +74,7 @@ cdef class Driver:
 
     cdef solve(self):
         self.require_convexity()
-        self.recorder.lap("input")
+        self.recorder.lap(INPUT)
         if self.problem.crossing() is not None:
             return Status.INFEASIBLE
         if self.settings.algorithm == "paper":
@@ -199,7 +199,7 @@ cdef class Driver:
         else:
             (x, y, z), figures = verifier.best_point().arrays(), verifier.figures
         objective, primal, dual, gap = figures
-        self.recorder.lap("iterations")
+        self.recorder.lap(ITERATIONS)
         self.recorder.close(status, objective, primal, dual, gap)
         history, n, w = tuple(self.recorder.history), p.first_cone, z[p.first_cone:]
         if n < p.n:

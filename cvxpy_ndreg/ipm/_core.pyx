@@ -34,6 +34,8 @@ cdef class Core:
         return 0
 
     cpdef int use(self, Analysis analysis) except -1:
+        if analysis is not self.analysis:  # A thin factor is freed before the next is made.
+            self.analysis = self.system.assembly = self.system.factorization = None
         analysis.build()
         self.analysis = analysis
         self.system.use(analysis.assembly, analysis.factorization)

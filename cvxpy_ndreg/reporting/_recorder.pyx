@@ -6,13 +6,19 @@ from time import perf_counter
 cdef class Recorder:
     def __init__(self):
         self.history, self.last = [], perf_counter()
-        self.times = {"input": 0.0, "presolve": 0.0, "analysis": 0.0, "iterations": 0.0, "total": 0.0}
 
-    cdef int lap(self, str phase) except -1:
-        """Charge the time since the last lap to this phase."""
+    @property
+    def times(self):
+        cdef double *spent = self.seconds
+        return {
+            "input": spent[<int> INPUT], "presolve": spent[<int> PRESOLVE], "analysis": spent[<int> ANALYSIS],
+            "iterations": spent[<int> ITERATIONS], "total": spent[0] + spent[1] + spent[2] + spent[3],
+        }
+
+    cdef int lap(self, Stage stage) except -1:
+        """Charge the time since the last lap to this stage."""
         cdef double now = perf_counter()
-        self.times[phase] += now - self.last
-        self.times["total"] += now - self.last
+        self.seconds[<int> stage] += now - self.last
         self.last = now
         return 0
 

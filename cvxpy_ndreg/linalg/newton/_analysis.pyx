@@ -16,8 +16,10 @@ from ..ordering._amd import minimum_degree
 from ..ordering.dissection import dissection_seconds, nested_dissection
 
 cdef enum:
-    # A longer column is kept: the ordering can still eliminate it first, and then with the BLAS.
-    LONGEST_ELIMINATED = 30
+    # A longer column is kept, since the places of its products would take far more memory than it does. The
+    # ordering can still eliminate it first, and then with the BLAS. CHOLMOD cannot, so it keeps fewer.
+    LONGEST_ELIMINATED = 16
+    LONGEST_FOR_CHOLMOD = 30
     # A factor of this size takes less time to compute than to ask whether it fits.
     TINY = 1000
 
@@ -156,6 +158,7 @@ cpdef Analysis analyse(Matrix A, Matrix Q, backend, Index longest=LONGEST_ELIMIN
     CHOLMOD is fast only on the normal equations, so it gets those.
     """
     cdef bint may_keep = backend.name != "cholmod"
+    longest = longest if may_keep else LONGEST_FOR_CHOLMOD
     clock = backend.clock
     cdef Plan rival, plan = make_plan(A, Q, A, assign_roles(A, Q, longest, may_keep), clock)
     cdef double stored = entries(A) + entries(Q)

@@ -10,7 +10,7 @@ from libc.math cimport fabs, hypot, sqrt
 
 from ._system cimport NewtonSystem
 from ._reduction cimport add_correction, compress, multiply, precondition, recover, reduce
-from ..sparse._vectors cimport Index, assign, clear, inner, largest, reals
+from ..sparse._vectors cimport Index, assign, clear, inner, largest, reals, seldom_reals
 
 cdef enum:
     RESTART = 16
@@ -74,7 +74,8 @@ cdef class Refinement:
         cdef double before, after
         if self.basis.shape[0] < (RESTART + 1) * self.size:
             with gil:
-                self.basis, self.directions = reals((RESTART + 1) * self.size), reals(RESTART * self.size)
+                self.basis = seldom_reals((RESTART + 1) * self.size)
+                self.directions = seldom_reals(RESTART * self.size)
         while self.error > 1 and self.steps < self.budget:
             self.correct()
             self.passes += 2

@@ -79,12 +79,16 @@ cdef int[::1] ints(Index size, int value=0):
 
 
 cdef double[::1] seldom_reals(Index size):
-    """For a vector that is seldom written. Pages that come straight from the system take no memory till then."""
-    return reals(size) if size < VERY_LONG else np.frombuffer(mmap(-1, 8 * size, access=ACCESS_COPY))
+    """For a vector that is seldom written. Pages straight from the system take no memory until they are."""
+    if size < VERY_LONG:
+        return reals(size)
+    return np.frombuffer(mmap(-1, size * sizeof(double), access=ACCESS_COPY))
 
 
 cdef int[::1] seldom_ints(Index size):
-    return ints(size) if size < VERY_LONG else np.frombuffer(mmap(-1, 4 * size, access=ACCESS_COPY), np.intc)
+    if size < VERY_LONG:
+        return ints(size)
+    return np.frombuffer(mmap(-1, size * sizeof(int), access=ACCESS_COPY), np.intc)
 
 
 cdef Index[::1] offsets(Index size):
