@@ -20,6 +20,9 @@ cdef double LEAST_MARGIN = 1e-2
 cdef double BLOCKING_SHARE = 0.01, LEAST_FRACTION = 0.9, MOST_FRACTION = 0.9999
 # Near a cone's curved boundary, the next step has less room than the products show.
 cdef double MOST_CONE_FRACTION = 0.99
+# A solve that just meets its tolerance leaves this share of the residuals, however long the step. So the step
+# leaves as much of μ. Otherwise μ could run far ahead of them, and the next steps would be blocked.
+cdef double LEFT_BY_A_SOLVE = 0.1
 
 # A centrality corrector tries for steps longer by REACH, with products within SPREAD times the target.
 cdef double REACH = 0.5, SPREAD = 10, LONG_ENOUGH = 0.9, LEAST_GAIN = 0.03
@@ -47,7 +50,7 @@ cdef class Mehrotra(Method):
 
     cpdef tuple find_step(self):
         cdef Stepper stepper = self.core.stepper
-        cdef double primal, dual, sigma, mu = self.core.point.mu
+        cdef double primal, dual, sigma, longest = 1, mu = self.core.point.mu
         if not mu > 0:  # With no bounds, this is plain Newton.
             stepper.toward(0, True)
             return stepper.guarded_steps(0, MOST_FRACTION, MOST_FRACTION)
@@ -58,11 +61,13 @@ cdef class Mehrotra(Method):
             sigma = min(stepper.mu_after(primal, dual) / mu, 1) ** 3
             stepper.correct(sigma * mu, min(primal, dual, self.trusted_step) / self.trusted_step)
             self.needs_refining = self.core.newton.first_error > 1
+            longest -= LEFT_BY_A_SOLVE * min(self.core.newton.error, 1)
             if not self.core.newton.has_failed():
                 self.recentre(stepper, sigma * mu)
         primal, dual = stepper.guarded_steps(BLOCKING_SHARE, LEAST_FRACTION,
                                              MOST_CONE_FRACTION if stepper.cones.count else MOST_FRACTION)
-        cdef double longest = min(primal, dual) + (self.most_difference(stepper) if primal != dual else 0)
+        if primal != dual:
+            longest = min(longest, min(primal, dual) + self.most_difference(stepper))
         return min(primal, longest), min(dual, longest)
 
     cdef double most_difference(self, Stepper stepper) noexcept:
