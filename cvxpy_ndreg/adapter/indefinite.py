@@ -38,7 +38,7 @@ ROUNDS = 25
 EPSILON = float(np.finfo(float).eps)
 SOLVED = (Status.OPTIMAL, Status.OPTIMAL_INACCURATE)
 
-ConvexSolve = Callable[[dict[str, Any], Settings, bool], Result]
+ConvexSolve = Callable[[dict[str, Any], Settings, bool, Any], Result]
 
 
 class NotConvexError(SolverError, ValueError):  # type: ignore[misc]
@@ -95,7 +95,12 @@ def measure_defect(Q: Matrix, settings: Settings) -> Defect:
 
 
 def descend(
-    solve: ConvexSolve, defect: Defect, arguments: dict[str, Any], settings: Settings, warm_start: bool
+    solve: ConvexSolve,
+    defect: Defect,
+    arguments: dict[str, Any],
+    settings: Settings,
+    warm_start: bool,
+    x0: Any,
 ) -> Result:
     """Solve convex problems until the objective under Q itself stops falling. The limits cover them all.
 
@@ -107,13 +112,13 @@ def descend(
     def objective(x: Reals) -> float:
         return float(c @ x + x @ (Q @ x) / 2)
 
-    rounds = [solve(arguments, settings, warm_start)]
+    rounds = [solve(arguments, settings, warm_start, x0)]
     if rounds[0].status in (Status.INFEASIBLE, Status.UNBOUNDED, Status.NUMERICAL_ERROR):
         return rounds[0]
     path, is_settled = rounds[:1], False
     while path[-1].status in SOLVED and len(rounds) < ROUNDS and not is_settled:
         x = path[-1].x
-        rounds.append(solve(arguments | {"c": c - shift * x}, _what_is_left(settings, rounds), True))
+        rounds.append(solve(arguments | {"c": c - shift * x}, _what_is_left(settings, rounds), True, None))
         if rounds[-1].status not in SOLVED:
             break
         gain = objective(x) - objective(rounds[-1].x)

@@ -30,10 +30,10 @@ class Session:
             except IndefiniteError:
                 pass
             self._defect = measure_defect(arguments["Q"], settings)
-        return descend(self._solve_convex, self._defect, arguments, settings, warm_start)
+        return descend(self._solve_convex, self._defect, arguments, settings, warm_start, x0)
 
     def _solve_convex(
-        self, arguments: dict[str, Any], settings: Settings, warm_start: bool, x0: Any = None
+        self, arguments: dict[str, Any], settings: Settings, warm_start: bool, x0: Any
     ) -> Result:
         if self._solver is None:
             self._solver = Solver(**arguments, **asdict(settings))

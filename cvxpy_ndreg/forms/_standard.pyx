@@ -104,7 +104,7 @@ cdef class StandardForm:
             if lower == -INFINITY and upper < INFINITY:
                 lower, upper, factor = upper, lower, -factor
             self.unit[j] = factor * scaling.primal
-            if j < self.lowers and lower != 0:
+            if j < self.lowers and lower != 0:  # Most sides are 0, and take no memory while unwritten.
                 self.side[self.boxed + j] = lower / self.unit[j] if lower > -INFINITY else -box
             if j < self.boxed and upper == INFINITY:
                 self.is_boxed_in[j] = True

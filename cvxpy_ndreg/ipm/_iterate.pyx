@@ -15,7 +15,7 @@ from ..forms._standard cimport StandardForm, column_of, direction_of
 from ..linalg.sparse._matrix cimport tail
 from ..linalg.sparse._runs cimport Run, add_dot, add_multiple, count_runs, run_at, unrolled
 from ..linalg.sparse._vectors cimport Index, assign, assign_at, cloned, larger, reals
-from ..machine.platform cimport Unaliased, inlined, reordered
+from ..machine.platform cimport Unaliased, hand_vectorized, inlined, reordered
 
 # A residual is on the path while its effect on the gap is at most this many times μ.
 cdef double LAG = 30
@@ -95,8 +95,9 @@ cdef reordered measure_bounds(Iterate w, StandardForm form, Sums *sums) noexcept
                  tail(w.bound_residual, k), sums)
 
 
-cdef inline inlined measure_side(Index count, double sign, const double *x, const double *side, const double *s,
-                                 const double *z, Unaliased residual, Sums *total) noexcept nogil:
+cdef inline inlined measure_side(Index count, double sign, const double *x, const double *side,
+                                 const double *s, const double *z, Unaliased residual,
+                                 Sums *total) noexcept nogil:
     cdef Index k
     cdef Sums sums = total[0]
     cdef double miss
@@ -109,7 +110,7 @@ cdef inline inlined measure_side(Index count, double sign, const double *x, cons
     total[0] = sums
 
 
-cdef reordered multiply_both_ways(StandardForm form, const double *xy, double *residual) noexcept nogil:
+cdef hand_vectorized multiply_both_ways(StandardForm form, const double *xy, double *residual) noexcept nogil:
     """Add A'y to the columns' residual, and take Ax from the rows'."""
     cdef Index k
     cdef Run run
@@ -126,7 +127,8 @@ cdef inline inlined multiply_run(Index size, Run run, const double *x, const dou
         add_multiple(size, run, j, -x[j], rows)
 
 
-cdef reordered measure_columns(StandardForm form, const double *x, double *residual, Sums *sums) noexcept nogil:
+cdef reordered measure_columns(StandardForm form, const double *x, double *residual,
+                               Sums *sums) noexcept nogil:
     """Turn the force A'y + E'z into the residual."""
     cdef Index k
     cdef Run run

@@ -5,7 +5,8 @@ from libc.math cimport fabs, sqrt
 from ..forms._problem cimport Point
 from ..forms._standard cimport StandardForm, column_of, direction_of
 from ..linalg.newton._refinement cimport Refinement
-from ..linalg.sparse._matrix cimport column_dot, tail
+from ..linalg.sparse._matrix cimport tail
+from ..linalg.sparse._runs cimport column_dot
 from ..linalg.sparse._vectors cimport Index, assign, clear, larger, smaller
 from ._iterate cimport Iterate
 from ._stepper cimport Stepper

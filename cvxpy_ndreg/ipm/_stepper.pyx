@@ -36,7 +36,7 @@ cdef class Stepper:
         self.direction = Direction(point.form)
 
     cdef Direction spare(self):
-        """The trial holds nothing between steps but the previous iterate, so it can be given away or freed."""
+        """Between steps the trial holds only the previous iterate, so it may be given away or freed."""
         if self.trial is None:
             self.trial = Direction(self.point.form)
         return self.trial
@@ -283,7 +283,8 @@ cdef Index best_blend(Blends one, Blends other) noexcept:
     return best
 
 
-cdef vectorized mix(double[::1] v, const double[::1] other, Index blend, Index first, Index last) noexcept nogil:
+cdef vectorized mix(double[::1] v, const double[::1] other, Index blend, Index first,
+                    Index last) noexcept nogil:
     cdef Index k
     cdef double share = <double> blend / BLENDS
     for k in range(first, last if blend else first):

@@ -9,7 +9,8 @@ t >= -r become the one equation r = p - q, with t = p + q and p, q >= 0.
 from libc.math cimport INFINITY, fabs, isfinite, isnan
 
 from ..forms._problem cimport Point
-from ..linalg.sparse._matrix cimport Matrix, add_column, tail
+from ..linalg.sparse._matrix cimport Matrix, tail
+from ..linalg.sparse._runs cimport add_column
 from ..linalg.sparse._vectors cimport Index, reals
 from ._model cimport NONE, Model, agrees
 from ._substitution cimport substitute

@@ -13,7 +13,7 @@ from ..linalg.sparse._vectors cimport Index
 
 @cython.final
 cdef class Tape:
-    """A stack of indices, of one word each, and reals, of two. An item must be popped as what it was pushed."""
+    """A stack of indices, of one word each, and reals, of two. Each must be popped as it was pushed."""
 
     def __dealloc__(self):
         free(self.words)

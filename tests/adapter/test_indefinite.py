@@ -110,3 +110,11 @@ def test_each_value_of_a_parameter_is_judged_for_itself():
     covariance.value = np.eye(3)
     assert problem.solve(solver="NDREG") == pytest.approx(1 / 3)
     assert problem.status == "optimal"
+
+
+def test_the_variables_values_start_each_solve():
+    x = cp.Variable(3, bounds=[-1, 1], value=[1.0, 1.0, 1.0])
+    problem = cp.Problem(cp.Minimize(cp.quad_form(x, cp.psd_wrap(ROUNDED)) - cp.sum(x)), [cp.sum(x) <= 5])
+    for _ in range(2):
+        result = solve(problem, start_from_values=True, warm_start=False, presolve=False)
+        assert result.history[0].phase in ("shortcut", "warm")

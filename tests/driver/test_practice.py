@@ -76,21 +76,32 @@ def test_a_fit_whose_normal_equations_are_singular_in_double_precision_is_solved
     assert "extended" in back_ends and result.iterations < 60
 
 
-def test_a_long_chain_of_integrators_is_solved():
-    n, dt = 400, 0.15
+def least_fuel(n, start):
+    """Bring a chain of three integrators to rest in n steps."""
+    dt = 60 / n
     step, push = (
         np.array([[1, dt, dt**2 / 2], [0, 1, dt], [0, 0, 1]]),
         np.array([[dt**3 / 6], [dt**2 / 2], [dt]]),
     )
     states = sp.kron(sp.eye_array(n, n + 1, k=1), np.eye(3)) - sp.kron(sp.eye_array(n, n + 1), step)
     inputs = sp.kron(sp.eye_array(n), push)
-    lower = np.r_[90, -2, 0.1, np.full(3 * n - 3, -INF), np.zeros(3 + 2 * n)]
-    upper = np.r_[90, -2, 0.1, np.full(3 * n - 3, INF), np.zeros(3), np.ones(2 * n)]
+    lower = np.r_[start, np.full(3 * n - 3, -INF), np.zeros(3 + 2 * n)]
+    upper = np.r_[start, np.full(3 * n - 3, INF), np.zeros(3), np.ones(2 * n)]
     A, c = sp.hstack([states, -inputs, inputs]), np.r_[np.zeros(3 * n + 3), np.ones(2 * n)]
-    p = problem(c, None, A, 0, 0, lower, upper)
+    return {"c": c, "A": A, "row_lower": 0, "row_upper": 0, "lower": lower, "upper": upper}
+
+
+def test_a_long_chain_of_integrators_is_solved():
+    p = problem(**least_fuel(400, [90, -2, 0.1]))
     result = ndreg.solve(**p)
     check(p, result)
     assert result.iterations < 40
+
+
+def test_mu_does_not_run_ahead_of_inexact_solves_and_block_the_steps():
+    for start in np.random.default_rng(0).normal(0, [100, 3, 0.1], (12, 3)):
+        result = ndreg.solve(**least_fuel(3000, start))
+        assert result.status == "optimal" and {step.phase for step in result.history} == {"main"}
 
 
 def overloaded_grid(side):

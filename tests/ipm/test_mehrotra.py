@@ -34,3 +34,16 @@ def test_unequal_steps_at_most_double_a_qps_dual_residual_beyond_the_path(seed):
 def test_the_record_counts_the_solves_and_the_passes_over_A():
     for step in ndreg.solve(**standard_form(0)).history:
         assert step.solves >= 2 and step.passes > step.solves
+
+
+@pytest.mark.parametrize("bad_steps", [1, 2])
+def test_the_best_iterate_outlives_the_steps_that_spoil_it(bad_steps):
+    def spoil(method, _):
+        if len(steps) >= 3:
+            np.asarray(method.core.point.xy)[:] += 1e3
+
+    p = standard_form(0)
+    with plugged_in(Mehrotra) as kind, watching(kind, "advance", spoil) as steps:
+        spoiled = ndreg.solve(**p, max_iter=3 + bad_steps)
+    assert spoiled.iterations == 3 + bad_steps
+    np.testing.assert_array_equal(spoiled.x, ndreg.solve(**p, max_iter=3).x)

@@ -84,8 +84,8 @@ cdef vectorized scale(Index count, const double *s, const double *z, Unaliased d
         diagonal[k] += z[k] / s[k]
 
 
-cdef vectorized aim(Index count, double target, double present, double second, const double *s, const double *z,
-                    const double *ds, Unaliased dz) noexcept nogil:
+cdef vectorized aim(Index count, double target, double present, double second, const double *s,
+                    const double *z, const double *ds, Unaliased dz) noexcept nogil:
     cdef Index k
     if second:
         for k in range(count):

@@ -1,7 +1,11 @@
 from libc.math cimport fabs
 
-from ..sparse._matrix cimport Matrix, unlikely
+from ..sparse._matrix cimport Matrix
 from ..sparse._vectors cimport Index
+
+
+cdef extern from *:
+    bint unlikely(bint condition) noexcept nogil  # Cython's own hint to the C compiler.
 
 
 cdef class Factorization:

@@ -41,7 +41,7 @@ cdef class Assembly:
         self.list_summed()
 
     cdef int place_products(self, Matrix A, Matrix graph, Symbolic symbolic) except -1:
-        """Go through the rows in pivot order, so that `cursor` meets the entries of each column of K in turn."""
+        """Go through the rows in pivot order, so that `cursor` meets each column's entries of K in turn."""
         cdef Index i, j, c, e, p, q, at, products = 0, kept = self.kept.shape[0]
         cdef int[::1] start = ints(A.rows + 2)
         for j in range(A.columns):
@@ -54,8 +54,10 @@ cdef class Assembly:
             return 0
         accumulate(start)
         # For each row, its entries that have others below them: their columns, and where their products end.
-        cdef int[::1] column = ints(start[A.rows + 1]), cursor = ints(graph.columns), where = ints(graph.columns)
+        cdef int[::1] column = ints(start[A.rows + 1])
         cdef Index[::1] end = offsets(start[A.rows + 1])
+        # For each node, the entry of K that it shares with the present pivot.
+        cdef int[::1] where = ints(graph.columns), cursor = ints(graph.columns)
         with nogil:
             at = 0
             for j in range(A.columns):

@@ -6,9 +6,9 @@ alike. So the work is done on *brief* vectors, with entries for the explicit col
 
 from libc.math cimport fabs
 
-from ...machine.platform cimport Unaliased, inlined, reordered
-from ..sparse._matrix cimport add_column, column_dot, entries, length, tail
-from ..sparse._runs cimport Run, add_dot, add_multiple, count_runs, run_at, run_of, unrolled
+from ...machine.platform cimport Unaliased, hand_vectorized, inlined
+from ..sparse._matrix cimport entries, tail
+from ..sparse._runs cimport Run, add_column, add_dot, add_multiple, column_dot, count_runs, run_at, unrolled
 from ..sparse._vectors cimport Index, clear
 from ._system cimport NewtonSystem, pivot
 
@@ -35,11 +35,10 @@ cdef void compress(NewtonSystem system, const double[::1] v, double[::1] brief) 
         brief[count + k] = v[system.n + k]
 
 
-cdef void reduce(NewtonSystem system, const double[::1] rhs, double[::1] brief) noexcept nogil:
+cdef void reduce(NewtonSystem system, double[::1] rhs, double[::1] brief) noexcept nogil:
     """The brief right-hand side, whose rows take in A θ rhs."""
     compress(system, rhs, brief)
-    if system.n:
-        sweep(system, REDUCE, NULL, <double *> &rhs[0], tail(brief, system.explicit.shape[0]))
+    sweep(system, REDUCE, NULL, tail(rhs, 0), tail(brief, system.explicit.shape[0]))
 
 
 cdef void recover(NewtonSystem system, double[::1] brief, double[::1] v, double[::1] image,
@@ -73,7 +72,8 @@ cdef void multiply(NewtonSystem system, double[::1] brief, double[::1] image) no
     sweep(system, MULTIPLY, tail(brief, count), NULL, tail(image, count))
 
 
-cdef reordered sweep(NewtonSystem system, Sweep kind, const double *dy, double *v, double *rows) noexcept nogil:
+cdef hand_vectorized sweep(NewtonSystem system, Sweep kind, const double *dy, double *v,
+                           double *rows) noexcept nogil:
     """A pass over the columns that are pivoted out."""
     cdef Index k
     cdef Run run
@@ -112,25 +112,23 @@ cdef inline inlined sweep_run(Index size, Run run, Sweep kind, const double *the
             add_multiple(size, run, j, theta[j] * dx, rows)
 
 
-cdef reordered multiply_explicit(NewtonSystem system, double[::1] brief, double[::1] image) noexcept nogil:
-    cdef Index i, j, k, at = 0, count = system.explicit.shape[0]
+cdef hand_vectorized multiply_explicit(NewtonSystem system, double[::1] brief,
+                                       double[::1] image) noexcept nogil:
+    cdef Index i, k, at = 0, count = system.explicit.shape[0]
     cdef double delta = system.delta
     cdef Run run
     for i in range(count, count + system.m):
         image[i] = delta * brief[i]
     for k in range(count_runs(system.explicit_runs)):
         run = run_at(system.A, system.explicit_runs, k)
-        unrolled(multiply_run, run, &system.diagonal[0], system.rho, &brief[at], tail(brief, count), &image[at],
-                 tail(image, count))
+        unrolled(multiply_run, run, &system.diagonal[0], system.rho, &brief[at], tail(brief, count),
+                 &image[at], tail(image, count))
         at += run.end - run.first
     if entries(system.Q):
         for k in range(count):
-            system.column_work[system.explicit[k]] = -brief[k]
+            system.column_work[system.explicit[k]] = brief[k]
         for k in range(count):
-            j = system.explicit[k]
-            if length(system.Q, j):
-                run = run_of(system.Q, j, j + 1)
-                add_dot(run.length, run, j, &system.column_work[0], &image[k])
+            image[k] -= column_dot(system.Q, system.explicit[k], &system.column_work[0])
 
 
 cdef inline inlined multiply_run(Index size, Run run, const double *diagonal, double rho, const double *dx,

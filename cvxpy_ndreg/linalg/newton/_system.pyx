@@ -19,7 +19,7 @@ Two guards against rounding touch the factor alone, so refinement removes their 
 cimport cython
 from libc.math cimport fabs
 
-from ...machine.platform cimport Unaliased, inlined, vectorized
+from ...machine.platform cimport Unaliased, hand_vectorized, inlined
 from ..factor._factorization cimport Factorization
 from ..ordering._graph cimport DROPPED
 from ..sparse._matrix cimport Matrix, entries, length, tail
@@ -135,7 +135,7 @@ cdef class NewtonSystem:
         self.dropped = dropped
 
 
-cdef vectorized pivot_out(NewtonSystem system, double threshold, Index *dropped) noexcept nogil:
+cdef hand_vectorized pivot_out(NewtonSystem system, double threshold, Index *dropped) noexcept nogil:
     """Find θ for the columns that are not kept, and add their terms to `row_work` and to K."""
     cdef Index k
     cdef Run run

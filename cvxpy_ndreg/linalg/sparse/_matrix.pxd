@@ -1,15 +1,6 @@
 cimport cython
-from scipy.linalg.cython_blas cimport daxpy, ddot
 
 from ._vectors cimport Index
-
-
-cdef extern from *:
-    bint unlikely(bint condition) noexcept nogil  # Cython's own hint to the C compiler.
-
-cdef enum:
-    # A column with this many entries in consecutive rows goes to the BLAS.
-    RUN = 16
 
 
 @cython.final
@@ -51,29 +42,6 @@ cdef inline void add_short(Matrix M, Index j, double factor, double *v) noexcept
     cdef Index p
     for p in range(M.start[j], M.start[j + 1]):
         v[M.index[p]] += factor * M.value[p]
-
-
-cdef inline bint is_run(Matrix M, Index j) noexcept nogil:
-    cdef Index count = length(M, j)
-    return unlikely(count >= RUN) and M.index[M.start[j + 1] - 1] - M.index[M.start[j]] == count - 1
-
-
-cdef inline double column_dot(Matrix M, Index j, const double *v) noexcept nogil:
-    """`short_dot`, for a column that may be long."""
-    cdef int first = M.start[j], count = length(M, j), one = 1
-    if is_run(M, j):
-        return ddot(&count, &M.value[first], &one, <double *> v + M.index[first], &one)
-    return short_dot(M, j, v)
-
-
-cdef inline void add_column(Matrix M, Index j, double factor, double *v) noexcept nogil:
-    """`add_short`, for a column that may be long."""
-    cdef int first = M.start[j], count = length(M, j), one = 1
-    cdef double alpha = factor
-    if is_run(M, j):
-        daxpy(&count, &alpha, &M.value[first], &one, v + M.index[first], &one)
-    else:
-        add_short(M, j, factor, v)
 
 
 cdef inline double *tail(double[::1] v, Index first) noexcept nogil:

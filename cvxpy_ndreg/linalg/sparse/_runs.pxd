@@ -1,3 +1,5 @@
+from scipy.linalg.cython_blas cimport daxpy, ddot
+
 from ...machine.platform cimport Unaliased, inlined
 from ._matrix cimport Matrix, length
 from ._vectors cimport Index
@@ -16,14 +18,17 @@ cdef extern from *:
         case 0: kernel(0, run, __VA_ARGS__); break; case 1: kernel(1, run, __VA_ARGS__); break; \\
         case 2: kernel(2, run, __VA_ARGS__); break; case 3: kernel(3, run, __VA_ARGS__); break; \\
         case 4: kernel(4, run, __VA_ARGS__); break; case 5: kernel(5, run, __VA_ARGS__); break; \\
+        case 6: kernel(6, run, __VA_ARGS__); break; case 7: kernel(7, run, __VA_ARGS__); break; \\
         default: kernel((run).length, run, __VA_ARGS__); }
     """
     # unrolled(kernel, run, ...) is kernel(run.length, run, ...), with a constant for a short length.
     void unrolled "ndreg_unrolled" (...) noexcept nogil
 
 cdef enum:
-    # From this length on, it pays to ask whether a column's rows are consecutive.
-    DENSE = 12
+    # The longest that `unrolled` has a case for.
+    UNROLLED = 7
+    # A column with this many entries in consecutive rows goes to the BLAS.
+    DENSE = 24
 
 
 cdef int[::1] find_runs(Matrix M, const int *columns, Index count)
@@ -53,26 +58,45 @@ cdef inline inlined add_dot(Index size, Run run, Index j, const double *v, doubl
     cdef const int *index = run.index + (j - run.first) * size
     cdef const double *value = run.value + (j - run.first) * size
     cdef Index p
-    cdef double dot = total[0]
+    cdef int count = size, one = 1
+    cdef double even = total[0], odd
     if is_dense(size, index):
-        v += index[0]
-        for p in range(size):
-            dot += value[p] * v[p]
+        even += ddot(&count, <double *> value, &one, <double *> v + index[0], &one)
+    elif size > UNROLLED:
+        odd = value[size - 1] * v[index[size - 1]] * (size & 1)
+        for p in range(0, size - 1, 2):
+            even, odd = even + value[p] * v[index[p]], odd + value[p + 1] * v[index[p + 1]]
+        even += odd
     else:
         for p in range(size):
-            dot += value[p] * v[index[p]]
-    total[0] = dot
+            even += value[p] * v[index[p]]
+    total[0] = even
 
 
 cdef inline inlined add_multiple(Index size, Run run, Index j, double factor, Unaliased v) noexcept nogil:
     """Add factor times column j to v."""
     cdef const int *index = run.index + (j - run.first) * size
     cdef const double *value = run.value + (j - run.first) * size
-    cdef Index p, top
+    cdef Index p
+    cdef int count = size, one = 1
+    cdef double alpha = factor
     if is_dense(size, index):
-        top = index[0]
-        for p in range(size):
-            v[top + p] += factor * value[p]
+        daxpy(&count, &alpha, <double *> value, &one, v + index[0], &one)
     else:
-        for p in range(size):
+        for p in range(0, size - 1, 2):
             v[index[p]] += factor * value[p]
+            v[index[p + 1]] += factor * value[p + 1]
+        if size & 1:
+            v[index[size - 1]] += factor * value[size - 1]
+
+
+cdef inline double column_dot(Matrix M, Index j, const double *v) noexcept nogil:
+    """`short_dot`, for a column that may be long."""
+    cdef double total = 0
+    add_dot(length(M, j), run_of(M, j, j + 1), j, v, &total)
+    return total
+
+
+cdef inline void add_column(Matrix M, Index j, double factor, double *v) noexcept nogil:
+    """`add_short`, for a column that may be long."""
+    add_multiple(length(M, j), run_of(M, j, j + 1), j, factor, v)

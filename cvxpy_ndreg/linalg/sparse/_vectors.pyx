@@ -23,7 +23,7 @@ cdef extern from "Python.h":
 cdef enum:
     BLOCK = 16384
     SHORT = 2048
-    VERY_LONG = 100000
+    VERY_LONG = 32768
 
 cdef double[::1] real_block = np.zeros(BLOCK)
 cdef int[::1] int_block = np.zeros(BLOCK, np.intc)
@@ -78,17 +78,25 @@ cdef int[::1] ints(Index size, int value=0):
     return int_block[ints_used - size:ints_used]
 
 
+cdef fresh_pages(Index size):
+    """So many bytes of zeros, which take no memory until they are written. Reused memory would."""
+    try:
+        return mmap(-1, size, access=ACCESS_COPY)
+    except OSError as error:
+        raise MemoryError(f"cannot map {size:,} bytes: {error}") from None
+
+
 cdef double[::1] seldom_reals(Index size):
-    """For a vector that is seldom written. Pages straight from the system take no memory until they are."""
+    """For a vector that is seldom written, or only in part."""
     if size < VERY_LONG:
         return reals(size)
-    return np.frombuffer(mmap(-1, size * sizeof(double), access=ACCESS_COPY))
+    return np.frombuffer(fresh_pages(size * sizeof(double)))
 
 
 cdef int[::1] seldom_ints(Index size):
     if size < VERY_LONG:
         return ints(size)
-    return np.frombuffer(mmap(-1, size * sizeof(int), access=ACCESS_COPY), np.intc)
+    return np.frombuffer(fresh_pages(size * sizeof(int)), np.intc)
 
 
 cdef Index[::1] offsets(Index size):
@@ -115,12 +123,12 @@ cdef double largest(const double[::1] v) noexcept nogil:
     return most if total >= 0 else NAN
 
 
-cdef reordered find_norms(Index count, const double *v, double *infinity_norm, double *one_norm) noexcept nogil:
+cdef reordered find_norms(Index count, const double *v, double *peak, double *one_norm) noexcept nogil:
     cdef Index k
     cdef double most = 0, total = 0
     for k in range(count):
         most, total = max(most, fabs(v[k])), total + fabs(v[k])
-    infinity_norm[0], one_norm[0] = most, total
+    peak[0], one_norm[0] = most, total
 
 
 cdef double inner(const double[::1] u, const double[::1] v) noexcept nogil:

@@ -22,10 +22,11 @@ every_form = pytest.mark.parametrize("longest", [0, 3, 30], ids=["augmented", "m
 seeded = pytest.mark.parametrize("seed", range(3))
 
 
-def factored(seed, quadratic, longest=30, left_out=0, threshold=0.0, backend="builtin"):
+def factored(seed, quadratic, longest=30, left_out=0, threshold=0.0, backend="builtin", A=None):
     """A system whose pattern leaves out so many of its lightest columns."""
-    p, rng = random_problem(seed, quadratic), np.random.default_rng(seed)
-    A, Q, barrier = p["A"], p["Q"], 10 ** rng.uniform(-1, 3, 20)
+    p = random_problem(seed, quadratic, *(() if A is None else A.shape))
+    A, Q = p["A"] if A is None else A, p["Q"]
+    barrier = 10 ** np.random.default_rng(seed).uniform(-1, 3, len(Q))
     N = np.argsort(np.argsort(-barrier)) < left_out
     sparse_A, sparse_Q, clock = kernel_matrix(A), kernel_matrix(off(Q)), Clock()
     role = np.where(N, Role.DROPPED, assign_roles(sparse_A, sparse_Q, longest, False)).astype(np.intc)
@@ -39,7 +40,7 @@ def factored(seed, quadratic, longest=30, left_out=0, threshold=0.0, backend="bu
     shift_columns(system, RHO)
     assert system.factor(RHO, DELTA, threshold) == 0
     H = Q + np.diag(barrier + RHO)
-    return SimpleNamespace(system=system, A=A, H=H, N=N, true=augmented(H, A, DELTA * np.eye(8)))
+    return SimpleNamespace(system=system, A=A, H=H, N=N, true=augmented(H, A, DELTA * np.eye(len(A))))
 
 
 def row_wise_matrix(A, H, N):
@@ -63,7 +64,7 @@ def check_system(system, full):
 
 
 def refined(case, tolerance, budget):
-    newton, rhs = Refinement(case.system, Clock()), np.cos(np.arange(28.0))
+    newton, rhs = Refinement(case.system, Clock()), np.cos(np.arange(len(case.true)))
     newton.row_tolerance = newton.column_tolerance = tolerance
     newton.budget = budget
     newton(step := rhs.copy(), refine=True)
@@ -86,6 +87,20 @@ def test_leaving_columns_out_amounts_to_the_row_wise_shifts(seed, longest, quadr
     case = factored(seed, quadratic, longest, left_out=9)
     assert case.system.dropped == 9 and case.H[~case.N][:, case.N].any() == quadratic
     check_system(case.system, row_wise_matrix(case.A, case.H, case.N))
+
+
+@both_kinds
+@every_form
+@pytest.mark.parametrize("left_out", [0, 30])
+def test_columns_of_every_length_are_handled_alone_and_in_runs(left_out, longest, quadratic):
+    rng, m = np.random.default_rng(0), 32
+    lengths = np.repeat(np.arange(m + 1), 1 + np.arange(m + 1) % 3)
+    A = rng.normal(size=(m, len(lengths))) * (np.arange(m)[:, None] < lengths) / 3
+    A[:, ::2] = rng.permuted(A[:, ::2], axis=0)  # The others keep their rows consecutive.
+    case = factored(0, quadratic, longest, left_out, A=A)
+    check_system(case.system, row_wise_matrix(A, case.H, case.N))
+    _, rhs, step = refined(case, 1e-10, budget=200)
+    assert abs(case.true @ step - rhs).max() <= 1.1e-10
 
 
 @both_kinds
