@@ -34,7 +34,7 @@ DIRECTIVES = {
 # (of which one fewer can be used) rather than eight. All modules must agree on it.
 PREPARE_CYTHON = """
 import gc, Cython.Compiler.Options
-Cython.Compiler.Options.buffer_max_dims = 3
+Cython.Compiler.Options.buffer_max_dims = 2
 gc.set_threshold(100_000)
 """
 

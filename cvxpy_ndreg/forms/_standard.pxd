@@ -18,7 +18,7 @@ cdef class StandardForm:
     cdef readonly int[::1] source, cones, is_boxed_in
     cdef int[::1] A_runs, Q_runs
     cdef readonly double offset, objective_unit
-    cdef readonly bint is_linear
+    cdef readonly bint is_linear, is_brief
 
     cdef Index arrange(self, Problem p, bint boxes_free) except -1
     cdef void fill_columns(self, Problem p, Scaling scaling, double box) noexcept nogil

@@ -14,7 +14,7 @@ from libc.math cimport INFINITY, fabs
 
 from ..linalg.sparse._matrix cimport allocate, entries, length
 from ..linalg.sparse._runs cimport find_runs
-from ..linalg.sparse._vectors cimport Index, ints, reals, seldom_reals
+from ..linalg.sparse._vectors cimport BRIEF, Index, ints, reals, seldom_reals
 from ._problem cimport Point, Problem, zero_point
 from ._scaling cimport Scaling
 
@@ -60,6 +60,7 @@ cdef class StandardForm:
         self.is_boxed_in = ints(self.boxed if box < INFINITY else 0)
         self.objective_unit = scaling.primal * scaling.dual
         self.offset, self.is_linear = p.offset / self.objective_unit, entries(p.Q) == 0
+        self.is_brief = self.n + self.m + entries(p.A) + entries(p.Q) < BRIEF
         with nogil:
             self.fill_columns(p, scaling, box)
         if not self.is_linear:

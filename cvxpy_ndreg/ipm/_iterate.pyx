@@ -43,8 +43,11 @@ cdef class Iterate:
         self.s, self.z, self.bound_residual = reals(form.pairs), reals(form.pairs), reals(form.pairs)
 
     cpdef void measure(self) noexcept:
-        with nogil:
+        if self.form.is_brief:
             self.measure_all(self.form)
+        else:
+            with nogil:
+                self.measure_all(self.form)
 
     cdef void measure_all(self, StandardForm form) noexcept nogil:
         cdef Sums bounds = Sums(0, 0, 0, 0, 0, 0), columns = bounds, rows = bounds

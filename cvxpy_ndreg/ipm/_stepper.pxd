@@ -30,6 +30,10 @@ cdef class Stepper:
     cpdef int advance(self, double primal_step, double dual_step) except -1
     cdef Direction spare(self)
     cdef tuple take_previous(self)
+    cdef void write_diagonal(self, double[::1] diagonal) noexcept nogil
+    cdef int redirect(self, double target, double second, bint refine) except -1
+    cdef void move_into(self, Direction new, Iterate w, Direction d, double primal_step,
+                        double dual_step) noexcept nogil
     cdef int aim(self, Direction d, double target, double second, bint refine) except -1 nogil
     cdef int solve(self, Direction d, bint refine) except -1 nogil
     cdef void limit(self, Direction d) noexcept nogil

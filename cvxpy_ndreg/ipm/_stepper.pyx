@@ -49,30 +49,40 @@ cdef class Stepper:
 
     cpdef int scale(self) except -1:
         """Put diag(Q) + Θ⁻¹ in the Newton system."""
-        with nogil:
-            assign(self.newton.system.diagonal, self.point.form.q)
-            self.orthant.scale(self.point, self.newton.system.diagonal)
-            self.cones.scale(self.point, self.newton.system.diagonal)
+        if self.point.form.is_brief:
+            self.write_diagonal(self.newton.system.diagonal)
+        else:
+            with nogil:
+                self.write_diagonal(self.newton.system.diagonal)
         if self.cones.count:
             self.newton.system.assembly.follow(self.point.form.Q, self.cones.blocks.A,
                                                self.cones.blocks.changing)
         return 0
+
+    cdef void write_diagonal(self, double[::1] diagonal) noexcept nogil:
+        assign(diagonal, self.point.form.q)
+        self.orthant.scale(self.point, diagonal)
+        self.cones.scale(self.point, diagonal)
 
     cpdef int toward(self, double target, bint refine) except -1:
         """The direction that aims every product at `target`. It is the first after each factorization."""
         if self.point.kappa:
             self.prepare_tau()
         self.direction.primal_share = self.direction.dual_share = 1
-        with nogil:
-            return self.aim(self.direction, target, 0, refine)
+        return self.redirect(target, 0, refine)
 
     cpdef int correct(self, double target, double weight) except -1:
         """Mehrotra's corrector: aim at `target`, allowing for the present direction's Δs ∘ Δz."""
         cdef double paced = 1 - target / self.point.mu
         self.direction.primal_share = paced if self.point.kappa or self.primal_lead > 1 else 1
         self.direction.dual_share = paced if self.point.kappa or self.dual_lead > 1 else 1
+        return self.redirect(target, weight, True)
+
+    cdef int redirect(self, double target, double second, bint refine) except -1:
+        if self.point.form.is_brief:
+            return self.aim(self.direction, target, second, refine)
         with nogil:
-            return self.aim(self.direction, target, weight, True)
+            return self.aim(self.direction, target, second, refine)
 
     cpdef int recentre(self, double primal_step, double dual_step, double low, double high,
                        bint refine) except -1:
@@ -208,20 +218,27 @@ cdef class Stepper:
     cpdef int advance(self, double primal_step, double dual_step) except -1:
         """The new iterate is written into the trial's vectors, and the trial gets the old one's."""
         cdef Iterate w = self.point
-        cdef Direction d = self.direction, new = self.spare()
+        cdef Direction new = self.spare()
+        if w.form.is_brief:
+            self.move_into(new, w, self.direction, primal_step, dual_step)
+        else:
+            with nogil:
+                self.move_into(new, w, self.direction, primal_step, dual_step)
+        w.xy, w.s, w.z, new.dxy, new.ds, new.dz = new.dxy, new.ds, new.dz, w.xy, w.s, w.z
+        return 0
+
+    cdef void move_into(self, Direction new, Iterate w, Direction d, double primal_step,
+                        double dual_step) noexcept nogil:
         cdef Index k, n = w.form.n
         cdef double per_primal = 1 / (1 + primal_step * d.dtau), per_dual = 1 / (1 + dual_step * d.dtau)
-        self.step_length = smaller(primal_step, dual_step)
-        with nogil:
-            move(0, n, w.xy, primal_step * per_primal, d.dxy, new.dxy, &self.dx_size)
-            move(n, n + w.form.m, w.xy, dual_step * per_dual, d.dxy, new.dxy, &self.dy_size)
-            move_and_scale(w.s, primal_step, d.ds, per_primal, new.ds)
-            move_and_scale(w.z, dual_step, d.dz, per_dual, new.dz)
-            for k in range(w.form.bounds, w.form.pairs):
-                new.dxy[k - w.form.boxed] = new.ds[k]
-        w.xy, w.s, w.z, new.dxy, new.ds, new.dz = new.dxy, new.ds, new.dz, w.xy, w.s, w.z
+        move(0, n, w.xy, primal_step * per_primal, d.dxy, new.dxy, &self.dx_size)
+        move(n, n + w.form.m, w.xy, dual_step * per_dual, d.dxy, new.dxy, &self.dy_size)
+        move_and_scale(w.s, primal_step, d.ds, per_primal, new.ds)
+        move_and_scale(w.z, dual_step, d.dz, per_dual, new.dz)
+        for k in range(w.form.bounds, w.form.pairs):
+            new.dxy[k - w.form.boxed] = new.ds[k]
         w.kappa = (w.kappa + dual_step * d.dkappa) * per_dual
-        return 0
+        self.step_length = smaller(primal_step, dual_step)
 
 
 cdef double residual_effect(Iterate w, Direction d) noexcept nogil:

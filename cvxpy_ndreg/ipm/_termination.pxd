@@ -15,7 +15,7 @@ cdef class Termination:
     cdef double[3] lowest
     cdef double[PATIENCE] lengths
     cdef Index steps, idle
-    cdef bint was_refused, is_at_best
+    cdef bint was_refused, is_at_best, is_timed
     cdef object left_behind
 
     cpdef void measure(self) noexcept

@@ -49,6 +49,7 @@ cdef class Termination:
     def __init__(self, Core core, checks, report, phase, double tol, double cost_unit, double iterations):
         self.core, self.checks, self.report, self.phase = core, checks, report, phase
         self.tol, self.iterations, self.size = tol, iterations, 1
+        self.is_timed = not core.form.is_brief or core.clock.deadline < INFINITY  # Or it ends before Ctrl-C.
         self.cost_unit = min(cost_unit / core.form.objective_unit, 1)
         self.best_merit = self.lowest[0] = self.lowest[1] = self.lowest[2] = INFINITY
 
@@ -94,7 +95,8 @@ cdef class Termination:
             return Ending.DISPROVED
         if self.steps >= self.iterations:
             return Ending.OUT_OF_ITERATIONS
-        self.core.clock.check()
+        if self.is_timed:
+            self.core.clock.check()
         return Ending.STALLED if self.has_stalled(merit) else None
 
     cdef int follow_best(self, double merit) except -1:

@@ -5,9 +5,9 @@ Predictions count work and never read a clock, so a problem is always solved the
 
 cimport cython
 
-from ..ordering._graph cimport KEPT, assign_roles, count_products, newton_graph
+from ..ordering._graph cimport ELIMINATED, KEPT, assign_roles, count_products, newton_graph
 from ..ordering._symbolic cimport Symbolic
-from ..sparse._matrix cimport Matrix, entries
+from ..sparse._matrix cimport Matrix, entries, length
 from ..sparse._vectors cimport Index, ints
 from ._assembly cimport Assembly
 
@@ -22,6 +22,8 @@ cdef enum:
     LONGEST_FOR_CHOLMOD = 30
     # A factor of this size takes less time to compute than to ask whether it fits.
     TINY = 1000
+    # With so few nodes, all the factorizations in the worst order take less time than finding a better one.
+    FEW_NODES = 12
 
 # The share of a factorization's time that nested dissection is expected to save.
 cdef double DISSECTION_SAVING = 0.15
@@ -82,20 +84,23 @@ cdef class Analysis:
 
 
 cpdef Analysis extended(Analysis analysis, backend):
-    """The same elimination in double-double. Every column is kept, so that none of it is in double."""
+    """The same elimination in double-double. Every column that links rows is kept, so that none of the
+    cancellation is in double.
+    """
     cdef Matrix A = analysis.A
     cdef int[::1] node = ints(analysis.order.shape[0]), order = ints(A.columns + A.rows)
     cdef int[::1] role = ints(A.columns, KEPT)
-    cdef Index j, k, kept = 0
+    cdef Index j, k, old = 0, added = 0
     for j in range(A.columns + A.rows):
         if j >= A.columns or analysis.role[j] == KEPT:
-            node[kept] = j
-            kept += 1
+            node[old], old = old + added, old + 1
+        elif length(A, j) > 1:
+            order[added], added = old + added, added + 1
         else:
-            order[j - kept] = j
-    for k in range(kept):
-        order[order.shape[0] - kept + k] = node[analysis.order[k]]
-    cdef Plan plan = Plan(A, role, newton_graph(A, analysis.Q, A, role), order)
+            role[j] = ELIMINATED
+    for k in range(old):
+        order[added + k] = node[analysis.order[k]]
+    cdef Plan plan = Plan(A, role, newton_graph(A, analysis.Q, A, role), order[:added + old])
     return Analysis(plan, A, analysis.Q, A, backend._replace(name="extended"))
 
 
@@ -109,8 +114,18 @@ cpdef double flop_seconds(double flops) noexcept:
 
 cpdef Plan make_plan(Matrix A, Matrix Q, Matrix border, int[::1] role, clock):
     cdef Matrix graph = newton_graph(A, Q, border, role)
+    if graph.columns <= FEW_NODES:
+        return Plan(A, role, graph, in_order(graph.columns))
     clock.check()
     return Plan(A, role, graph, minimum_degree(graph, clock))
+
+
+cdef int[::1] in_order(Index count):
+    cdef int[::1] order = ints(count)
+    cdef Index k
+    for k in range(count):
+        order[k] = k
+    return order
 
 
 cpdef Plan thinned_plan(Analysis whole, Matrix border, int[::1] role, clock):

@@ -86,13 +86,13 @@ cdef class Matrix:
         return True
 
     def to_dense(self):
-        dense = np.zeros((self.rows, self.columns), order="F")
-        cdef double[::1, :] view = dense
+        dense = np.zeros(self.rows * self.columns)
+        cdef double[::1] flat = dense
         cdef Index j, p
         for j in range(self.columns):
             for p in range(self.start[j], self.start[j + 1]):
-                view[self.index[p], j] = self.value[p]
-        return dense
+                flat[j * self.rows + self.index[p]] = self.value[p]
+        return dense.reshape(self.columns, self.rows).T
 
     def to_scipy(self):
         """A SciPy array that shares this matrix's memory."""
@@ -209,20 +209,23 @@ cdef Matrix merged(Matrix M):
     return M
 
 
-def from_dense(const double[:, :] dense):
+def from_dense(dense):
+    """A Matrix from an array of doubles with two axes."""
     cdef Index i, j, count = 0, rows = dense.shape[0], columns = dense.shape[1]
-    for i in range(rows):
-        for j in range(columns):
-            if not isfinite(dense[i, j]):
-                raise ValueError("contains NaN or an infinite entry")
-            count += dense[i, j] != 0
+    cdef bint by_columns = dense.flags.f_contiguous
+    cdef Index down = 1 if by_columns else columns, across = rows if by_columns else 1
+    cdef const double[::1] flat = dense.ravel("F" if by_columns else "C")
+    for i in range(flat.shape[0]):
+        if not isfinite(flat[i]):
+            raise ValueError("contains NaN or an infinite entry")
+        count += flat[i] != 0
     cdef Matrix M = allocate(rows, columns, count)
     count = 0
     with nogil:
         for j in range(columns):
             for i in range(rows):
-                if dense[i, j] != 0:
-                    M.index[count], M.value[count] = i, dense[i, j]
+                if flat[i * down + j * across] != 0:
+                    M.index[count], M.value[count] = i, flat[i * down + j * across]
                     count += 1
             M.start[j + 1] = count
     return M
