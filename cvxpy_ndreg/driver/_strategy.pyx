@@ -1,6 +1,7 @@
 """The order in which things are tried, until the verifier is satisfied or nothing is left."""
 
 cimport cython
+from cpython.object cimport PyObject_GenericSetAttr
 
 from ..forms._problem cimport Point, Problem
 from ..reporting._recorder cimport INPUT, ITERATIONS, Recorder
@@ -206,7 +207,7 @@ cdef class Driver:
             x, y, z = x[:n], y[:p.m - (p.n - n)], z[:n]
         # A frozen dataclass's own constructor would add a twentieth to the time of a tiny solve.
         result = object.__new__(Result)
-        result.__dict__.update({
+        PyObject_GenericSetAttr(result, "__dict__", {
             "status": status, "x": x, "y": y, "z": z, "objective": objective, "iterations": len(history),
             "primal_residual": primal, "dual_residual": dual, "gap": gap, "times": self.recorder.times,
             "history": history, "is_vertex": is_vertex, "w": w,

@@ -3,7 +3,7 @@
 Anything unusual, and every fault, is left to `inputs.read_problem`.
 """
 
-from cpython.buffer cimport PyBUF_C_CONTIGUOUS, PyBUF_FORMAT, PyBuffer_Release, PyObject_GetBuffer
+from cpython.buffer cimport PyBUF_C_CONTIGUOUS, PyBuffer_Release, PyObject_GetBuffer
 from libc.math cimport INFINITY, isfinite
 from libc.string cimport memcpy
 
@@ -17,7 +17,7 @@ import scipy.sparse as sp
 # A larger problem's arrays are worth sharing instead of copying.
 cdef Index SMALL = 4096
 
-cdef object ARRAY = np.ndarray
+cdef object ARRAY = np.ndarray, REAL = np.dtype(np.float64), INTEGER = np.dtype(np.intc)
 cdef tuple BY_COLUMNS = (sp.csc_array, sp.csc_matrix)
 
 
@@ -30,7 +30,7 @@ def ordinary_problem(c, Q, A, row_lower, row_upper, lower, upper):
     if rows is None or curvature is None or curvature.rows != n or not curvature.is_symmetric():
         return None
     cdef Problem p = blank_problem(curvature, rows, NO_CONES)
-    if not (copied(c, tail(p.c, 0), n, c'd')
+    if not (copied(c, tail(p.c, 0), n, REAL)
             and sides(row_lower, p.row_lower, -INFINITY) and sides(row_upper, p.row_upper, INFINITY)
             and sides(lower, p.lower, -INFINITY) and sides(upper, p.upper, INFINITY)):
         return None
@@ -50,9 +50,9 @@ cdef Matrix matrix(value, Index rows_if_absent, Index columns):
     if width != columns or rows > SMALL or count > SMALL:
         return None
     cdef Matrix M = allocate(rows, columns, count)
-    if (copied(value.indptr, &M.start[0], columns + 1, c'i')
-            and copied(value.indices, &M.index[0] if count else NULL, count, c'i')
-            and copied(value.data, tail(M.value, 0), count, c'd') and is_tidy(M)):
+    if (copied(value.indptr, &M.start[0], columns + 1, INTEGER)
+            and copied(value.indices, &M.index[0] if count else NULL, count, INTEGER)
+            and copied(value.data, tail(M.value, 0), count, REAL) and is_tidy(M)):
         return M
     return None
 
@@ -65,19 +65,19 @@ cdef bint sides(value, double[::1] target, double absent) except -1:
         for k in range(target.shape[0]):
             target[k] = every
         return every == every and settle_sides(target) < 0
-    return copied(value, tail(target, 0), target.shape[0], c'd') and settle_sides(target) < 0
+    return copied(value, tail(target, 0), target.shape[0], REAL) and settle_sides(target) < 0
 
 
-cdef bint copied(array, void *target, Index size, char kind) except -1:
-    """Copy a vector of this size, whose entries are of this kind in the notation of `struct`."""
+cdef bint copied(array, void *target, Index size, kind) except -1:
+    """Copy a vector of this size, whose entries are of this dtype."""
     cdef Py_buffer view
-    if type(array) is not ARRAY:
+    if type(array) is not ARRAY or array.dtype != kind:
         return False
     try:
-        PyObject_GetBuffer(array, &view, PyBUF_C_CONTIGUOUS | PyBUF_FORMAT)
+        PyObject_GetBuffer(array, &view, PyBUF_C_CONTIGUOUS)
     except ValueError:
         return False
-    cdef bint fits = view.ndim == 1 and view.shape[0] == size and view.format[0] == kind
+    cdef bint fits = view.ndim == 1 and view.shape[0] == size
     if fits and size:
         memcpy(target, view.buf, view.len)
     PyBuffer_Release(&view)

@@ -23,6 +23,7 @@ cdef extern from "Python.h":
 cdef enum:
     BLOCK = 16384
     SHORT = 2048
+    WORTH_RECYCLING = 512  # Entries, about a page of them.
     VERY_LONG = 32768
 
 cdef double[::1] real_block = np.zeros(BLOCK)
@@ -35,12 +36,15 @@ def recycle():
     """Start each block from its beginning again, if none of its vectors is left."""
     global real_block, int_block, offset_block, reals_used, ints_used, offsets_used
     cdef bint collects = PyGC_Disable()  # A finalizer could let in another thread while a block is None.
-    array, real_block = real_block.base, None
-    reals_used, real_block = 0 if is_wiped(array, reals_used) else reals_used, array
-    array, int_block = int_block.base, None
-    ints_used, int_block = 0 if is_wiped(array, ints_used) else ints_used, array
-    array, offset_block = offset_block.base, None
-    offsets_used, offset_block = 0 if is_wiped(array, offsets_used) else offsets_used, array
+    if reals_used > WORTH_RECYCLING:
+        array, real_block = real_block.base, None
+        reals_used, real_block = 0 if is_wiped(array, reals_used) else reals_used, array
+    if ints_used > WORTH_RECYCLING:
+        array, int_block = int_block.base, None
+        ints_used, int_block = 0 if is_wiped(array, ints_used) else ints_used, array
+    if offsets_used > WORTH_RECYCLING:
+        array, offset_block = offset_block.base, None
+        offsets_used, offset_block = 0 if is_wiped(array, offsets_used) else offsets_used, array
     if collects:
         PyGC_Enable()
 
