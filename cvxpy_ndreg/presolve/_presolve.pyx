@@ -77,14 +77,18 @@ cdef class Presolved:
         return self.rewound(point, cost, side)
 
     def release_data(self):
-        """Free all of the reduced problem but its bounds, which undoing needs."""
-        if self.problem is not self.original:
+        """Free what undoing does not need: all of the reduced problem but its bounds."""
+        if self.problem is self.original:
+            self.rows = self.columns = None
+        else:
             self.problem.A = self.problem.Q = None
             self.problem.c = self.problem.row_lower = self.problem.row_upper = None
 
     def overlay(self, Point reduced, Point point):
         """Write the entries of a reduced point over those of the original's, for `restrict` to find."""
         cdef Index k
+        if self.problem is self.original:
+            return
         for k in range(self.columns.shape[0]):
             if self.columns[k] < self.original.n:
                 point.x[self.columns[k]], point.z[self.columns[k]] = reduced.x[k], reduced.z[k]
@@ -95,6 +99,8 @@ cdef class Presolved:
 
     def restrict(self, Point point):
         """The entries of the original's point that belong to the reduced problem."""
+        if self.problem is self.original:
+            return point
         cdef Point reduced = zero_point(self.rows.shape[0], self.columns.shape[0])
         cdef Index k
         if self.slacks.size:

@@ -5,7 +5,7 @@ from libc.limits cimport INT_MAX
 from libc.math cimport isfinite
 from libc.string cimport memcmp
 
-from ._vectors cimport Index, ints, reals
+from ._vectors cimport Index, ints, reals, seldom_ints
 
 import numpy as np
 import scipy.sparse as sp
@@ -111,7 +111,7 @@ cdef Matrix allocate(Index rows, Index columns, Index entries, bint values=True)
         raise MemoryError(f"{entries:,} entries in {rows:,} x {columns:,} overflow 32-bit indices")
     cdef Matrix M = Matrix.__new__(Matrix)
     M.rows, M.columns = rows, columns
-    M.start = ints(columns + 1)
+    M.start = ints(columns + 1) if entries else seldom_ints(columns + 1)
     M.index = ints(entries)
     M.value = reals(entries if values else 0)
     return M
