@@ -4,6 +4,7 @@ cimport cython
 from cpython.object cimport PyObject_GenericSetAttr
 
 from ..forms._problem cimport Point, Problem
+from ..linalg.sparse._matrix cimport Matrix, entries
 from ..reporting._recorder cimport INPUT, ITERATIONS, Recorder
 from ..verify._verifier cimport Verifier
 from ._attempt cimport Attempt
@@ -67,8 +68,8 @@ cdef class Driver:
             return Status.OPTIMAL if self.verifier.score <= 1 else Status.TIME_LIMIT
 
     cdef require_convexity(self):
-        Q, known = self.problem.Q, self.cache.convex
-        if Q.nnz and not (known is not None and Q.equals(known)):
+        cdef Matrix Q = self.problem.Q, known = self.cache.convex
+        if entries(Q) and not (known is not None and Q.equals(known)):
             if not is_convex(Q, self.backend):
                 raise IndefiniteError("Q is not positive semidefinite, so the problem is not convex")
             self.cache.convex = Q
@@ -107,7 +108,7 @@ cdef class Driver:
     cdef first_attempt(self):
         cache = self.cache
         cdef Attempt attempt = Attempt(self.settings, self.backend, self.recorder, self.verifier, cache)
-        start = cache.take_start(self.problem, self.settings.max_iter)
+        start = cache.solution and cache.take_start(self.problem, self.settings.max_iter)
         ending = attempt.run(FIRST[self.settings.algorithm], start)
         if not cache.is_kept:
             cache.core = None
@@ -130,7 +131,7 @@ cdef class Driver:
 
     cdef conclude(self, Verifier verifier, phase):
         """The status after a first attempt, and after a second if the first found nothing."""
-        if not verifier.is_satisfied() and (verifier.problem.Q.nnz or len(verifier.problem.cones)):
+        if not verifier.is_satisfied() and (entries(verifier.problem.Q) or verifier.problem.cones.shape[0]):
             self.seek_proof_without_curvature(verifier)
         if not verifier.is_satisfied() and self.has_iterations():
             self.attempt(verifier, RETRY._replace(phase=phase))

@@ -58,15 +58,10 @@ cdef class ExtendedLDL(Factorization):
 
     cpdef Index factor(self) except -2:
         cdef Index j = 0, repaired = 0
-        cdef double work, check = 0
+        cdef double check = 0
         while j < self.K.columns:
             with nogil:
-                work = 0
-                while j < self.K.columns and work < POLL:
-                    repaired += self.factor_column(self.K, self.L, j)
-                    work += <double> length(self.L, j) * length(self.rows, j)
-                    check += self.L.value[self.L.start[j]]
-                    j += 1
+                factor_columns(self, &j, &repaired, &check)
             self.clock.check()
         return repaired if isfinite(check) else FAILED
 
@@ -120,6 +115,18 @@ cdef class ExtendedLDL(Factorization):
         return 0
 
 
+cdef vectorized factor_columns(ExtendedLDL F, Index *next, Index *repaired, double *pivot_sum) noexcept nogil:
+    """Advance `next` to the end, or to the time to look at the clock."""
+    cdef Index j = next[0]
+    cdef double work = 0
+    while j < F.K.columns and work < POLL:
+        repaired[0] += F.factor_column(F.K, F.L, j)
+        work += <double> length(F.L, j) * length(F.rows, j)
+        pivot_sum[0] += F.L.value[F.L.start[j]]
+        j += 1
+    next[0] = j
+
+
 cdef inline Wide normalized(double a, double b) noexcept nogil:
     cdef double total = a + b, from_b = total - a
     return Wide(total, (a - (total - from_b)) + (b - from_b))
@@ -141,8 +148,8 @@ cdef inline Wide inverse(Wide a) noexcept nogil:
     return Wide(high, high * (fma(-a.high, high, 1) - a.low * high))
 
 
-cdef vectorized subtract(Index count, Wide factor, const double *high, const double *low, Unaliased out,
-                         Unaliased out_low) noexcept nogil:
+cdef inline void subtract(Index count, Wide factor, const double *high, const double *low, Unaliased out,
+                          Unaliased out_low) noexcept nogil:
     cdef Index p
     cdef Wide value
     for p in range(count):
@@ -150,7 +157,7 @@ cdef vectorized subtract(Index count, Wide factor, const double *high, const dou
         out[p], out_low[p] = value.high, value.low
 
 
-cdef vectorized multiply(Index count, Wide factor, Unaliased high, Unaliased low) noexcept nogil:
+cdef inline void multiply(Index count, Wide factor, Unaliased high, Unaliased low) noexcept nogil:
     cdef Index p
     cdef Wide value
     for p in range(count):

@@ -60,26 +60,39 @@ cdef bint is_wiped(array, Index used) except -1:
 
 
 cdef double[::1] reals(Index size):
-    global real_block, reals_used
-    if size > SHORT:
-        return np.zeros(size)
-    if reals_used + size > BLOCK:
-        real_block, reals_used = np.zeros(BLOCK), 0
+    """The Python is in other functions, since its mere presence would make this one slower."""
+    global reals_used
+    if size > SHORT or reals_used + size > BLOCK:
+        return new_reals(size)
     reals_used += size
     return real_block[reals_used - size:reals_used]
 
 
-cdef int[::1] ints(Index size, int value=0):
-    global int_block, ints_used
-    cdef Index k
+cdef double[::1] new_reals(Index size):
+    global real_block, reals_used
     if size > SHORT:
-        return np.full(size, value, np.intc) if value else np.zeros(size, np.intc)
-    if ints_used + size > BLOCK:
-        int_block, ints_used = np.zeros(BLOCK, np.intc), 0
+        return np.zeros(size)
+    real_block, reals_used = np.zeros(BLOCK), 0
+    return reals(size)
+
+
+cdef int[::1] ints(Index size, int value=0):
+    global ints_used
+    cdef Index k
+    if size > SHORT or ints_used + size > BLOCK:
+        return new_ints(size, value)
     for k in range(ints_used, ints_used + size if value else 0):
         int_block[k] = value
     ints_used += size
     return int_block[ints_used - size:ints_used]
+
+
+cdef int[::1] new_ints(Index size, int value):
+    global int_block, ints_used
+    if size > SHORT:
+        return np.full(size, value, np.intc) if value else np.zeros(size, np.intc)
+    int_block, ints_used = np.zeros(BLOCK, np.intc), 0
+    return ints(size, value)
 
 
 cdef fresh_pages(Index size):
