@@ -4,7 +4,6 @@ cimport cython
 from libc.math cimport INFINITY
 
 from ..forms._problem cimport Point, Problem, zero_point
-from ..ipm._core cimport Core
 from ..ipm._loop cimport Method, Regularization
 from ..reporting._recorder cimport ANALYSIS, ITERATIONS, PRESOLVE, Recorder
 from ..verify._verifier cimport Verifier
@@ -13,6 +12,7 @@ from typing import NamedTuple
 
 from ..forms._scaling import Scaling
 from ..forms._standard import StandardForm
+from ..ipm._core import Core
 from ..ipm._loop import run as run_loop
 from ..ipm._mehrotra import Mehrotra
 from ..ipm._termination import Ending, Termination
@@ -49,7 +49,7 @@ cdef class Attempt:
     cdef run(self, options, start):
         self.options = options
         self.presolved = Presolved(self.verifier.problem, self.settings.presolve and options.presolve)
-        cdef Problem reduced = self.presolved.problem
+        reduced = self.presolved.problem
         self.recorder.lap(PRESOLVE)
         if self.presolved.conflict is not None and self.verifier.accepts_certificate(self.presolved.conflict):
             return Ending.DISPROVED
@@ -86,11 +86,11 @@ cdef class Attempt:
         box = BOX if options.is_published else INFINITY
         self.form = StandardForm(reduced, Scaling(reduced, options.balancing), box)
         self.presolved.release_data()
-        cdef Core core = self.cache.core
-        if core is None or core.backend != self.backend or not core.reload(self.form):
-            self.cache.core = core = None  # Frees the old factor before the new one is made.
-            self.cache.core = core = Core(self.form, self.backend)
-        return core
+        cache = self.cache
+        if cache.core is None or cache.core.backend != self.backend or not cache.core.reload(self.form):
+            cache.core = None  # Frees the old factor before the new one is made.
+            cache.core = Core(self.form, self.backend)
+        return cache.core
 
     cdef begin(self, kind, phase, core, patience):
         recorder, verifier = self.recorder, self.verifier
@@ -102,13 +102,14 @@ cdef class Attempt:
 
     cdef tuple iterate(self, Method method, phase, patience):
         """How the method ended, and the error of its best iterate."""
-        cdef Core core = method.core
+        core = method.core
         core.restore()
         regularization = REGULARIZATIONS[self.settings.regularization](core)
         regularization.least_noise = max(regularization.least_noise, self.options.noise)
         if isinstance(method, Homogeneous):  # Sparing digits may be what caused the stall.
             regularization.spares_digits = False
         termination = self.begin(Termination, phase, core, patience)
+        termination.may_stray = self.options.noise > 0
         ending = self.run_to_end(method, regularization, termination)
         finish(termination, ending)
         return ending, termination.best_merit

@@ -11,11 +11,12 @@ cdef class Termination:
     cdef readonly Core core
     cdef readonly object checks, report, phase
     cdef readonly double tol, cost_unit, best_merit
-    cdef double primal, dual, gap, complementarity, size, iterations
+    cdef double primal, dual, gap, complementarity, size, best_size, iterations
     cdef double[3] lowest
     cdef double[PATIENCE] lengths
     cdef Index steps, idle
     cdef bint was_refused, is_at_best, is_timed
+    cdef public bint may_stray
     cdef object left_behind
 
     cpdef void measure(self) noexcept
@@ -25,4 +26,5 @@ cdef class Termination:
     cdef int follow_best(self, double merit) except -1
     cpdef converged(self, double merit)
     cpdef bint has_stalled(self, double merit) except -1
+    cdef bint has_strayed(self, double merit) noexcept
     cdef bint finds_proof(self) except -1

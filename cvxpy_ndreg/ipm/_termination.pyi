@@ -23,6 +23,7 @@ class Termination:
     checks: _Checks
     tol: float
     best_merit: float
+    may_stray: bool
     def __init__(
         self,
         core: Core,

@@ -27,6 +27,8 @@ cdef double NEGLIGIBLE = 1e-4
 cdef double DIVERGED = 1e30
 # A sign of infeasibility or unboundedness is followed up once it outweighs its error by this factor.
 cdef double HINT = 1e3
+# A feasible iterate has strayed once both its error and its size are this many times those of the best.
+cdef double STRAYED = 100
 
 cdef object new_tuple = tuple.__new__
 
@@ -103,6 +105,7 @@ cdef class Termination:
         """The best iterate is nearly always the latest. It takes memory of its own only while it is not."""
         if merit < self.best_merit:
             self.best_merit, self.is_at_best, self.left_behind = merit, True, None
+            self.best_size = 1 + self.core.point.x_size
         elif self.is_at_best:
             self.is_at_best, self.left_behind = False, self.core.stepper.take_previous()
         return 0
@@ -129,6 +132,8 @@ cdef class Termination:
         if (not w.kappa and self.steps >= PATIENCE and way < 1
                 and w.primal_leverage + w.dual_leverage > INFEASIBLE_SHARE * w.complementarity):
             return True
+        if self.has_strayed(merit):
+            return True
         cdef double[3] values = [w.primal_residual / size, w.dual_residual / size, w.mu / size / size]
         cdef double[3] errors = [self.primal, self.dual, self.complementarity]
         cdef double least = max(NEGLIGIBLE * min(merit, self.tol), 1e-17)
@@ -138,6 +143,15 @@ cdef class Termination:
                 self.lowest[k], self.idle = values[k], 0
         return (self.idle >= PATIENCE or size > DIVERGED
                 or (w.kappa > 0 and not w.form.is_linear and w.x_size > sqrt(DIVERGED)))
+
+    cdef bint has_strayed(self, double merit) noexcept:
+        """Whether x is leaving the best iterate along a ray whose slope is within the tolerance.
+
+        It would end at a solution so far away that only the last digits of the data may make it one. The
+        last attempt `may_stray`, since no nearer solution has then been found.
+        """
+        return (max(self.primal, self.dual) <= self.tol and not self.may_stray
+                and merit > STRAYED * self.best_merit and self.core.point.x_size > STRAYED * self.best_size)
 
     cdef bint finds_proof(self) except -1:
         """Diverging iterates, and often more cleanly their directions, point along a certificate or a ray.

@@ -47,3 +47,33 @@ def test_the_best_iterate_outlives_the_steps_that_spoil_it(bad_steps):
         spoiled = ndreg.solve(**p, max_iter=3 + bad_steps)
     assert spoiled.iterations == 3 + bad_steps
     np.testing.assert_array_equal(spoiled.x, ndreg.solve(**p, max_iter=3).x)
+
+
+def test_a_feasible_iterate_that_strays_along_a_flat_ray_is_taken_back():
+    """The last two columns cancel. Pushing both out leaves the residuals as they are, and widens the gap."""
+
+    def stray(method, _):
+        w = method.core.point
+        w.measure()
+        if not pushed and w.mu < 1e-6:
+            pair = np.flatnonzero(np.asarray(w.form.source[: w.form.n]) >= 60)
+            np.asarray(w.xy)[pair] += 1e8
+            np.asarray(w.s)[pair] += 1e8
+            pushed.append(True)
+
+    p, pushed = standard_form(0), []
+    A, b = np.c_[p["A"], p["A"][:, 0], -p["A"][:, 0]], p["row_lower"]
+    p = problem(np.r_[p["c"], p["c"][0], -p["c"][0]], None, A, b, b, 0)
+    with plugged_in(Mehrotra) as kind, watching(kind, "advance", stray):
+        result = ndreg.solve(**p, presolve=False)
+    check(p, result)
+    assert result.history[-1].phase != "main" and abs(result.x).max() < 1e4
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_a_distant_optimum_along_a_gentle_slope_is_still_found(seed):
+    p = standard_form(seed)
+    A, b = np.c_[p["A"], p["A"][:, 0], -p["A"][:, 0]], p["row_lower"]
+    p = problem(np.r_[p["c"], p["c"][0], -p["c"][0] - 1e-7], None, A, b, b, 0, 1e10)
+    result = ndreg.solve(**p, presolve=False)
+    assert result.status == "optimal" and result.x[-1] > 9e9
