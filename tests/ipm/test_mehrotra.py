@@ -49,7 +49,7 @@ def test_the_best_iterate_outlives_the_steps_that_spoil_it(bad_steps):
     np.testing.assert_array_equal(spoiled.x, ndreg.solve(**p, max_iter=3).x)
 
 
-def test_a_feasible_iterate_that_strays_along_a_flat_ray_is_taken_back():
+def test_a_feasible_iterate_that_strays_along_a_flat_ray_is_taken_back_at_once():
     """The last two columns cancel. Pushing both out leaves the residuals as they are, and widens the gap."""
 
     def stray(method, _):
@@ -57,17 +57,17 @@ def test_a_feasible_iterate_that_strays_along_a_flat_ray_is_taken_back():
         w.measure()
         if not pushed and w.mu < 1e-6:
             pair = np.flatnonzero(np.asarray(w.form.source[: w.form.n]) >= 60)
-            np.asarray(w.xy)[pair] += 1e8
-            np.asarray(w.s)[pair] += 1e8
-            pushed.append(True)
+            np.asarray(w.xy)[pair] += 1e11
+            np.asarray(w.s)[pair] += 1e11
+            pushed.append(len(steps) + 1)
 
     p, pushed = standard_form(0), []
     A, b = np.c_[p["A"], p["A"][:, 0], -p["A"][:, 0]], p["row_lower"]
     p = problem(np.r_[p["c"], p["c"][0], -p["c"][0]], None, A, b, b, 0)
-    with plugged_in(Mehrotra) as kind, watching(kind, "advance", stray):
+    with plugged_in(Mehrotra) as kind, watching(kind, "advance", stray) as steps:
         result = ndreg.solve(**p, presolve=False)
     check(p, result)
-    assert result.history[-1].phase != "main" and abs(result.x).max() < 1e4
+    assert [sum(step.phase == "main" for step in result.history)] == pushed and abs(result.x).max() < 1e4
 
 
 @pytest.mark.parametrize("seed", range(10))
