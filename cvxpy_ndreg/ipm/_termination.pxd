@@ -15,9 +15,9 @@ cdef class Termination:
     cdef double[3] lowest
     cdef double[PATIENCE] lengths
     cdef Index steps, idle
-    cdef bint was_refused, is_at_best, is_timed
+    cdef bint was_refused
     cdef public bint may_stray
-    cdef object left_behind
+    cdef object best
 
     cpdef void measure(self) noexcept
     cdef double lead(self, double residual, double leverage) noexcept

@@ -30,8 +30,6 @@ cdef double HINT = 1e3
 # A feasible iterate has strayed once both its error and its size are this many times those of the best.
 cdef double STRAYED = 100
 
-cdef object new_tuple = tuple.__new__
-
 
 class Ending(Enum):
     SOLVED = auto()
@@ -51,7 +49,6 @@ cdef class Termination:
     def __init__(self, Core core, checks, report, phase, double tol, double cost_unit, double iterations):
         self.core, self.checks, self.report, self.phase = core, checks, report, phase
         self.tol, self.iterations, self.size = tol, iterations, 1
-        self.is_timed = not core.form.is_brief or core.clock.deadline < INFINITY  # Or it ends before Ctrl-C.
         self.cost_unit = min(cost_unit / core.form.objective_unit, 1)
         self.best_merit = self.lowest[0] = self.lowest[1] = self.lowest[2] = INFINITY
 
@@ -79,11 +76,11 @@ cdef class Termination:
         cdef Core core = self.core
         self.lengths[self.steps % PATIENCE] = min(primal_step, dual_step)
         self.steps += 1
-        self.report(new_tuple(Iteration, (
+        self.report(Iteration(
             self.phase, core.point.objective * core.form.objective_unit, self.primal, self.dual, self.gap,
             core.point.mu, primal_step, dual_step, threshold, core.system.dropped, core.analysis.nnz,
             core.analysis.flops, core.newton.take_solves(), core.newton.take_passes() + 2,
-        )))
+        ))
 
     cpdef check(self):
         cdef double merit = max(self.primal, self.dual, self.gap)
@@ -97,23 +94,19 @@ cdef class Termination:
             return Ending.DISPROVED
         if self.steps >= self.iterations:
             return Ending.OUT_OF_ITERATIONS
-        if self.is_timed:
-            self.core.clock.check()
+        self.core.clock.check()
         return Ending.STALLED if self.has_stalled(merit) else None
 
     cdef int follow_best(self, double merit) except -1:
-        """The best iterate is nearly always the latest. It takes memory of its own only while it is not."""
         if merit < self.best_merit:
-            self.best_merit, self.is_at_best, self.left_behind = merit, True, None
+            self.best = None  # The old copy is freed before the new one is made.
+            self.best_merit, self.best = merit, self.core.point.saved()
             self.best_size = 1 + self.core.point.x_size
-        elif self.is_at_best:
-            self.is_at_best, self.left_behind = False, self.core.stepper.take_previous()
         return 0
 
     cpdef converged(self, double merit):
         if self.complementarity > self.tol or merit > NEARLY * self.tol:
             return None
-        self.core.stepper.trial = None  # It makes way for the copies that the check needs.
         if self.checks.is_solution(self.core.point.point()):
             return Ending.SOLVED
         if merit <= self.tol:
@@ -172,7 +165,7 @@ cdef class Termination:
 
     def offer_best(self):
         """Go back to the best iterate, if there is one, and tell whether it is a solution."""
-        if self.left_behind is not None:
-            self.core.point.restore(self.left_behind)
-            self.is_at_best, self.left_behind = True, None
-        return self.is_at_best and self.checks.is_solution(self.core.point.point())
+        if self.best is None:
+            return False
+        self.core.point.restore(self.best)
+        return self.checks.is_solution(self.core.point.point())

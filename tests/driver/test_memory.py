@@ -18,4 +18,4 @@ def test_an_lp_with_short_columns_holds_few_vectors_as_long_as_x():
         peak = tracemalloc.get_traced_memory()[1]
     finally:
         tracemalloc.stop()
-    assert result.status == "optimal" and peak < 30 * c.nbytes
+    assert result.status == "optimal" and peak < 33 * c.nbytes
