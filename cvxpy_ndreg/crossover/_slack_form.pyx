@@ -7,7 +7,8 @@ v's bounds are d, which is z followed by y. A row with one entry, as CVXPY write
 cimport cython
 
 from ..forms._problem cimport Point, Problem, zero_point
-from ..linalg.sparse._matrix cimport add_short, allocate, entries, tail
+from ..linalg.sparse._matrix cimport allocate, entries, tail
+from ..linalg.sparse._runs cimport add_column
 from ..linalg.sparse._vectors cimport Index, clipped, ints, reals
 
 
@@ -71,7 +72,7 @@ cdef class SlackForm:
         cdef Index i, j, e, n = self.p.n
         for j in range(n):
             v[j], d[j] = point.x[j] / self.unit[j], point.z[j]
-            add_short(self.M, j, v[j], tail(v, n))
+            add_column(self.M, j, v[j], tail(v, n))
             for e in range(self.p.A.start[j], self.p.A.start[j + 1]):
                 if self.row[self.p.A.index[e]] < 0:
                     d[j] += self.p.A.value[e] * point.y[self.p.A.index[e]]

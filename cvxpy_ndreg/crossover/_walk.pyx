@@ -9,7 +9,8 @@ cimport cython
 from libc.math cimport INFINITY, fabs
 
 from ..forms._problem cimport Point
-from ..linalg.sparse._matrix cimport entries, short_dot, tail
+from ..linalg.sparse._matrix cimport entries, tail
+from ..linalg.sparse._runs cimport column_dot
 from ..linalg.sparse._vectors cimport Index, clear, clipped, cloned, inner, ints, larger, reals, smaller
 from ._basis cimport Basis
 from ._elimination cimport Meter
@@ -223,7 +224,7 @@ cdef class Walk:
         self.basis.solve_transposed(self.y)
         self.basis.meter.add(entries(self.form.M))
         for j in range(self.v.shape[0]):
-            self.row[j] = short_dot(self.form.M, j, &self.y[0]) if self.basis.place[j] < 0 else 0
+            self.row[j] = column_dot(self.form.M, j, &self.y[0]) if self.basis.place[j] < 0 else 0
             noise = larger(noise, fabs(self.row[j]))
         self.row[out], noise = sign, NOISE * noise
         for j in range(self.v.shape[0]):
@@ -251,14 +252,15 @@ cdef class Walk:
             for _ in range(2):
                 for k in range(self.y.shape[0]):
                     j = self.basis.variable[k]
-                    self.basis.work[k] = self.form.cost[j] - self.d[j] - short_dot(self.form.M, j, &self.y[0])
+                    reduced = self.form.cost[j] - self.d[j]
+                    self.basis.work[k] = reduced - column_dot(self.form.M, j, &self.y[0])
                 self.basis.solve_transposed(change)
                 for k in range(self.y.shape[0]):
                     self.y[k] += change[k]
             for j in range(self.v.shape[0]):
                 self.excess[j] = 0
                 if self.basis.place[j] < 0:
-                    reduced = self.form.cost[j] - short_dot(self.form.M, j, tail(self.y, 0))
+                    reduced = self.form.cost[j] - column_dot(self.form.M, j, tail(self.y, 0))
                     self.d[j] = self.admissible(j, reduced)
                     self.excess[j] = reduced - self.d[j]
 

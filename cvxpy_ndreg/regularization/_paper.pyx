@@ -2,7 +2,8 @@
 
 from libc.math cimport fabs
 
-from ..linalg.sparse._matrix cimport Matrix, add_short, allocate, entries, length, tail
+from ..linalg.sparse._matrix cimport Matrix, allocate, entries, length, tail
+from ..linalg.sparse._runs cimport add_column
 from ..linalg.sparse._vectors cimport Index, ints, larger, largest, reals
 
 ctypedef const unsigned char[::1] Mask
@@ -48,12 +49,12 @@ def reduced_border(Matrix A, Matrix off_Q, const double[::1] Q_bar_inverse, Mask
     for j in range(A.columns):
         if not N[j]:
             first, count = count, add_rows(A, j, border, count, seen, j)
-            add_short(A, j, 1, tail(column, 0))
+            add_column(A, j, 1, tail(column, 0))
             for p in range(off_Q.start[j], off_Q.start[j + 1]):
                 k = off_Q.index[p]
                 if N[k]:
                     count = add_rows(A, k, border, count, seen, j)
-                    add_short(A, k, -Q_bar_inverse[k] * off_Q.value[p], tail(column, 0))
+                    add_column(A, k, -Q_bar_inverse[k] * off_Q.value[p], tail(column, 0))
             for p in range(first, count):
                 border.value[p], column[border.index[p]] = column[border.index[p]], 0
         border.start[j + 1] = count

@@ -11,7 +11,7 @@ from libc.math cimport fabs, isfinite
 from ...machine.platform cimport publish, take_ticket
 from ..ordering._symbolic cimport Symbolic
 from ..sparse._matrix cimport Matrix
-from ..sparse._vectors cimport BRIEF, Index, ints, reals
+from ..sparse._vectors cimport Index, ints, reals
 from ._elimination cimport Eliminator, Factor
 from ._factorization cimport FAILED, Factorization, sound_pivot
 from ._panels cimport Panels, below, width
@@ -92,9 +92,7 @@ cdef class SupernodalLDL(Factorization):
         for j in range(self.inverse.shape[0]):
             F.pivot[j] = sound_pivot(self.K.value[j], self.sign[j], fabs(self.K.value[j]), &repaired)
             self.inverse[j] = 1 / F.pivot[j]
-        if F.P.entries < BRIEF:
-            eliminator.compute(0, F.P.count)
-        elif len(self.eliminators) == 1:
+        if len(self.eliminators) == 1:
             with nogil:
                 eliminator.compute(0, F.P.count)
         else:

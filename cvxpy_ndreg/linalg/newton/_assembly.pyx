@@ -6,9 +6,9 @@
 
 cimport cython
 
-from ..ordering._graph cimport KEPT, is_clique
+from ..ordering._graph cimport KEPT, count_products, is_clique
 from ..ordering._symbolic cimport Symbolic
-from ..sparse._matrix cimport Matrix, accumulate, entries, length, with_pattern_of
+from ..sparse._matrix cimport Matrix, accumulate, entries, with_pattern_of
 from ..sparse._runs cimport find_runs
 from ..sparse._vectors cimport Index, clear, ints, offsets, reals
 
@@ -42,16 +42,16 @@ cdef class Assembly:
 
     cdef int place_products(self, Matrix A, Matrix graph, Symbolic symbolic) except -1:
         """Go through the rows in pivot order, so that `cursor` meets each column's entries of K in turn."""
-        cdef Index i, j, c, e, p, q, at, products = 0, kept = self.kept.shape[0]
-        cdef int[::1] start = ints(A.rows + 2)
-        for j in range(A.columns):
-            if is_clique(A, self.role, j):
-                products += length(A, j) * (length(A, j) - 1) // 2
-                for p in range(A.start[j], A.start[j + 1] - 1):
-                    start[A.index[p] + 2] += 1
+        cdef Index i, j, c, e, p, q, at, kept = self.kept.shape[0]
+        cdef Index products = <Index> count_products(A, self.role)
         self.product_place = ints(products + 1)
         if not products:
             return 0
+        cdef int[::1] start = ints(A.rows + 2)
+        for j in range(A.columns):
+            if is_clique(A, self.role, j):
+                for p in range(A.start[j], A.start[j + 1] - 1):
+                    start[A.index[p] + 2] += 1
         accumulate(start)
         # For each row, its entries that have others below them: their columns, and where their products end.
         cdef int[::1] column = ints(start[A.rows + 1])

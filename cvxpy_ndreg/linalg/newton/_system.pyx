@@ -24,7 +24,7 @@ from ..factor._factorization cimport Factorization
 from ..ordering._graph cimport DROPPED
 from ..sparse._matrix cimport Matrix, entries, length, tail
 from ..sparse._runs cimport Run, count_runs, find_runs, run_at, unrolled
-from ..sparse._vectors cimport BRIEF, Index, clear, ints, larger, largest, reals, seldom_ints, seldom_reals
+from ..sparse._vectors cimport Index, clear, ints, larger, largest, reals, seldom_ints, seldom_reals
 from ._assembly cimport Assembly
 
 # A dependent row's pivot is rounding error of either sign. Inflating the diagonal outweighs that.
@@ -98,11 +98,8 @@ cdef class NewtonSystem:
     cpdef Index factor(self, double rho, double delta, double threshold=0) except -2:
         """Factor the sparsified system. Return the number of pivots repaired, or -1 for a breakdown."""
         self.rho, self.delta = rho, delta
-        if self.n + self.m + entries(self.A) < BRIEF:
+        with nogil:
             self.assemble(self.A, self.Q, self.assembly, threshold)
-        else:
-            with nogil:
-                self.assemble(self.A, self.Q, self.assembly, threshold)
         return self.factorization.factor()
 
     cdef void assemble(self, Matrix A, Matrix Q, Assembly assembly, double threshold) noexcept nogil:
