@@ -9,13 +9,13 @@ import numpy as np
 import scipy.sparse as sp
 from numpy.typing import NDArray
 
-from cvxpy_ndreg.driver._strategy import drive
 from cvxpy_ndreg.driver.cache import SolveCache
+from cvxpy_ndreg.driver.drive import drive
 from cvxpy_ndreg.forms._problem import Problem
 from cvxpy_ndreg.forms.inputs import read_problem
 from cvxpy_ndreg.linalg.newton._analysis import Analysis
 from cvxpy_ndreg.machine.clock import Clock
-from cvxpy_ndreg.reporting._recorder import Recorder
+from cvxpy_ndreg.reporting.recorder import Recorder
 from cvxpy_ndreg.result import Iteration, Status
 from cvxpy_ndreg.settings import Settings
 

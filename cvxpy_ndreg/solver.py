@@ -6,14 +6,13 @@ from typing import Any
 import numpy as np
 
 from .crossover import require_linear
-from .driver._strategy import drive
 from .driver.cache import SolveCache
+from .driver.drive import drive
 from .forms._problem import Problem
 from .forms.inputs import ConeRows, read_cones, read_problem, read_start, with_new_vectors
-from .linalg.sparse._vectors import recycle
 from .machine.clock import Clock
-from .reporting._recorder import Recorder
 from .reporting.log import IterationLog
+from .reporting.recorder import Recorder
 from .result import Result
 from .settings import Settings, parse_settings
 
@@ -46,7 +45,6 @@ def solve(
     one of magnitude 1e20 or more. The settings are `tol`, `tol_abs`, `max_iter`, `time_limit`, `verbose`,
     `regularization`, `algorithm`, `linear_solver`, `presolve`, `threads` and `vertex`.
     """
-    recycle()
     chosen = parse_settings(settings)
     recorder, cache = _new_recorder(chosen), SolveCache(Clock(chosen.time_limit), is_kept=False)
     problem = read_problem(c, Q, A, row_lower, row_upper, lower, upper, False, G, h, cones)

@@ -8,7 +8,7 @@ import numpy as np
 import scipy.sparse as sp
 from support import problem
 
-from cvxpy_ndreg.driver import _attempt as attempt
+from cvxpy_ndreg.driver import attempt
 from cvxpy_ndreg.forms._scaling import Scaling
 from cvxpy_ndreg.forms._standard import StandardForm
 from cvxpy_ndreg.forms.inputs import read_problem

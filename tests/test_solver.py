@@ -25,7 +25,7 @@ from support import (
 )
 
 import cvxpy_ndreg as ndreg
-from cvxpy_ndreg.driver import _attempt as attempt
+from cvxpy_ndreg.driver import cache
 
 LP, QP = standard_form(0), standard_form(1, quadratic=True)
 both_kinds = pytest.mark.parametrize("p", [LP, QP], ids=["LP", "QP"])
@@ -65,13 +65,13 @@ def used_solver(p, **settings):
 @pytest.fixture
 def analyses(monkeypatch):
     """Grows by one each time that a whole Newton system is ordered and analysed."""
-    calls, analyse = [], attempt.Core
+    calls, analyse = [], cache.Core
 
     def counted(*arguments, **options):
         calls.append(None)
         return analyse(*arguments, **options)
 
-    monkeypatch.setattr(attempt, "Core", counted)
+    monkeypatch.setattr(cache, "Core", counted)
     return calls
 
 

@@ -5,8 +5,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..forms._problem import Point, Problem
+from ..forms._standard import StandardForm
 from ..ipm._core import Core
 from ..ipm.active_set import ROUNDS
+from ..linalg.factor.backend import Backend
 from ..linalg.sparse._matrix import Matrix
 from ..linalg.sparse._types import Reals
 from ..machine.clock import Clock
@@ -39,6 +41,13 @@ class SolveCache:
     def __getstate__(self) -> dict[str, Any]:
         """The core is large, and is made again by the next solve."""
         return self.__dict__ | {"core": None}
+
+    def core_for(self, form: StandardForm, backend: Backend) -> Core:
+        """The last core, with its analysis, if it fits this form."""
+        if self.core is None or self.core.backend != backend or not self.core.reload(form):
+            self.core = None  # Frees the old factor before the new one is made.
+            self.core = Core(form, backend)
+        return self.core
 
     def offer(self, x: Reals, y: Reals | None, m: int) -> None:
         """Take the user's guess in place of the last solution."""

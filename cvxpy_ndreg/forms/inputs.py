@@ -10,7 +10,6 @@ from numpy.typing import NDArray
 
 from ..linalg.sparse._matrix import Matrix, compressed, from_dense, zero_matrix
 from ..linalg.sparse._types import Ints, Reals
-from ._ordinary import ordinary_problem
 from ._problem import Problem, costs, sides
 
 # Q[i, j] and Q[j, i] may differ by this much of sqrt(Q[i, i] Q[j, j]), as single precision leaves them.
@@ -37,20 +36,18 @@ def read_problem(
     cones: Any = None,
 ) -> Problem:
     """Unless `copy` is set, the problem may share the caller's arrays. It never writes to them."""
-    problem = ordinary_problem(c, Q, A, row_lower, row_upper, lower, upper)
-    if problem is None:
-        c = read_costs(c, copy)
-        n = len(c)
-        A = read_rows(A, n, copy)
-        problem = Problem(
-            c,
-            read_quadratic(Q, n, copy),
-            A,
-            read_sides("row_lower", row_lower, A.rows, copy),
-            read_sides("row_upper", row_upper, A.rows, copy),
-            read_sides("lower", lower, n, copy),
-            read_sides("upper", upper, n, copy),
-        )
+    c = read_costs(c, copy)
+    n = len(c)
+    A = read_rows(A, n, copy)
+    problem = Problem(
+        c,
+        read_quadratic(Q, n, copy),
+        A,
+        read_sides("row_lower", row_lower, A.rows, copy),
+        read_sides("row_upper", row_upper, A.rows, copy),
+        read_sides("lower", lower, n, copy),
+        read_sides("upper", upper, n, copy),
+    )
     rows = read_cones(G, h, cones, problem.n, copy=False)
     return problem if rows is None else problem.with_cones(*rows)
 

@@ -45,6 +45,8 @@ cdef class Presolved:
     cdef readonly Point conflict
     cdef readonly int[::1] rows, columns
     cdef Problem original
+    cdef bint is_idle  # Whether `problem` is the original.
+    cdef double[::1] lower, upper  # The bounds of `problem`.
     cdef Index width  # The original's columns and the slacks.
     cdef Tape tape, slacks
 
@@ -58,12 +60,14 @@ cdef class Presolved:
         self.original, self.width, self.tape, self.slacks = original, model.n, model.tape, model.slacks
         self.rows, self.columns = remaining_rows(model), remaining_columns(model, original)
         self.problem = remainder(model, original, self.rows, self.columns)
+        self.is_idle = self.problem is original
+        self.lower, self.upper = self.problem.lower, self.problem.upper
         if model.conflict is not None:
             self.conflict = self.rewound(model.conflict, 0, 1)
 
     def undo(self, Point reduced, double cost=1, double side=1):
         """The original's point. Pass cost=0 for a Farkas certificate, and side=0 for a ray."""
-        if self.problem is self.original:
+        if self.is_idle:
             return reduced
         cdef Point point = zero_point(self.original.m, self.width)
         cdef Index k, j
@@ -71,23 +75,21 @@ cdef class Presolved:
             j = self.columns[k]
             point.x[j], point.z[j] = reduced.x[k], reduced.z[k]
             if side:
-                point.x[j] = clipped(point.x[j], self.problem.lower[k], self.problem.upper[k])
+                point.x[j] = clipped(point.x[j], self.lower[k], self.upper[k])
         for k in range(self.rows.shape[0]):
             point.y[self.rows[k]] = reduced.y[k]
         return self.rewound(point, cost, side)
 
     def release_data(self):
-        """Free what undoing does not need: all of the reduced problem but its bounds."""
-        if self.problem is self.original:
+        """Let go of what undoing does not need. `problem` is None from here on."""
+        self.problem = None
+        if self.is_idle:
             self.rows = self.columns = None
-        else:
-            self.problem.A = self.problem.Q = None
-            self.problem.c = self.problem.row_lower = self.problem.row_upper = None
 
     def overlay(self, Point reduced, Point point):
         """Write the entries of a reduced point over those of the original's, for `restrict` to find."""
         cdef Index k
-        if self.problem is self.original:
+        if self.is_idle:
             return
         for k in range(self.columns.shape[0]):
             if self.columns[k] < self.original.n:
@@ -99,7 +101,7 @@ cdef class Presolved:
 
     def restrict(self, Point point):
         """The entries of the original's point that belong to the reduced problem."""
-        if self.problem is self.original:
+        if self.is_idle:
             return point
         cdef Point reduced = zero_point(self.rows.shape[0], self.columns.shape[0])
         cdef Index k

@@ -4,8 +4,8 @@ import numpy as np
 
 from ..forms._problem import Problem
 from ..forms._standard import StandardForm
-from ._recorder import Recorder
 from .record import Iteration
+from .recorder import Recorder
 
 # Beyond this ratio within one part of the data, or this magnitude, the user's units deserve a second look.
 WIDE_RANGE = 1e9

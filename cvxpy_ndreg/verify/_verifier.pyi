@@ -1,7 +1,23 @@
 from ..forms._problem import Point, Problem
+from ._optimality import Checker
+from .certificates import Vector
 
 class Verifier:
+    problem: Problem
+    checker: Checker
+    tol: float
+    cost_unit: float
     score: float
+    error: float
+    figures: tuple[float, float, float, float]
+    certificate: tuple[Vector, Vector] | None
+    ray: Vector | None
+    was_offered_certificate: bool
+    was_offered_ray: bool
     def __init__(self, problem: Problem, tol: float, tol_abs: float | None) -> None: ...
+    def is_satisfied(self) -> bool: ...
+    def replace_best(self, point: Point) -> None: ...
     def accepts_solution(self, point: Point) -> bool: ...
+    def accepts_certificate(self, point: Point) -> bool: ...
+    def accepts_ray(self, point: Point) -> bool: ...
     def best_point(self) -> Point: ...

@@ -29,10 +29,10 @@ cdef class Verifier:
             self.proof_checker = ProofChecker(self.problem, self.tol)
         return self.proof_checker
 
-    cdef bint is_satisfied(self) noexcept:
+    cpdef bint is_satisfied(self) except -1:
         return self.score <= 1 or self.certificate is not None or self.ray is not None
 
-    cdef replace_best(self, Point point):
+    cpdef replace_best(self, Point point):
         self.score = INFINITY
         self.accepts_solution(point)
 
@@ -52,11 +52,11 @@ cdef class Verifier:
             self.figures = checker.objective, checker.primal, checker.dual, checker.gap
         return score <= 1
 
-    cdef bint accepts_certificate(self, Point point) except -1:
+    cpdef bint accepts_certificate(self, Point point) except -1:
         self.certificate, self.was_offered_certificate = self.proofs().certificate(np.asarray(point.y)), True
         return self.certificate is not None
 
-    cdef bint accepts_ray(self, Point point) except -1:
+    cpdef bint accepts_ray(self, Point point) except -1:
         self.ray, self.was_offered_ray = self.proofs().ray(np.asarray(point.x)), True
         return self.ray is not None
 

@@ -3,7 +3,7 @@ import pytest
 from support import INF, check, problem
 
 import cvxpy_ndreg as ndreg
-from cvxpy_ndreg.driver import _attempt as attempt
+from cvxpy_ndreg.driver import attempt
 
 TARGET = np.array([0.9, 0.5, -0.2, -0.21, 0.1])
 

@@ -1,0 +1,168 @@
+"""One pass down through presolve, scaling and the standard form to the method, and back up."""
+
+from math import inf
+from typing import NamedTuple
+
+from ..forms._problem import Point, zero_point
+from ..forms._scaling import Scaling
+from ..forms._standard import StandardForm
+from ..ipm._core import Core
+from ..ipm._loop import Method, Regularization
+from ..ipm._loop import run as run_loop
+from ..ipm._mehrotra import Mehrotra
+from ..ipm._termination import Ending, Termination
+from ..ipm.active_set import has_shortcut, take_shortcut
+from ..ipm.homogeneous import Homogeneous
+from ..ipm.paper import BOX, Paper, PaperTermination
+from ..ipm.polish import finish
+from ..ipm.warm import WarmMehrotra
+from ..machine.clock import TimeIsUp
+from ..presolve import Presolved
+from ..regularization._default import REGULARIZATIONS
+from ..regularization.paper import PaperRegularization
+from ..verify._verifier import Verifier
+from .cache import SolveCache, Start
+from .context import Context
+
+
+class AttemptOptions(NamedTuple):
+    """The choices that a retry can make differently."""
+
+    phase: str = "main"
+    presolve: bool = True
+    balancing: int = 2
+    noise: float = 0.0
+    """Residuals are taken to have at least this relative error, which puts a floor under the shifts."""
+    may_stray: bool = False
+    """Go on when a feasible iterate moves far from the best one, instead of taking it back."""
+    is_published: bool = False
+
+
+def attempt(context: Context, verifier: Verifier, options: AttemptOptions) -> Ending:
+    """Start cold, and leave nothing but what the verifier keeps."""
+    return Attempt(context, verifier, options, SolveCache(context.backend.clock, is_kept=False)).run(None)
+
+
+def attempt_with_cache(
+    context: Context, verifier: Verifier, options: AttemptOptions, cache: SolveCache
+) -> Ending:
+    """Start from what the last solve left, and leave the same to the next."""
+    this = Attempt(context, verifier, options, cache)
+    ending = this.run(cache.take_start(verifier.problem, context.settings.max_iter))
+    if not cache.is_kept:
+        cache.core = None
+    elif verifier.score <= 1:
+        cache.keep(this.starting_point(verifier.best_point()), context.recorder.history)
+    return ending
+
+
+class Attempt:
+    """Offers the verifier what the method finds, in the terms of the verifier's problem."""
+
+    form: StandardForm
+
+    def __init__(
+        self, context: Context, verifier: Verifier, options: AttemptOptions, cache: SolveCache
+    ) -> None:
+        self.context, self.verifier, self.options, self.cache = context, verifier, options, cache
+        self.presolved = Presolved(verifier.problem, context.settings.presolve and options.presolve)
+        self.last_offered: Point | None = None
+        context.recorder.lap("presolve")
+
+    def run(self, start: Start | None) -> Ending:
+        options, presolved = self.options, self.presolved
+        if presolved.conflict is not None and self.verifier.accepts_certificate(presolved.conflict):
+            return Ending.DISPROVED
+        if presolved.problem.n + presolved.problem.m == 0:
+            is_solved = self.verifier.accepts_solution(presolved.undo(zero_point(0, 0)))
+            return Ending.SOLVED if is_solved else Ending.STALLED
+        self.form = self.standard_form()
+        core = self.cache.core_for(self.form, self.context.backend)
+        if options.is_published:
+            return self.iterate_as_published(core)
+        if start and (ending := self.start_warm(core, start)) in (Ending.SOLVED, Ending.DISPROVED):
+            return ending
+        ending, error = self.iterate(Mehrotra(core), options.phase)
+        if ending is Ending.STALLED and core.form.degree and error < inf:
+            phase = "homogeneous" if options.phase == "main" else options.phase
+            ending, _ = self.iterate(Homogeneous(core, error), phase)
+        return ending
+
+    def standard_form(self) -> StandardForm:
+        """It takes the place of the presolved problem, which is freed."""
+        self.context.backend.clock.check()
+        reduced, box = self.presolved.problem, BOX if self.options.is_published else inf
+        self.presolved.release_data()
+        return StandardForm(reduced, Scaling(reduced, self.options.balancing), box)
+
+    def start_warm(self, core: Core, start: Start) -> Ending:
+        core.restore()
+        warm = WarmMehrotra(core, self.form.apply(self.presolved.restrict(start.point)), start.known)
+        if not warm.is_promising:
+            return Ending.STALLED
+        if start.tries_shortcut and has_shortcut(core):
+            is_solved = take_shortcut(core, self.begin(Termination, "shortcut", core))
+            self.context.recorder.lap("iterations")
+            if is_solved:
+                return Ending.SOLVED
+        return self.iterate(warm, "warm", start.patience)[0]
+
+    def begin(self, kind: type[Termination], phase: str, core: Core, patience: float = inf) -> Termination:
+        recorder, verifier = self.context.recorder, self.verifier
+        recorder.lap("analysis")
+        recorder.begin(phase, core.form)
+        iterations = int(min(patience, self.context.iterations_left))
+        return kind(core, self, recorder.add, phase, verifier.tol, verifier.cost_unit, iterations)
+
+    def iterate(self, method: Method, phase: str, patience: float = inf) -> tuple[Ending, float]:
+        """How the method ended, and the error of its best iterate."""
+        core = method.core
+        core.restore()
+        regularization = REGULARIZATIONS[self.context.settings.regularization](core)
+        regularization.least_noise = max(regularization.least_noise, self.options.noise)
+        if isinstance(method, Homogeneous):  # Sparing digits may be what caused the stall.
+            regularization.spares_digits = False
+        termination = self.begin(Termination, phase, core, patience)
+        termination.may_stray = self.options.may_stray
+        ending = self.run_to_end(method, regularization, termination)
+        finish(termination, ending)
+        return ending, termination.best_merit
+
+    def iterate_as_published(self, core: Core) -> Ending:
+        core.restore()
+        settings = self.context.settings
+        regularization = PaperRegularization(core, settings.regularization, settings.tol)
+        termination = self.begin(PaperTermination, "main", core)
+        ending = self.run_to_end(Paper(core), regularization, termination)
+        if ending in (Ending.STALLED, Ending.OUT_OF_ITERATIONS):
+            termination.offer_best()
+        return ending
+
+    def run_to_end(self, method: Method, regularization: Regularization, termination: Termination) -> Ending:
+        try:
+            return run_loop(method, regularization, termination)
+        except TimeIsUp:
+            termination.offer_best()
+            raise
+        finally:
+            self.context.recorder.lap("iterations")
+
+    def starting_point(self, solution: Point) -> Point:
+        """The solution, with the multipliers that the presolved problem had. They suit a warm start."""
+        start = Point(solution.x, solution.y, solution.z)
+        if self.last_offered is not None:
+            self.presolved.overlay(self.last_offered, start)
+        return start
+
+    def is_solution(self, point: Point) -> bool:
+        point = self.form.undo(point)
+        if self.cache.is_kept:
+            self.last_offered = point
+        point = self.presolved.undo(point)
+        return self.verifier.accepts_solution(point)
+
+    def is_certificate(self, point: Point) -> bool:
+        return self.verifier.accepts_certificate(self.presolved.undo(self.form.undo(point), cost=0))
+
+    def is_ray(self, point: Point) -> bool:
+        return self.verifier.accepts_ray(self.presolved.undo(self.form.undo(point), side=0))

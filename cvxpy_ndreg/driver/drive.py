@@ -1,0 +1,43 @@
+"""One solve, from a problem to its result."""
+
+from contextlib import AbstractContextManager, nullcontext
+
+from ..forms._problem import Problem
+from ..linalg.factor.backend import Backend
+from ..linalg.factor.cholmod import load_cholmod
+from ..machine.clock import TimeIsUp
+from ..machine.threads import NEVER_THREADED, serial_blas
+from ..reporting.recorder import Recorder
+from ..result import Result, Status
+from ..settings import Settings
+from .cache import SolveCache
+from .context import Context
+from .convexity import require_convexity
+from .outcome import build_result
+from .strategy import decide
+from .vertex import cross_over
+
+SOLVED = (Status.OPTIMAL, Status.OPTIMAL_INACCURATE)
+
+
+def drive(problem: Problem, settings: Settings, recorder: Recorder, cache: SolveCache) -> Result:
+    if settings.linear_solver == "cholmod":
+        load_cholmod()
+    context = Context(settings, Backend(settings.linear_solver, settings.threads, cache.clock), recorder)
+    verifier = context.verifier(problem)
+    recorder.open(problem)
+    try:
+        with blas_limit(problem):
+            require_convexity(problem.Q, context.backend, cache)
+            recorder.lap("input")
+            status = decide(context, verifier, cache)
+    except TimeIsUp:
+        status = Status.OPTIMAL if verifier.score <= 1 else Status.TIME_LIMIT
+    if settings.vertex and status in SOLVED and (at_vertex := cross_over(context, verifier)):
+        return build_result(Status.OPTIMAL, at_vertex, recorder, is_vertex=True)
+    return build_result(status, verifier, recorder, is_vertex=False)
+
+
+def blas_limit(problem: Problem) -> AbstractContextManager[None]:
+    """The limit can reach the caller's other threads, so it is set only where it matters."""
+    return nullcontext() if problem.m + problem.n < NEVER_THREADED else serial_blas
