@@ -8,7 +8,8 @@ cimport cython
 from libc.math cimport sqrt
 
 from ...forms._standard cimport SMALL_CONE, StandardForm
-from ...linalg.sparse._matrix cimport short_dot, tail
+from ...linalg.sparse._matrix cimport tail
+from ...linalg.sparse._runs cimport column_dot
 from ...linalg.sparse._vectors cimport Index, ints, reals
 from .._iterate cimport Direction, Iterate, Limit
 from ._blocks cimport Axis, Blocks, axis_of
@@ -147,7 +148,7 @@ cdef class SecondOrderCones(Cone):
             dy[j] = 0
         for j in range(self.first_column, point.form.first_free):
             k = point.form.boxed + j
-            d.ds[k], d.dz[k] = d.dxy[j], d.dual_share * point.residual[j] - short_dot(point.form.A, j, dy)
+            d.ds[k], d.dz[k] = d.dxy[j], d.dual_share * point.residual[j] - column_dot(point.form.A, j, dy)
 
     cdef void limit(self, Iterate point, Direction d) noexcept nogil:
         cdef Index k, at, size

@@ -131,20 +131,6 @@ cdef void accumulate(int[::1] counts) noexcept nogil:
         counts[k] += counts[k - 1]
 
 
-cdef bint is_tidy(Matrix M) noexcept:
-    """Whether arrays from outside keep the contract of a Matrix, with finite entries that are not zero."""
-    cdef Index j, p, last
-    cdef bint tidy = M.start[0] == 0
-    for j in range(M.columns):
-        if not (tidy and M.start[j] <= M.start[j + 1] <= min(M.index.shape[0], M.value.shape[0])):
-            return False
-        last = -1
-        for p in range(M.start[j], M.start[j + 1]):
-            tidy &= (last < M.index[p] < M.rows) & (M.value[p] != 0) & (isfinite(M.value[p]) != 0)
-            last = M.index[p]
-    return tidy
-
-
 def zero_matrix(Index rows, Index columns):
     return allocate(rows, columns, 0)
 

@@ -91,12 +91,12 @@ cdef inline inlined add_multiple(Index size, Run run, Index j, double factor, Un
 
 
 cdef inline double column_dot(Matrix M, Index j, const double *v) noexcept nogil:
-    """`short_dot`, for a column that may be long."""
+    """Column j times v, which has an entry for each row."""
     cdef double total = 0
     add_dot(length(M, j), run_of(M, j, j + 1), j, v, &total)
     return total
 
 
 cdef inline void add_column(Matrix M, Index j, double factor, double *v) noexcept nogil:
-    """`add_short`, for a column that may be long."""
+    """Add factor times column j to v, which has an entry for each row."""
     add_multiple(length(M, j), run_of(M, j, j + 1), j, factor, v)

@@ -2,12 +2,9 @@
 
 Setting up a tiny problem takes over a hundred vectors, and a NumPy array with a memoryview costs
 microseconds. So short vectors are cut from a shared block, which is freed with the last of them.
-A fresh block costs page faults and cache misses, so one that has fallen out of use is taken again.
 Allocation needs the GIL, which also guards the blocks.
 """
 
-from cpython.buffer cimport PyBUF_WRITABLE, PyBuffer_Release, PyObject_GetBuffer
-from cpython.ref cimport Py_REFCNT
 from libc.math cimport NAN, fabs
 
 from ...machine.platform cimport reordered
@@ -16,14 +13,9 @@ from mmap import ACCESS_COPY, mmap
 
 import numpy as np
 
-cdef extern from "Python.h":
-    int PyGC_Disable()
-    int PyGC_Enable()
-
 cdef enum:
     BLOCK = 16384
     SHORT = 2048
-    WORTH_RECYCLING = 512  # Entries, about a page of them.
     VERY_LONG = 32768
 
 cdef double[::1] real_block = np.zeros(BLOCK)
@@ -32,67 +24,25 @@ cdef Index[::1] offset_block = np.zeros(BLOCK, np.intp)
 cdef Index reals_used = 0, ints_used = 0, offsets_used = 0
 
 
-def recycle():
-    """Start each block from its beginning again, if none of its vectors is left."""
-    global real_block, int_block, offset_block, reals_used, ints_used, offsets_used
-    cdef bint collects = PyGC_Disable()  # A finalizer could let in another thread while a block is None.
-    if reals_used > WORTH_RECYCLING:
-        array, real_block = real_block.base, None
-        reals_used, real_block = 0 if is_wiped(array, reals_used) else reals_used, array
-    if ints_used > WORTH_RECYCLING:
-        array, int_block = int_block.base, None
-        ints_used, int_block = 0 if is_wiped(array, ints_used) else ints_used, array
-    if offsets_used > WORTH_RECYCLING:
-        array, offset_block = offset_block.base, None
-        offsets_used, offset_block = 0 if is_wiped(array, offsets_used) else offsets_used, array
-    if collects:
-        PyGC_Enable()
-
-
-cdef bint is_wiped(array, Index used) except -1:
-    cdef Py_buffer view
-    if Py_REFCNT(array) > 1:
-        return False
-    PyObject_GetBuffer(array, &view, PyBUF_WRITABLE)
-    memset(view.buf, 0, used * view.itemsize)
-    PyBuffer_Release(&view)
-    return True
-
-
 cdef double[::1] reals(Index size):
-    """The Python is in other functions, since its mere presence would make this one slower."""
-    global reals_used
-    if size > SHORT or reals_used + size > BLOCK:
-        return new_reals(size)
+    global real_block, reals_used
+    if size > SHORT:
+        return np.zeros(size)
+    if reals_used + size > BLOCK:
+        real_block, reals_used = np.zeros(BLOCK), 0
     reals_used += size
     return real_block[reals_used - size:reals_used]
 
 
-cdef double[::1] new_reals(Index size):
-    global real_block, reals_used
-    if size > SHORT:
-        return np.zeros(size)
-    real_block, reals_used = np.zeros(BLOCK), 0
-    return reals(size)
-
-
 cdef int[::1] ints(Index size, int value=0):
-    global ints_used
-    cdef Index k
-    if size > SHORT or ints_used + size > BLOCK:
-        return new_ints(size, value)
-    for k in range(ints_used, ints_used + size if value else 0):
-        int_block[k] = value
-    ints_used += size
-    return int_block[ints_used - size:ints_used]
-
-
-cdef int[::1] new_ints(Index size, int value):
     global int_block, ints_used
     if size > SHORT:
         return np.full(size, value, np.intc) if value else np.zeros(size, np.intc)
-    int_block, ints_used = np.zeros(BLOCK, np.intc), 0
-    return ints(size, value)
+    if ints_used + size > BLOCK:
+        int_block, ints_used = np.zeros(BLOCK, np.intc), 0
+    int_block[ints_used:ints_used + size] = value
+    ints_used += size
+    return int_block[ints_used - size:ints_used]
 
 
 cdef fresh_pages(Index size):
