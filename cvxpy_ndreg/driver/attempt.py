@@ -21,6 +21,7 @@ from ..presolve import Presolved
 from ..regularization._default import REGULARIZATIONS
 from ..regularization.paper import PaperRegularization
 from ..verify._verifier import Verifier
+from ..verify.projection import ProofProjector
 from .cache import SolveCache, Start
 from .context import Context
 
@@ -60,6 +61,7 @@ class Attempt:
     """Offers the verifier what the method finds, in the terms of the verifier's problem."""
 
     form: StandardForm
+    projector: ProofProjector
 
     def __init__(
         self, context: Context, verifier: Verifier, options: AttemptOptions, cache: SolveCache
@@ -77,6 +79,7 @@ class Attempt:
             is_solved = self.verifier.accepts_solution(presolved.undo(zero_point(0, 0)))
             return Ending.SOLVED if is_solved else Ending.STALLED
         self.form = self.standard_form()
+        self.projector = ProofProjector(self.form, self.context.backend)
         core = self.cache.core_for(self.form, self.context.backend)
         if options.is_published:
             return self.iterate_as_published(core)
@@ -162,7 +165,13 @@ class Attempt:
         return self.verifier.accepts_solution(point)
 
     def is_certificate(self, point: Point) -> bool:
-        return self.verifier.accepts_certificate(self.presolved.undo(self.form.undo(point), cost=0))
+        return any(
+            self.verifier.accepts_certificate(self.presolved.undo(self.form.undo(candidate), cost=0))
+            for candidate in self.projector.certificates(point)
+        )
 
     def is_ray(self, point: Point) -> bool:
-        return self.verifier.accepts_ray(self.presolved.undo(self.form.undo(point), side=0))
+        return any(
+            self.verifier.accepts_ray(self.presolved.undo(self.form.undo(candidate), side=0))
+            for candidate in self.projector.rays(point)
+        )
