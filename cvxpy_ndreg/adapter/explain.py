@@ -12,12 +12,12 @@ from ..conflicts.diagnosis import diagnose
 from ..conflicts.layout import Table, bound_text, listed, move_text, table
 from ..conflicts.oracle import Oracle
 from ..conflicts.report import Bound, Explanation, Index, Move
+from ..driver.indefinite import measure_defect
 from ..files import Model
 from ..forms.inputs import symmetric_part
 from ..linalg.newton.convexity import IndefiniteError
 from ..result import Result
 from ..settings import parse_settings
-from .indefinite import measure_defect
 from .tracing import Trace, shape_of
 
 # A constant with more entries than this is shown by its shape.

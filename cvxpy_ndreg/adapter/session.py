@@ -3,12 +3,12 @@
 from dataclasses import asdict
 from typing import Any
 
+from ..driver.indefinite import Defect, descend, measure_defect
 from ..linalg.newton.convexity import IndefiniteError
 from ..linalg.sparse._matrix import Matrix
 from ..result import Result
 from ..settings import DEFAULTS, Settings
 from ..solver import Solver
-from .indefinite import Defect, descend, measure_defect
 
 MATRICES = ("Q", "A", "G")
 

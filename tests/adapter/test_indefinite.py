@@ -7,7 +7,7 @@ import scipy.sparse as sp
 from numpy.testing import assert_allclose
 
 import cvxpy_ndreg as ndreg
-from cvxpy_ndreg.adapter import indefinite
+from cvxpy_ndreg.driver import indefinite
 
 pytestmark = pytest.mark.filterwarnings("ignore:Solution may be inaccurate")
 
