@@ -9,10 +9,10 @@ import scipy.sparse as sp
 from numpy.typing import NDArray
 from scipy.optimize import OptimizeResult, OptimizeWarning
 
-from .files.values import INFINITE_SIDE
+from .forms.inputs import read_problem
 from .result import Result, Status
 from .settings import DEFAULTS, NAMES, parse_settings
-from .solver import solve
+from .solver import cache_with_guess, solve_problem
 
 Vector = NDArray[np.float64]
 
@@ -61,11 +61,11 @@ def linprog(
         raise ValueError(f"x0 has {len(x0)} entries, but c has {len(c)}")
     if (lower == np.inf).any() or (upper == -np.inf).any():
         return _without_point(Status.INFEASIBLE, 0)
-    _require_stated(b_ub, b_eq, lower, upper)
     is_sparse = sp.issparse(A_ub) or sp.issparse(A_eq)
     A = sp.vstack([sp.csr_array(A_ub), sp.csr_array(A_eq)]) if is_sparse else np.vstack([A_ub, A_eq])
     row_lower, row_upper = np.r_[np.full(len(b_ub), -np.inf), b_eq], np.r_[b_ub, b_eq]
-    result = solve(c, None, A, row_lower, row_upper, lower, upper, x0=x0, **settings)
+    problem = read_problem(c, None, A, row_lower, row_upper, lower, upper, copy=False)
+    result = solve_problem(problem, parse_settings(settings), cache_with_guess(problem, x0))
     if result.status not in (Status.OPTIMAL, Status.OPTIMAL_INACCURATE):
         return _without_point(result.status, result.iterations)
     return _with_point(result, row_upper - A @ result.x, len(b_ub), lower, upper)
@@ -147,13 +147,6 @@ def _bounds(bounds: Any, n: int) -> tuple[Vector, Vector]:
         raise ValueError(f"{wanted}, but has shape {pairs.shape}")
     lower, upper = np.broadcast_to(pairs.reshape(-1, 2), (n, 2)).T
     return np.where(np.isnan(lower), -np.inf, lower), np.where(np.isnan(upper), np.inf, upper)
-
-
-def _require_stated(b_ub: Vector, b_eq: Vector, lower: Vector, upper: Vector) -> None:
-    """`solve` takes a huge side for an absent one, which is fair only if it is far on the loose side."""
-    for name, excess in (("b_ub", -b_ub), ("b_eq", abs(b_eq)), ("bounds", np.maximum(lower, -upper))):
-        if (excess >= INFINITE_SIDE).any():
-            raise ValueError(f"{name} asks for a value of magnitude {INFINITE_SIDE:g} or more: rescale it")
 
 
 def _without_point(status: Status, iterations: int) -> OptimizeResult:

@@ -9,7 +9,7 @@ from .crossover import require_linear
 from .driver.cache import SolveCache
 from .driver.drive import drive
 from .forms._problem import Problem
-from .forms.inputs import ConeRows, read_cones, read_problem, read_start, with_new_vectors
+from .forms.inputs import INFINITE_SIDE, ConeRows, read_cones, read_problem, read_start, with_new_vectors
 from .machine.clock import Clock
 from .reporting.log import IterationLog
 from .reporting.recorder import Recorder
@@ -46,11 +46,9 @@ def solve(
     `regularization`, `algorithm`, `linear_solver`, `presolve`, `threads` and `vertex`.
     """
     chosen = parse_settings(settings)
-    recorder, cache = _new_recorder(chosen), SolveCache(Clock(chosen.time_limit), is_kept=False)
-    problem = read_problem(c, Q, A, row_lower, row_upper, lower, upper, False, G, h, cones)
-    if x0 is not None or y0 is not None:
-        cache.offer(*read_start(x0, y0, problem), problem.m)
-    return _solve(problem, chosen, recorder, cache)
+    recorder = _new_recorder(chosen)  # Its times include the reading.
+    problem = read_problem(c, Q, A, row_lower, row_upper, lower, upper, False, G, h, cones, INFINITE_SIDE)
+    return solve_problem(problem, chosen, cache_with_guess(problem, x0, y0), recorder)
 
 
 class Solver:
@@ -80,7 +78,8 @@ class Solver:
         self._settings = parse_settings(settings)
         self._cache = SolveCache(Clock(), is_kept=True)
         data = dict(zip(ARGUMENTS, (c, Q, A, row_lower, row_upper, lower, upper), strict=True))
-        self._problem, self._shapeless = read_problem(**data, copy=True), _shapeless(data)
+        self._problem = read_problem(**data, copy=True, infinity=INFINITE_SIDE)
+        self._shapeless = _shapeless(data)
         self._cones = read_cones(G, h, cones, self._problem.n, copy=True)
         self._start_from(x0, y0, self._problem, self._cones)
 
@@ -92,7 +91,7 @@ class Solver:
         settings = parse_settings(asdict(self._settings) | changes) if changes else self._settings
         problem, cones = self._problem, self._cones
         if data:
-            problem = with_new_vectors(problem, data) or self._read_again(data)
+            problem = with_new_vectors(problem, data, INFINITE_SIDE) or self._read_again(data)
         if cone_data or problem.n != self._problem.n:
             kept = (
                 dict.fromkeys(CONE_ARGUMENTS)
@@ -109,13 +108,10 @@ class Solver:
 
         With `warm_start=False` and no `x0` here, the result is exactly that of `ndreg.solve`.
         """
-        self._cache.clock.restart(self._settings.time_limit)
         if not warm_start:
             self._cache.solution = None
         self._start_from(x0, y0, self._problem, self._cones)
-        return _solve(
-            _joined(self._problem, self._cones), self._settings, _new_recorder(self._settings), self._cache
-        )
+        return solve_problem(_joined(self._problem, self._cones), self._settings, self._cache)
 
     def _start_from(self, x0: Any, y0: Any, linear: Problem, cones: ConeRows | None) -> None:
         if x0 is not None or y0 is not None:
@@ -125,7 +121,7 @@ class Solver:
     def _read_again(self, changes: dict[str, Any]) -> Problem:
         given = self._shapeless | changes
         kept = {name: getattr(self._problem, name) for name in ARGUMENTS if name not in given}
-        return read_problem(**kept, **given, copy=True)
+        return read_problem(**kept, **given, copy=True, infinity=INFINITE_SIDE)
 
 
 def _joined(linear: Problem, cones: ConeRows | None) -> Problem:
@@ -137,15 +133,34 @@ def _shapeless(data: dict[str, Any]) -> dict[str, Any]:
     return {name: value for name, value in data.items() if value is None or np.isscalar(value)}
 
 
-def _new_recorder(settings: Settings) -> Recorder:
-    return IterationLog() if settings.verbose else Recorder()
+def cache_with_guess(problem: Problem, x0: Any = None, y0: Any = None) -> SolveCache:
+    """For a single solve."""
+    cache = SolveCache(Clock(), is_kept=False)
+    if x0 is not None or y0 is not None:
+        cache.offer(*read_start(x0, y0, problem), problem.m)
+    return cache
 
 
-def _solve(problem: Problem, settings: Settings, recorder: Recorder, cache: SolveCache) -> Result:
+def solve_problem(
+    problem: Problem,
+    settings: Settings,
+    cache: SolveCache,
+    recorder: Recorder | None = None,
+    may_widen: bool = True,
+) -> Result:
+    """Solve a problem that has been read. Only an infinite side is absent.
+
+    Unless `may_widen`, a problem that is infeasible by no more than the rounding of its sides is called so.
+    """
+    cache.clock.restart(settings.time_limit)
     if settings.vertex:
         require_linear(problem)
     if settings.algorithm == "paper" and len(problem.cones):
         raise ValueError(
             'algorithm="paper" cannot solve cones: the published method is for LPs and QPs alone'
         )
-    return drive(problem, settings, recorder, cache)
+    return drive(problem, settings, recorder or _new_recorder(settings), cache, may_widen)
+
+
+def _new_recorder(settings: Settings) -> Recorder:
+    return IterationLog() if settings.verbose else Recorder()

@@ -76,7 +76,6 @@ def test_a_bad_option_is_named_at_the_callers_line():
         ({"c": np.array([1j, 1])}, TypeError, "c is not an array of real numbers"),
         ({"b_ub": [1, None]}, ValueError, "b_ub must not contain"),
         ({"b_ub": None}, ValueError, "b_ub has 0 entries, but A_ub has 2 rows"),
-        ({"b_ub": [1, -1e25]}, ValueError, "b_ub asks for a value of magnitude"),
         ({"A_eq": sp.csr_array([[np.nan, 1]]), "b_eq": 1}, ValueError, "A_eq must not contain"),
         ({"bounds": [(0, 1)] * 3}, ValueError, "bounds must be one pair"),
         ({"x0": [1, 2, 3]}, ValueError, "x0 has 3 entries"),

@@ -16,12 +16,13 @@ from cvxpy.reductions.solution import Solution
 from cvxpy.reductions.solvers import utilities
 from cvxpy.reductions.solvers.conic_solvers.conic_solver import ConicSolver
 
-from ..forms.inputs import read_rows, symmetric_part
+from ..forms.inputs import read_problem, read_rows, symmetric_part
 from ..result import Result, Status
 from ..settings import flag, parse_settings
+from .callers import problem_in_hand
 from .guess import guess
 from .parameters import evaluate
-from .refusal import CONVERTED, require_supported
+from .refusal import CONVERTED, require_nothing_dropped, require_supported
 from .session import Session
 
 STATUSES = {
@@ -103,6 +104,9 @@ class NDREG(ConicSolver):  # type: ignore[misc]
         # CVXPY's own check misses whatever is within `indicator` or `partial_optimize`.
         cones = [cone for cone, constraints in problem.constr_map.items() if constraints]
         require_supported(cones, bool(problem.is_mixed_integer()))
+        is_newly_compiled = not problem.formatted
+        if is_newly_compiled and (original := problem_in_hand()) is not None:
+            require_nothing_dropped(original, problem)
         problem, data, inverse_data = self._prepare_data_and_inv_data(problem)
         arrays, inverse_data[keys.OFFSET] = evaluate(problem)
         return data | arrays | {keys.LOWER_BOUNDS: None, keys.UPPER_BOUNDS: None}, inverse_data
@@ -128,7 +132,8 @@ class NDREG(ConicSolver):  # type: ignore[misc]
         if self.name() not in cache:
             cache[self.name()] = Session()
         session: Session = cache[self.name()]
-        return session.solve(arguments, parse_settings(settings), warm_start, x0)
+        problem = read_problem(**arguments, lower=None, upper=None, copy=False)
+        return session.solve(problem, parse_settings(settings), warm_start, x0)
 
     def invert(self, solution: Result, inverse_data: Any) -> Solution:
         status = STATUSES[solution.status]

@@ -12,12 +12,12 @@ from ..conflicts.diagnosis import diagnose
 from ..conflicts.layout import Table, bound_text, listed, move_text, table
 from ..conflicts.oracle import Oracle
 from ..conflicts.report import Bound, Explanation, Index, Move
-from ..driver.indefinite import measure_defect
 from ..files import Model
 from ..forms.inputs import symmetric_part
 from ..linalg.newton.convexity import IndefiniteError
 from ..result import Result
 from ..settings import parse_settings
+from .session import forgivable_defect
 from .tracing import Trace, shape_of
 
 # A constant with more entries than this is shown by its shape.
@@ -67,7 +67,7 @@ class _ForgivingOracle(Oracle):
             return super().solve(**arguments)
         except IndefiniteError:
             Q = symmetric_part(arguments["Q"])
-        return super().solve(**arguments | {"Q": measure_defect(Q, self.settings).convex})
+        return super().solve(**arguments | {"Q": forgivable_defect(Q, self.settings).convex})
 
 
 def _explain_problem(problem: cp.Problem, settings: dict[str, Any]) -> Explanation:

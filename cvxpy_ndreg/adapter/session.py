@@ -1,51 +1,51 @@
 """What one CVXPY problem keeps from each solve to the next."""
 
-from dataclasses import asdict
-from typing import Any
+from functools import partial
 
+from ..driver.cache import SolveCache
 from ..driver.indefinite import Defect, descend, measure_defect
+from ..forms._problem import Problem
+from ..forms.inputs import read_start
 from ..linalg.newton.convexity import IndefiniteError
 from ..linalg.sparse._matrix import Matrix
+from ..linalg.sparse._types import Reals
+from ..machine.clock import Clock
 from ..result import Result
-from ..settings import DEFAULTS, Settings
-from ..solver import Solver
-
-MATRICES = ("Q", "A", "G")
+from ..settings import Settings
+from ..solver import solve_problem
+from .callers import is_bisecting, warn_user
+from .refusal import NotConvexError
 
 
 class Session:
-    """CVXPY hands over all the data every time. The solver is given only the matrices that changed."""
+    """CVXPY hands over all the data every time, so only what a solve found out about it is kept."""
 
     def __init__(self) -> None:
-        self._solver: Solver | None = None
-        self._matrices: dict[str, Matrix | None] = {}
-        self._settings = DEFAULTS
+        self._cache = SolveCache(Clock(), is_kept=True)
         self._defect: Defect | None = None
 
-    def solve(self, arguments: dict[str, Any], settings: Settings, warm_start: bool, x0: Any) -> Result:
-        if self._defect is None or not _are_equal(self._defect.Q, arguments["Q"]):
+    def solve(self, problem: Problem, settings: Settings, warm_start: bool, x0: Reals | None) -> Result:
+        if not warm_start:
+            self._cache.solution = None
+        if x0 is not None:
+            self._cache.offer(*read_start(x0, None, problem), problem.m)
+        # A bisection takes any point for a yes, and closes in on the problems that only just have none.
+        solve = partial(solve_problem, cache=self._cache, may_widen=not is_bisecting())
+        if self._defect is None or not self._defect.Q.equals(problem.Q):
             self._defect = None
             try:
-                return self._solve_convex(arguments, settings, warm_start, x0)
+                return solve(problem, settings)
             except IndefiniteError:
                 pass
-            self._defect = measure_defect(arguments["Q"], settings)
-        return descend(self._solve_convex, self._defect, arguments, settings, warm_start, x0)
-
-    def _solve_convex(
-        self, arguments: dict[str, Any], settings: Settings, warm_start: bool, x0: Any
-    ) -> Result:
-        if self._solver is None:
-            self._solver = Solver(**arguments, **asdict(settings))
-        else:
-            same = [name for name in MATRICES if _are_equal(self._matrices[name], arguments[name])]
-            same += [] if len(arguments["cones"]) else ["h", "cones"]
-            changes = {name: value for name, value in arguments.items() if name not in same}
-            self._solver.update(**changes, **({} if settings == self._settings else asdict(settings)))
-            arguments = self._matrices | changes  # Those that the solver holds, so as to keep no copy.
-        self._matrices, self._settings = {name: arguments[name] for name in MATRICES}, settings
-        return self._solver.solve(warm_start, x0=x0)
+            self._defect = forgivable_defect(problem.Q, settings)
+        result, caveat = descend(solve, self._defect, problem, settings)
+        if caveat:
+            warn_user(caveat)
+        return result
 
 
-def _are_equal(old: Matrix | None, new: Matrix | None) -> bool:
-    return old is new or (old is not None and new is not None and old.equals(new))
+def forgivable_defect(Q: Matrix, settings: Settings) -> Defect:
+    try:
+        return measure_defect(Q, settings)
+    except IndefiniteError as error:
+        raise NotConvexError(f"NDREG cannot solve this problem: {error}") from None

@@ -1,7 +1,6 @@
 """A CVXPY problem as arrays, with the way back from each row and column to what the user wrote."""
 
 import math
-from collections.abc import Iterator
 from typing import Any
 
 import cvxpy as cp
@@ -15,6 +14,7 @@ from ..conflicts.system import NOBODY, Indices, System
 from ..forms.inputs import read_problem
 from .columns import coordinates, places
 from .conic import NDREG, solver_arguments
+from .inner import inner_constraints
 
 
 class Trace:
@@ -24,7 +24,7 @@ class Trace:
         self.variables = problem.variables()
         if any(leaf.is_complex() for leaf in self.variables + problem.parameters() + problem.constants()):
             raise ValueError("explain needs a real problem: write the real and imaginary parts separately")
-        self.constraints = [*problem.constraints, *_inner_constraints(problem)]
+        self.constraints = [*problem.constraints, *inner_constraints(problem)]
         # A new problem has a cache of its own. CVXPY gives no data for one without variables.
         objective = problem.objective if self.variables else cp.Minimize(0 * cp.Variable())
         twin = cp.Problem(objective, problem.constraints)
@@ -84,19 +84,6 @@ class Trace:
 def shape_of(constraint: Constraint) -> tuple[int, ...]:
     """An entry of a constraint with cones is one whole cone."""
     return tuple(constraint.args[0].shape if isinstance(constraint, cp.SOC) else constraint.shape)
-
-
-def _inner_constraints(problem: cp.Problem) -> Iterator[Constraint]:
-    """Those inside expressions, as `indicator` and `partial_optimize` hold them."""
-    nodes = [problem.objective, *(arg for constraint in problem.constraints for arg in constraint.args)]
-    seen = set()
-    while nodes:
-        node = nodes.pop()
-        if id(node) not in seen:
-            seen.add(id(node))
-            if isinstance(node, Constraint):
-                yield node
-            nodes += [node.objective, *node.constraints] if isinstance(node, cp.Problem) else node.args
 
 
 def _index(place: tuple[Any, ...]) -> Index:

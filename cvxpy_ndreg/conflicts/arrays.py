@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 from ..files.model import Model, cone_rows
-from ..forms.inputs import read_problem
+from ..forms.inputs import INFINITE_SIDE, read_problem
 from ..result import Result
 from ..settings import parse_settings
 from .diagnosis import Diagnosis, diagnose
@@ -33,7 +33,9 @@ def explain_arrays(
     **settings: Any,
 ) -> Explanation:
     oracle = Oracle(parse_settings(settings))
-    system = System(read_problem(c, Q, A, row_lower, row_upper, lower, upper, False, G, h, cones))
+    system = System(
+        read_problem(c, Q, A, row_lower, row_upper, lower, upper, False, G, h, cones, INFINITE_SIDE)
+    )
     found = diagnose(system, oracle)
     rows = [i for i in found.rows if i < system.first_cone]
     in_conflict = [i - system.first_cone for i in found.rows[len(rows) :]]
@@ -47,7 +49,7 @@ def explain_arrays(
 def explain_model(model: Model, settings: dict[str, Any], result: Result | None = None) -> Explanation:
     """`result` is that of the model's solve, if there has been one."""
     oracle, names = Oracle(parse_settings(settings)), model.column_names
-    system = System(read_problem(**model.arrays(), copy=False))
+    system = System(read_problem(**model.arrays(), copy=False, infinity=INFINITE_SIDE))
     found = diagnose(system, oracle, result)
     origins = [*range(system.first_cone), *cone_rows(model)]
     rows = sorted(origins[i] for i in found.rows)

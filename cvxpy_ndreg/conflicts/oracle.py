@@ -2,14 +2,15 @@
 
 import math
 import time
-from dataclasses import asdict
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
+from ..forms.inputs import read_problem
 from ..result import Result, Status
-from ..settings import Settings
-from ..solver import solve
+from ..settings import NAMES, Settings
+from ..solver import ARGUMENTS, cache_with_guess, solve_problem
 from .system import Subsystem, System, Vector
 
 
@@ -22,10 +23,18 @@ class Oracle:
         return time.monotonic() >= self._deadline
 
     def solve(self, **arguments: Any) -> Result:
-        """Takes the arguments of `ndreg.solve`. It is silent unless they say otherwise."""
+        """Takes the arguments of `ndreg.solve`. It is silent unless they say otherwise.
+
+        The sides have been read already, so only an infinite one is absent.
+        """
         self.solves += 1
         left = None if self._deadline == math.inf else max(self._deadline - time.monotonic(), 0)
-        return solve(**asdict(self.settings) | {"verbose": False, "time_limit": left} | arguments)
+        arguments = {**dict.fromkeys(ARGUMENTS), "verbose": False, "time_limit": left, **arguments}
+        settings = replace(
+            self.settings, **{name: arguments.pop(name) for name in NAMES if name in arguments}
+        )
+        problem = read_problem(**arguments, copy=False)
+        return solve_problem(problem, settings, cache_with_guess(problem))
 
     def test(self, system: System, part: Subsystem) -> tuple[Status, Vector]:
         """Is the part feasible? If it is not, the vector has the weights of a certificate."""

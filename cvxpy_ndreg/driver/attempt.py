@@ -24,6 +24,7 @@ from ..verify._verifier import Verifier
 from ..verify.projection import ProofProjector
 from .cache import SolveCache, Start
 from .context import Context
+from .far_sides import FarSides, RelaxedChecks
 
 
 class AttemptOptions(NamedTuple):
@@ -41,15 +42,28 @@ class AttemptOptions(NamedTuple):
 
 def attempt(context: Context, verifier: Verifier, options: AttemptOptions) -> Ending:
     """Start cold, and leave nothing but what the verifier keeps."""
-    return Attempt(context, verifier, options, SolveCache(context.backend.clock, is_kept=False)).run(None)
+    return attempt_with_cache(context, verifier, options, SolveCache(context.backend.clock, is_kept=False))
 
 
 def attempt_with_cache(
     context: Context, verifier: Verifier, options: AttemptOptions, cache: SolveCache
 ) -> Ending:
-    """Start from what the last solve left, and leave the same to the next."""
-    this = Attempt(context, verifier, options, cache)
-    ending = this.run(cache.take_start(verifier.problem, context.settings.max_iter))
+    """Start from what the last solve left, and leave the same to the next.
+
+    The far sides are left out. If what is found runs into some, the pass is made again with those.
+    """
+    far = FarSides(verifier.problem)
+    while True:
+        checks = RelaxedChecks(verifier, far)
+        this = Attempt(context, checks, options, cache)
+        ending = this.run(cache.take_start(verifier.problem, context.settings.max_iter))
+        if verifier.is_satisfied() or checks.shares is None:
+            break
+        if context.iterations_left <= 0:
+            ending = Ending.OUT_OF_ITERATIONS
+            break
+        far.restore(checks.shares)
+        options = options._replace(phase="far" if options.phase == "main" else options.phase)
     if not cache.is_kept:
         cache.core = None
     elif verifier.score <= 1:
@@ -58,25 +72,25 @@ def attempt_with_cache(
 
 
 class Attempt:
-    """Offers the verifier what the method finds, in the terms of the verifier's problem."""
+    """Offers the checks what the method finds, in the terms of their problem."""
 
     form: StandardForm
     projector: ProofProjector
 
     def __init__(
-        self, context: Context, verifier: Verifier, options: AttemptOptions, cache: SolveCache
+        self, context: Context, checks: RelaxedChecks, options: AttemptOptions, cache: SolveCache
     ) -> None:
-        self.context, self.verifier, self.options, self.cache = context, verifier, options, cache
-        self.presolved = Presolved(verifier.problem, context.settings.presolve and options.presolve)
+        self.context, self.checks, self.options, self.cache = context, checks, options, cache
+        self.presolved = Presolved(checks.far.relaxed, context.settings.presolve and options.presolve)
         self.last_offered: Point | None = None
         context.recorder.lap("presolve")
 
     def run(self, start: Start | None) -> Ending:
         options, presolved = self.options, self.presolved
-        if presolved.conflict is not None and self.verifier.accepts_certificate(presolved.conflict):
+        if presolved.conflict is not None and self.checks.accepts_certificate(presolved.conflict):
             return Ending.DISPROVED
         if presolved.problem.n + presolved.problem.m == 0:
-            is_solved = self.verifier.accepts_solution(presolved.undo(zero_point(0, 0)))
+            is_solved = self.checks.accepts_solution(presolved.undo(zero_point(0, 0)))
             return Ending.SOLVED if is_solved else Ending.STALLED
         self.form = self.standard_form()
         self.projector = ProofProjector(self.form, self.context.backend)
@@ -111,7 +125,7 @@ class Attempt:
         return self.iterate(warm, "warm", start.patience)[0]
 
     def begin(self, kind: type[Termination], phase: str, core: Core, patience: float = inf) -> Termination:
-        recorder, verifier = self.context.recorder, self.verifier
+        recorder, verifier = self.context.recorder, self.checks.verifier
         recorder.lap("analysis")
         recorder.begin(phase, core.form)
         iterations = int(min(patience, self.context.iterations_left))
@@ -162,16 +176,16 @@ class Attempt:
         if self.cache.is_kept:
             self.last_offered = point
         point = self.presolved.undo(point)
-        return self.verifier.accepts_solution(point)
+        return self.checks.accepts_solution(point)
 
     def is_certificate(self, point: Point) -> bool:
         return any(
-            self.verifier.accepts_certificate(self.presolved.undo(self.form.undo(candidate), cost=0))
+            self.checks.accepts_certificate(self.presolved.undo(self.form.undo(candidate), cost=0))
             for candidate in self.projector.certificates(point)
         )
 
     def is_ray(self, point: Point) -> bool:
         return any(
-            self.verifier.accepts_ray(self.presolved.undo(self.form.undo(candidate), side=0))
+            self.checks.accepts_ray(self.presolved.undo(self.form.undo(candidate), side=0))
             for candidate in self.projector.rays(point)
         )

@@ -26,11 +26,11 @@ def solves_without_prohibited(verifier: Verifier, solve: Solve) -> bool:
     """Whether there are prohibitive costs, and an optimum that does without their variables."""
     if verifier.checker.largest_cost <= PROHIBITIVE:
         return False
-    restricted = without_prohibited(verifier.problem)
-    if restricted is None:
-        return False
-    status, found = solve(restricted, "restricted")
-    return status is Status.OPTIMAL and verifier.accepts_solution(found.best_point())
+    for restricted in without_prohibited(verifier.problem):
+        status, found = solve(restricted, "restricted")
+        if status is Status.OPTIMAL and verifier.accepts_solution(found.best_point()):
+            return True
+    return False
 
 
 def seek_proof_without_curvature(context: Context, verifier: Verifier) -> None:

@@ -20,7 +20,9 @@ from .vertex import cross_over
 SOLVED = (Status.OPTIMAL, Status.OPTIMAL_INACCURATE)
 
 
-def drive(problem: Problem, settings: Settings, recorder: Recorder, cache: SolveCache) -> Result:
+def drive(
+    problem: Problem, settings: Settings, recorder: Recorder, cache: SolveCache, may_widen: bool = True
+) -> Result:
     if settings.linear_solver == "cholmod":
         load_cholmod()
     context = Context(settings, Backend(settings.linear_solver, settings.threads, cache.clock), recorder)
@@ -30,7 +32,7 @@ def drive(problem: Problem, settings: Settings, recorder: Recorder, cache: Solve
         with blas_limit(problem):
             require_convexity(problem.Q, context.backend, cache)
             recorder.lap("input")
-            status = decide(context, verifier, cache)
+            status = decide(context, verifier, cache, may_widen)
     except TimeIsUp:
         status = Status.OPTIMAL if verifier.score <= 1 else Status.TIME_LIMIT
     if settings.vertex and status in SOLVED and (at_vertex := cross_over(context, verifier)):

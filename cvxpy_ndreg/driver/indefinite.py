@@ -1,4 +1,4 @@
-"""A Q that CVXPY has accepted, but that has small negative eigenvalues, as a rounded covariance does.
+"""A Q that has small negative eigenvalues, as a rounded covariance does.
 
 A diagonal D makes Q + D convex. Adding (x - x_k)'D(x - x_k)/2 to the objective then gives a convex problem
 whose solution x_k+1 is no worse than x_k under Q itself. Where x_k+1 = x_k, the optimality conditions of Q
@@ -6,21 +6,18 @@ itself hold, so D leaves no bias. Only the linear term changes from round to rou
 """
 
 import math
-import sys
-import warnings
 from collections.abc import Callable
 from dataclasses import replace
-from types import FrameType
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import scipy.sparse as sp
-from cvxpy.error import SolverError
 from scipy.sparse.linalg import eigsh
 
+from ..forms._problem import Problem
 from ..forms.inputs import read_quadratic
 from ..linalg.factor.backend import Backend
-from ..linalg.newton.convexity import is_convex
+from ..linalg.newton.convexity import IndefiniteError, is_convex
 from ..linalg.sparse._matrix import Matrix
 from ..linalg.sparse._types import Reals
 from ..machine.clock import Clock
@@ -38,11 +35,7 @@ ROUNDS = 25
 EPSILON = float(np.finfo(float).eps)
 SOLVED = (Status.OPTIMAL, Status.OPTIMAL_INACCURATE)
 
-ConvexSolve = Callable[[dict[str, Any], Settings, bool, Any], Result]
-
-
-class NotConvexError(SolverError, ValueError):  # type: ignore[misc]
-    """It is bad input, and also a failure after which `solver_path` tries the next solver."""
+ConvexSolve = Callable[[Problem, Settings], Result]
 
 
 class Defect(NamedTuple):
@@ -78,8 +71,8 @@ def measure_defect(Q: Matrix, settings: Settings) -> Defect:
             norm = abs(eigsh(matrix, 1, v0=start, tol=1e-3, return_eigenvectors=False)[0])
             size = _least(lambda t: suffices(t * is_involved), EPSILON * norm, 2 * norm, within=1.02)
         if size > LARGEST_DEFECT * norm:
-            raise NotConvexError(
-                f"NDREG cannot solve this problem: it is not convex. {_describe(size, norm)}, "
+            raise IndefiniteError(
+                f"it is not convex. {_describe(size, norm)}, "
                 f"and rounding is taken to explain {LARGEST_DEFECT:.0%} at most."
             )
 
@@ -94,31 +87,26 @@ def measure_defect(Q: Matrix, settings: Settings) -> Defect:
     return Defect(Q, size, norm, shift, shifted(shift))
 
 
-def descend(
-    solve: ConvexSolve,
-    defect: Defect,
-    arguments: dict[str, Any],
-    settings: Settings,
-    warm_start: bool,
-    x0: Any,
-) -> Result:
+def descend(solve: ConvexSolve, defect: Defect, p: Problem, settings: Settings) -> tuple[Result, str]:
     """Solve convex problems until the objective under Q itself stops falling. The limits cover them all.
 
+    Return the result, and anything that its user must be warned of.
     A certificate does not depend on Q. A ray of Q + D has x'Qx <= 0, so it is a ray of Q.
     """
-    c, Q, shift = arguments["c"], defect.Q.to_scipy(), defect.shift
-    arguments = arguments | {"Q": defect.convex}
+    n = p.first_cone
+    c, Q, shift = np.asarray(p.c)[:n], defect.Q.to_scipy()[:n, :n], defect.shift[:n]
+    convex = Problem(p.c, defect.convex, p.A, p.row_lower, p.row_upper, p.lower, p.upper, p.cones)
 
     def objective(x: Reals) -> float:
         return float(c @ x + x @ (Q @ x) / 2)
 
-    rounds = [solve(arguments, settings, warm_start, x0)]
+    rounds = [solve(convex, settings)]
     if rounds[0].status in (Status.INFEASIBLE, Status.UNBOUNDED, Status.NUMERICAL_ERROR):
-        return rounds[0]
+        return rounds[0], ""
     path, is_settled = rounds[:1], False
     while path[-1].status in SOLVED and len(rounds) < ROUNDS and not is_settled:
         x = path[-1].x
-        rounds.append(solve(arguments | {"c": c - shift * x}, _what_is_left(settings, rounds), True, None))
+        rounds.append(solve(convex.replaced(np.r_[c - shift * x, p.c[n:]]), _what_is_left(settings, rounds)))
         if rounds[-1].status not in SOLVED:
             break
         gain = objective(x) - objective(rounds[-1].x)
@@ -132,9 +120,8 @@ def descend(
         if runs_away
         else "NDREG took that for rounding, but cannot prove that its solution is the global minimum."
     )
-    _warn(f"The objective is not quite convex. {_describe(defect.size, defect.norm)}. {outcome}")
     history = tuple(record for step in rounds for record in step.history)
-    return replace(
+    result = replace(
         best,
         status=Status.OPTIMAL_INACCURATE if best.status in SOLVED else best.status,
         objective=objective(best.x),
@@ -142,6 +129,7 @@ def descend(
         history=history,
         times={phase: sum(step.times[phase] for step in rounds) for phase in best.times},
     )
+    return result, f"The objective is not quite convex. {_describe(defect.size, defect.norm)}. {outcome}"
 
 
 def _runs_away(points: list[Reals], shift: Reals) -> bool:
@@ -181,12 +169,3 @@ def _describe(size: float, norm: float) -> str:
     """Q is twice the matrix of the user's `quad_form`."""
     percent = 100 * size / norm
     return f"Its quadratic form has an eigenvalue of {-size / 2:.2g}, which is {percent:.3g}% of its norm"
-
-
-def _warn(message: str) -> None:
-    """Warn at the user's call, however deep within CVXPY this is."""
-    frame: FrameType | None = sys._getframe()
-    level = 1
-    while frame and frame.f_globals.get("__name__", "").partition(".")[0] in ("cvxpy", "cvxpy_ndreg"):
-        frame, level = frame.f_back, level + 1
-    warnings.warn(message, stacklevel=level)

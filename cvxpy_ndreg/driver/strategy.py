@@ -18,7 +18,7 @@ RETRY = AttemptOptions(presolve=False, balancing=0, noise=1e-10, may_stray=True)
 INACCURATE = 1e-5
 
 
-def decide(context: Context, verifier: Verifier, cache: SolveCache) -> Status:
+def decide(context: Context, verifier: Verifier, cache: SolveCache, may_widen: bool) -> Status:
     """The status of the verifier's problem. The verifier is left with the evidence."""
     if verifier.problem.crossing() is not None:
         return Status.INFEASIBLE
@@ -29,7 +29,7 @@ def decide(context: Context, verifier: Verifier, cache: SolveCache) -> Status:
         return Status.OPTIMAL
     attempt_with_cache(context, verifier, AttemptOptions(), cache)
     status = conclude(context, verifier, "retry")
-    if status is Status.INFEASIBLE and auxiliary.solves_within_rounding(verifier, solve):
+    if status is Status.INFEASIBLE and may_widen and auxiliary.solves_within_rounding(verifier, solve):
         return Status.OPTIMAL_INACCURATE
     return status
 

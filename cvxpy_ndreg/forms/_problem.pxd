@@ -20,6 +20,5 @@ cdef class Point:
 
 cdef int[::1] NO_CONES
 
-cdef Index settle_sides(double[::1] v) noexcept
 cdef Problem blank_problem(Matrix Q, Matrix A, int[::1] cones)
 cpdef Point zero_point(Index m, Index n)

@@ -10,8 +10,6 @@ from ..linalg.sparse._vectors cimport Index, assign, cloned, reals
 
 import numpy as np
 
-# A side of this magnitude or more is infinite.
-cdef double HUGE = 1e20
 # A vector this long is worth sharing instead of copying.
 cdef Index LONG = 4096
 NO_CONES = np.zeros(0, np.intc)
@@ -121,28 +119,20 @@ def costs(const double[::1] source, bint copy):
     return cloned(source) if copy else borrowed(source)
 
 
-def sides(const double[::1] source, bint copy):
-    """A vector of bounds, with the huge ones made infinite."""
+def sides(const double[::1] source, bint copy, double infinity):
+    """A vector of bounds, in which a magnitude of `infinity` or more is made infinite."""
     cdef Index k
     for k in range(source.shape[0]):
-        copy |= HUGE <= fabs(source[k]) < INFINITY or source[k] != source[k]
+        if source[k] != source[k]:
+            raise ValueError(f"has NaN at index {k}")
+        copy |= infinity <= fabs(source[k]) < INFINITY
     if not copy:
         return borrowed(source)
     cdef double[::1] twin = cloned(source)
-    if (k := settle_sides(twin)) >= 0:
-        raise ValueError(f"has NaN at index {k}")
+    for k in range(twin.shape[0]):
+        if fabs(twin[k]) >= infinity:
+            twin[k] = copysign(INFINITY, twin[k])
     return twin
-
-
-cdef Index settle_sides(double[::1] v) noexcept:
-    """Make the huge ones infinite. Return the index of a NaN, or -1."""
-    cdef Index k
-    for k in range(v.shape[0]):
-        if v[k] != v[k]:
-            return k
-        if fabs(v[k]) >= HUGE:
-            v[k] = copysign(INFINITY, v[k])
-    return -1
 
 
 cdef double[::1] borrowed(const double[::1] source):

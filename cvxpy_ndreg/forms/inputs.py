@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,6 +15,8 @@ from ._problem import Problem, costs, sides
 
 # Q[i, j] and Q[j, i] may differ by this much of sqrt(Q[i, i] Q[j, j]), as single precision leaves them.
 ASYMMETRY = 1e-6
+# To `solve`, `Solver` and a model file, a side of this magnitude or more is infinite.
+INFINITE_SIDE = 1e20
 
 
 class ConeRows(NamedTuple):
@@ -34,8 +37,12 @@ def read_problem(
     G: Any = None,
     h: Any = None,
     cones: Any = None,
+    infinity: float = math.inf,
 ) -> Problem:
-    """Unless `copy` is set, the problem may share the caller's arrays. It never writes to them."""
+    """Unless `copy` is set, the problem may share the caller's arrays. It never writes to them.
+
+    A side whose magnitude is `infinity` or more is infinite.
+    """
     c = read_costs(c, copy)
     n = len(c)
     A = read_rows(A, n, copy)
@@ -43,10 +50,10 @@ def read_problem(
         c,
         read_quadratic(Q, n, copy),
         A,
-        read_sides("row_lower", row_lower, A.rows, copy),
-        read_sides("row_upper", row_upper, A.rows, copy),
-        read_sides("lower", lower, n, copy),
-        read_sides("upper", upper, n, copy),
+        read_sides("row_lower", row_lower, A.rows, copy, infinity),
+        read_sides("row_upper", row_upper, A.rows, copy, infinity),
+        read_sides("lower", lower, n, copy, infinity),
+        read_sides("upper", upper, n, copy, infinity),
     )
     rows = read_cones(G, h, cones, problem.n, copy=False)
     return problem if rows is None else problem.with_cones(*rows)
@@ -79,7 +86,7 @@ def _cone_sizes(cones: Any) -> NDArray[np.int64]:
     return sizes.astype(np.int64)
 
 
-def with_new_vectors(p: Problem, changes: dict[str, Any]) -> Problem | None:
+def with_new_vectors(p: Problem, changes: dict[str, Any], infinity: float) -> Problem | None:
     """The problem with copies of these vectors, or None if a matrix or the number of variables changes."""
     if "Q" in changes or "A" in changes:
         return None
@@ -87,7 +94,7 @@ def with_new_vectors(p: Problem, changes: dict[str, Any]) -> Problem | None:
     if c is not None and len(c) != p.n:
         return None
     limits = {
-        name: read_sides(name, value, p.m if name.startswith("row") else p.n, copy=True)
+        name: read_sides(name, value, p.m if name.startswith("row") else p.n, True, infinity)
         for name, value in changes.items()
         if name != "c"
     }
@@ -126,11 +133,13 @@ def read_costs(c: Any, copy: bool) -> Reals:
     return _vector("c", _real_array("c", c), costs, copy)
 
 
-def read_sides(name: str, value: Any, size: int, copy: bool) -> Reals:
+def read_sides(name: str, value: Any, size: int, copy: bool, infinity: float) -> Reals:
     if value is None:
         value = -math.inf if name.endswith("lower") else math.inf
     array = _real_array(name, value)
-    vector = _vector(name, array if array.ndim else np.full(size, array), sides, copy)
+    vector = _vector(
+        name, array if array.ndim else np.full(size, array), partial(sides, infinity=infinity), copy
+    )
     return _sized(name, vector, size, "row of A" if name.startswith("row") else "entry of c")
 
 

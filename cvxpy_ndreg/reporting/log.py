@@ -14,6 +14,7 @@ PHASES = {
     "shortcut": "Trying the last solution's active set",
     "warm": "Solving from the last solution",
     "homogeneous": "Going on in the homogeneous model",
+    "far": "Solving again with the far sides that were reached",
     "retry": "Trying again another way",
     "feasibility": "Seeking a feasible point or a certificate, without the objective",
     "ray": "Seeking a ray among the directions with no curvature",

@@ -247,12 +247,13 @@ class TestSolvingAgain:
             problem.solve(solver="NDREG", warm_start=False)
         check_identical(result_of(used), result_of(fresh))
 
-    def test_a_matrix_is_read_again_only_if_it_has_changed(self, quadratic, monkeypatch):
-        problem, changes = parametrized(quadratic), []
+    def test_the_analysis_is_kept(self, quadratic, monkeypatch):
+        problem = parametrized(quadratic)
+        problem.solve(solver="NDREG")
+        monkeypatch.delattr("cvxpy_ndreg.driver.cache.Core")
+        nudge(problem, 0)
         problem.solve(solver="NDREG", tol=1e-7)
-        monkeypatch.setattr(ndreg.Solver, "update", lambda _, **given: changes.extend(given))
-        problem.solve(solver="NDREG", tol=1e-7)
-        assert "c" in changes and not {"A", "Q", "tol"} & set(changes)
+        assert problem.status == "optimal"
 
     def test_a_setting_holds_for_one_call(self, quadratic):
         problem = parametrized(quadratic)

@@ -1,4 +1,5 @@
 import cvxpy as cp
+import numpy as np
 import pytest
 from adapter.random_models import CVXPY
 from cvxpy.transforms import indicator
@@ -56,3 +57,21 @@ def test_the_error_names_only_what_stands_in_the_way():
 def test_a_user_who_did_not_choose_the_solver_does_not_hear_from_it():
     form = pytest.importorskip("cvxpy.problems.problem_form", reason="it came with CVXPY 1.9")
     assert not ndreg.NDREG().can_solve(form.ProblemForm(cp.Problem(cp.Minimize(k))))
+
+
+@pytest.mark.parametrize("place", ["indicator", "partial_optimize"])
+@pytest.mark.parametrize(
+    ("constraint", "words"),
+    [
+        (cp.PowConeND(S, x[:2], np.full((2, 2), 0.5)), "power cones"),
+        (cp.RelEntrConeQuad(x[:1], x[1:2], x[2:], 2, 2), "relative entropy cones"),
+        (cp.FiniteSet(x, [0, 0.5]), "FiniteSet"),
+    ],
+    ids=["PowConeND", "RelEntrConeQuad", "FiniteSet"],
+)
+def test_what_cvxpy_drops_within_an_expression_is_refused(constraint, words, place):
+    cost, _ = PLACES[place](cp.Variable(nonneg=True), constraint)
+    problem = cp.Problem(cp.Minimize(cost))
+    for _ in range(2):
+        with pytest.raises(cp.SolverError, match=words):
+            problem.solve(solver="NDREG")

@@ -1,4 +1,5 @@
 import pickle
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -7,6 +8,7 @@ from scipy.optimize import Bounds, LinearConstraint, milp
 
 import cvxpy_ndreg as ndreg
 from cvxpy_ndreg.conflicts import diagnosis, oracle
+from cvxpy_ndreg.solver import solve_problem
 
 inf = np.inf
 
@@ -180,11 +182,13 @@ def test_a_first_solve_that_hits_a_limit_is_inconclusive(limit, status):
 def test_inconclusive_trials_leave_a_true_conflict_that_is_not_called_irreducible(monkeypatch):
     calls = []
 
-    def solve_once(**arguments):
-        calls.append(arguments)
-        return ndreg.solve(**arguments | ({"max_iter": 0, "presolve": False} if calls[1:] else {}))
+    def solve_once(problem, settings, cache):
+        calls.append(problem)
+        return solve_problem(
+            problem, replace(settings, max_iter=0, presolve=False) if calls[1:] else settings, cache
+        )
 
-    monkeypatch.setattr(oracle, "solve", solve_once)
+    monkeypatch.setattr(oracle, "solve_problem", solve_once)
     report = ndreg.explain(**cycle(4), lower=5, upper=100)
     assert report.status == "infeasible" and report.rows == [0, 1, 2, 3]
     assert not report.irreducible and not report.minimal
