@@ -1,7 +1,7 @@
 """NDREG as one of CVXPY's conic solvers.
 
 CVXPY's data is: minimize c'x + x'Px/2 subject to Ax + s = b, where s is zero in the first rows,
-nonnegative in the next, and in second-order cones in the rest. Its multipliers satisfy Px + c + A'λ = 0, so
+nonnegative in the next, and in cones in the rest. Its multipliers satisfy Px + c + A'λ = 0, so
 λ is -y and then w.
 """
 
@@ -11,7 +11,6 @@ from typing import Any
 
 import cvxpy.settings as keys
 import numpy as np
-from cvxpy.constraints import SOC, NonNeg, Zero
 from cvxpy.reductions.solution import Solution
 from cvxpy.reductions.solvers import utilities
 from cvxpy.reductions.solvers.conic_solvers.conic_solver import ConicSolver
@@ -21,6 +20,7 @@ from ..result import Result, Status
 from ..settings import flag, parse_settings
 from .callers import problem_in_hand
 from .guess import guess
+from .kinds import SUPPORTED, cone_list
 from .parameters import evaluate
 from .refusal import CONVERTED, require_nothing_dropped, require_supported
 from .session import Session
@@ -61,7 +61,7 @@ def solver_arguments(data: dict[str, Any]) -> dict[str, Any]:
         "row_upper": b[:m],
         "G": G,
         "h": b[m:],
-        "cones": np.array(dims.soc, np.intc),
+        "cones": np.array(cone_list(dims), np.intc),
     }
 
 
@@ -71,7 +71,7 @@ class NDREG(ConicSolver):  # type: ignore[misc]
     # For a solver that takes bounds, CVXPY 1.9 derives some that are wrong and drops some of the user's.
     # So bounds arrive as rows, and presolve turns them back.
     BOUNDED_VARIABLES = False
-    SUPPORTED_CONSTRAINTS = [Zero, NonNeg, SOC]  # noqa: RUF012
+    SUPPORTED_CONSTRAINTS = SUPPORTED
 
     def name(self) -> str:
         return "NDREG"

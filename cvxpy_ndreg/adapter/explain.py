@@ -17,8 +17,9 @@ from ..forms.inputs import symmetric_part
 from ..linalg.newton.convexity import IndefiniteError
 from ..result import Result
 from ..settings import parse_settings
+from .kinds import shape_of
 from .session import forgivable_defect
-from .tracing import Trace, shape_of
+from .tracing import Trace
 
 # A constant with more entries than this is shown by its shape.
 LARGEST_SHOWN = 6

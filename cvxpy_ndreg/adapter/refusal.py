@@ -4,13 +4,13 @@ from collections.abc import Iterable
 from typing import Any
 
 from cvxpy import Problem
-from cvxpy.constraints import SOC, Equality, Inequality, NonNeg, Zero
+from cvxpy.constraints import Equality, Inequality
 from cvxpy.error import SolverError
 
 from .inner import inner_constraints
+from .kinds import SUPPORTED
 
-SOLVED_CONES = (Zero, NonNeg, SOC)
-# The rest go by the name of CVXPY's class, since not every version has them all.
+# The kinds that are not solved go by the name of CVXPY's class, since not every version has them all.
 # CVXPY turns these into second-order cones, unless they are hidden within an expression.
 CONVERTED = ("PowCone3DApprox", "RelEntrConeQuad")
 WORDS = {
@@ -34,7 +34,7 @@ class NotConvexError(SolverError, ValueError):  # type: ignore[misc]
 
 
 def require_supported(cones: Iterable[type], has_integers: bool) -> None:
-    causes = ["integer variables"] * has_integers + _words(set(cones).difference(SOLVED_CONES))
+    causes = ["integer variables"] * has_integers + _words(set(cones).difference(SUPPORTED))
     if causes:
         raise UnsupportedError(f"The solver NDREG cannot solve this problem: it has {' and '.join(causes)}.")
 
@@ -43,7 +43,7 @@ def require_nothing_dropped(problem: Problem, compiled: Any) -> None:
     """CVXPY converts the rarer constraints only where they are listed, and silently drops any others."""
     kept, common = (
         {constraint.id for constraint in compiled.constraints},
-        (Equality, Inequality, *SOLVED_CONES),
+        (Equality, Inequality, *SUPPORTED),
     )
     dropped = {type(inner) for inner in inner_constraints(problem) if inner.id not in kept}.difference(common)
     if dropped:

@@ -7,7 +7,6 @@ import cvxpy as cp
 import cvxpy.settings as keys
 import numpy as np
 import scipy.sparse as sp
-from cvxpy.constraints.constraint import Constraint
 
 from ..conflicts.report import Index
 from ..conflicts.system import NOBODY, Indices, System
@@ -15,6 +14,7 @@ from ..forms.inputs import read_problem
 from .columns import coordinates, places
 from .conic import NDREG, solver_arguments
 from .inner import inner_constraints
+from .kinds import shape_of
 
 
 class Trace:
@@ -79,11 +79,6 @@ class Trace:
         np.minimum.at(upper, j[a > 0], (b[rows] / a)[a > 0])
         b[rows] = np.inf
         return arguments | {"row_upper": b, "lower": lower, "upper": upper}
-
-
-def shape_of(constraint: Constraint) -> tuple[int, ...]:
-    """An entry of a constraint with cones is one whole cone."""
-    return tuple(constraint.args[0].shape if isinstance(constraint, cp.SOC) else constraint.shape)
 
 
 def _index(place: tuple[Any, ...]) -> Index:
