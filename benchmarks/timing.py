@@ -19,13 +19,15 @@ MOST_RUNS = 5
 BUDGET_SECONDS = 0.1
 
 
-def best_time(run: Callable[[], T], budget: float = BUDGET_SECONDS) -> tuple[float, T]:
+def best_time(
+    run: Callable[[], T], budget: float = BUDGET_SECONDS, clock: Callable[[], float] = perf_counter
+) -> tuple[float, T]:
     """The least time of as many runs as start within `budget` seconds, and the last one's outcome."""
     seconds: list[float] = []
     while True:
-        start = perf_counter()
+        start = clock()
         outcome = run()
-        seconds.append(perf_counter() - start)
+        seconds.append(clock() - start)
         if len(seconds) == MOST_RUNS or sum(seconds) >= budget:
             return min(seconds), outcome
         del outcome  # Otherwise the next run would be charged for freeing it.

@@ -3,7 +3,7 @@
     paper --netlib netlib --maros maros
 
 Non-diagonal, uniform and no regularization each run on Netlib at a tolerance of 1e-6, and on Maros and
-Mészáros's problems at 1e-8. The folders are as for `compare`.
+Mészáros's problems at 1e-8. Times are CPU seconds on one thread. The folders are as for `compare`.
 """
 
 import math
@@ -11,6 +11,7 @@ from argparse import ArgumentParser, Namespace
 from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
+from time import process_time
 from typing import Any
 
 import cvxpy_ndreg as ndreg
@@ -53,8 +54,8 @@ def measure(args: Namespace) -> dict[str, Any]:
 
 
 def run_published(kind: str, tol: float, check_tol: float, problem: Problem) -> Row:
-    settings = {"algorithm": "paper", "regularization": kind, "tol": tol}
-    seconds, result = best_time(partial(ndreg.solve, **problem.arrays(), **settings))
+    settings = {"algorithm": "paper", "regularization": kind, "tol": tol, "threads": 1}
+    seconds, result = best_time(partial(ndreg.solve, **problem.arrays(), **settings), clock=process_time)
     converged, answer = result.status in CONVERGED, answer_of(result)
     # The paper's test is its claim of optimality, so that claim is what gets checked.
     row = checked_row(problem, answer._replace(status="optimal") if converged else answer, seconds, check_tol)
