@@ -19,6 +19,8 @@ CROWDED = 0.9
 # AA' may be singular, and Mehrotra's shifts are zero when the least-squares point is complementary.
 START_SHIFT = 1e-10
 LEAST_MARGIN = 1e-2
+# Δz is a difference of terms as large as z, so a step leaves z with about this relative error.
+Z_ROUNDING = 4 * np.finfo(float).eps
 
 
 class Paper(Method):
@@ -68,13 +70,33 @@ class PaperTermination(Termination):
     """The published test decides when to stop. It does not decide the status."""
 
     def converged(self, merit: float) -> Ending | None:
-        if not meets_published_test(self.core, self.tol):
+        core = self.core
+        if core.point.mu * core.form.objective_unit > self.tol:
             return None
-        self.checks.is_solution(self.core.point.point())
+        round_multipliers(core)
+        if not meets_published_test(core, self.tol):
+            return None
+        self.checks.is_solution(core.point.point())
         return Ending.PUBLISHED_TEST_MET
 
     def has_stalled(self, merit: float) -> bool:
         return False
+
+
+def round_multipliers(core: Core) -> None:
+    """Correct the last bits of each z whose column's dual residual is no more than z's rounding error.
+
+    Where c = 0 the published test is absolute, and the errors of many large z can add up to fail it.
+    """
+    w, form = core.point, core.form
+    z, residual = np.asarray(w.z), np.asarray(w.residual)
+    upper, lower = z[: form.boxed], z[form.boxed : form.boxed + form.lowers]
+    for multipliers, sign in ((lower, 1), (upper, -1)):
+        miss = residual[: multipliers.size]
+        taken = miss * (abs(miss) <= Z_ROUNDING * multipliers)
+        multipliers += sign * taken
+        miss -= taken
+    w.measure()
 
 
 def meets_published_test(core: Core, tol: float) -> bool:

@@ -1,8 +1,10 @@
 from itertools import pairwise
 from unittest.mock import Mock
 
+import cvxpy as cp
 import numpy as np
 import pytest
+import scipy.sparse as sp
 from numpy.linalg import norm
 from numpy.testing import assert_allclose
 from reference import data_of, make_core, random_problem, watching
@@ -132,6 +134,26 @@ def test_a_point_that_passes_only_the_published_test_is_called_inaccurate():
     assert 1e-6 < result.gap <= 1.1 * n * 1e-6
     with pytest.raises(AssertionError, match="gap"):
         check_solution(p, result.x, result.y, result.z, 1e-6)
+
+
+def zigzag(n):
+    """Powell's cycle of differences, Dx >= h. Under a least norm, its n multipliers are of the order of n²."""
+    k = np.arange(1, n + 1)
+    D = sp.eye_array(n, k=1) + sp.eye_array(n, k=1 - n) - sp.eye_array(n)
+    return D, (-1) ** k * k - 0.5
+
+
+@pytest.mark.parametrize("regularization", ["nondiagonal", "uniform"])
+def test_the_rounding_of_large_multipliers_does_not_keep_it_from_stopping(regularization):
+    n = 10_000
+    D, h = zigzag(n)
+    settings = {"algorithm": "paper", "regularization": regularization}
+    result = ndreg.solve(np.zeros(n), sp.eye_array(n), D, row_lower=h, **settings)
+    assert result.status == "optimal" and result.iterations < 100
+    x = cp.Variable(n)
+    model = cp.Problem(cp.Minimize(cp.sum_squares(x) / 2), [D @ x >= h])
+    assert model.solve(solver="NDREG", **settings) == pytest.approx(result.objective)
+    assert model.status == "optimal" and model.solver_stats.num_iters < 100
 
 
 def test_a_point_that_passes_both_tests_is_optimal():
