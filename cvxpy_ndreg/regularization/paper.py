@@ -11,11 +11,9 @@ from numpy.typing import NDArray
 
 from ..ipm._core import Core
 from ..ipm._loop import Regularization
-from ..linalg.newton._analysis import Analysis, flop_seconds, thinned_plan
-from ..linalg.ordering._graph import Role
 from ._default import NO_SHIFT
 from ._paper import block_norm, gram_norm, reduced_border
-from .thinning import SHRUNK
+from ._pattern import Pattern
 
 Mask = NDArray[np.bool_]
 
@@ -40,7 +38,7 @@ class PaperRegularization(Regularization):
 
     def __init__(self, core: Core, kind: str, tol: float) -> None:
         self.core, self.kind, form = core, kind, core.form
-        core.use(core.whole)
+        self.pattern = Pattern(core)
         # For an LP, the paper's own safeguard is the retry, which the guards would never let happen.
         core.system.is_guarded = not form.is_linear
         self.q, every = np.asarray(form.q), np.ones(form.n, bool)
@@ -50,16 +48,15 @@ class PaperRegularization(Regularization):
         self.epsilon = max(0.1 * tol / (squared_spectral_norm(form.A.to_scipy()) or 1), SMALLEST_EPSILON)
         self.threshold = 1.0
         self.mu: float | None = None
-        self.is_kept = np.asarray(core.whole.role) == Role.KEPT
-        # The columns outside the present pattern, and the last N.
-        self.left_out, self.was_dropped = np.zeros(form.n, bool), np.zeros(form.n, bool)
 
     def factorize(self) -> bool:
         core, mu = self.core, self.core.point.mu
         core.stepper.scale()
         self.lower_threshold(mu)
         for _ in range(RETRIES + 1):
-            repaired = core.system.factor(*self.regularize())
+            shifts = self.regularize()
+            with self.pattern.idle_nodes:
+                repaired = core.system.factor(*shifts)
             # A bad pivot stops the paper's Cholesky factorization of an LP, but not its LDL' of a QP.
             if repaired == 0 or (repaired > 0 and not core.form.is_linear):
                 return True
@@ -76,50 +73,28 @@ class PaperRegularization(Regularization):
     def regularize(self) -> tuple[float, float]:
         """Set N and R_p's diagonal in the system. Return the uniform parts of R_p and R_d."""
         system, form, is_linear = self.core.system, self.core.form, self.core.form.is_linear
-        theta_inverse = np.asarray(system.diagonal) - self.q
-        N = self.partition(theta_inverse)
-        system.clear_shifts()
+        if self.kind == "none":
+            return NO_SHIFT, 0.0
+        uniform = LEAST_RHO if is_linear else self.threshold, self.threshold
+        if self.kind == "uniform":
+            return uniform
+        N = self.partition(np.asarray(system.diagonal) - self.q)
         if not N.any():
-            self.analyse(N, None)
-            if self.kind == "none":
-                return NO_SHIFT, 0.0
-            return LEAST_RHO if is_linear else self.threshold, self.threshold
-        delta_pN = block_norm(form.Q, form.q, N)
-        Q_bar_inverse = N / (theta_inverse + self.q + delta_pN + ~N)
-        delta_d = Q_bar_inverse.max() * gram_norm(form.A, N)
+            if system.dropped:
+                system.clear_shifts()
+                self.pattern.drop(N, form.A)
+            return uniform
+        delta_pN = 0.0 if is_linear else block_norm(form.Q, form.q, N)
+        Q_bar_inverse = N / (np.asarray(system.diagonal) + delta_pN + ~N)
+        largest, delta_pB, border = Q_bar_inverse.max(), 0.0, form.A
+        if form.Q.nnz:
+            delta_pB = largest * gram_norm(form.Q, N, ~N)
+            border = reduced_border(form.A, form.Q, Q_bar_inverse, N)
         if not is_linear:
-            delta_pB = Q_bar_inverse.max() * gram_norm(form.Q, N, ~N)
             np.asarray(system.column_shift)[:] = np.where(N, delta_pN, max(delta_pB, SMALLEST_EPSILON))
-        self.analyse(N, Q_bar_inverse)
-        self.was_dropped = N
-        return LEAST_RHO if is_linear else NO_SHIFT, max(delta_d, SMALLEST_EPSILON)
+        self.pattern.drop(N, border)
+        return LEAST_RHO if is_linear else NO_SHIFT, max(largest * gram_norm(form.A, N), SMALLEST_EPSILON)
 
     def partition(self, theta_inverse: NDArray[np.float64]) -> Mask:
         """N: the columns with Θ_jj max(‖AA'‖∞, ‖QQ'‖∞) <= reg_thr."""
-        is_small = (theta_inverse > 0) & (self.norm <= self.threshold * theta_inverse)
-        return is_small & (self.kind == "nondiagonal")
-
-    def analyse(self, N: Mask, Q_bar_inverse: NDArray[np.float64] | None) -> None:
-        """Choose a pattern for the partially reduced system. Its border is A_B - A_N Q̄_N⁻¹ Q_BN'.
-
-        An eliminated column can be dropped within the pattern, so a new one is needed only for the others.
-        """
-        core, form = self.core, self.core.form
-        np.asarray(core.system.skipped)[:] = N
-        if Q_bar_inverse is None:
-            self.left_out = N
-            core.use(core.whole)
-            return
-        border = reduced_border(form.A, form.Q, Q_bar_inverse, N) if form.Q.nnz else form.A
-        # A column that has only just entered N may well leave it again.
-        lasting = N & (self.is_kept | self.was_dropped)
-        is_heavy = flop_seconds(core.analysis.flops) > core.analysis.solve_seconds
-        would_pay = is_heavy and np.count_nonzero(~lasting) < SHRUNK * np.count_nonzero(~self.left_out)
-        if not (would_pay or ((self.left_out != N) & (self.left_out | self.is_kept)).any()):
-            if form.Q.nnz and core.analysis is not core.whole:
-                core.system.assembly.load(form.Q, border)
-            return
-        self.left_out = lasting if is_heavy else N & self.is_kept
-        role = np.where(self.left_out, Role.DROPPED, core.whole.role).astype(np.intc)
-        plan = thinned_plan(core.whole, border, role, core.clock)
-        core.use(Analysis(plan, form.A, form.Q, border, core.backend))
+        return (theta_inverse > 0) & (self.norm <= self.threshold * theta_inverse)

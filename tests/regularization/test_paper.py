@@ -17,6 +17,7 @@ from reference import (
     random_problem,
     regularized,
     schur_complement,
+    solved_matrix,
     watching,
     wide_problem,
 )
@@ -24,6 +25,7 @@ from support import check_identical
 
 import cvxpy_ndreg as ndreg
 from cvxpy_ndreg.ipm.paper import Paper
+from cvxpy_ndreg.linalg.ordering._graph import Role
 from cvxpy_ndreg.regularization.paper import PaperRegularization
 
 both_kinds = pytest.mark.parametrize("quadratic", [False, True], ids=["LP", "QP"])
@@ -97,6 +99,41 @@ def test_a_heavy_factor_gets_a_thinner_pattern_once_N_lasts_and_not_whenever_it_
         analyses.append(core.analysis)
     assert analyses[0] is core.whole and analyses[1] is analyses[2]
     assert analyses[1].flops < 0.5 * core.whole.flops
+
+
+@pytest.mark.parametrize("p", [random_problem(0, False), separable_problem(0)], ids=["LP", "QP"])
+def test_kept_columns_enter_and_leave_N_with_no_new_analysis(p):
+    core, rng = make_core(p, longest=3), np.random.default_rng(0)
+    (A, Q), is_kept = data_of(core), np.asarray(core.whole.role) == Role.KEPT
+    assert 2 < is_kept.sum() < 15
+    rule, some = PaperRegularization(core, "nondiagonal", 1e-8), rng.random(20) < 0.5
+    for N in (
+        is_kept & some,
+        is_kept & ~some,
+        is_kept & some,
+        np.zeros(20, bool),
+        is_kept,
+        np.zeros(20, bool),
+    ):
+        theta = np.where(N, 1e-3, 1e3)
+        place(core, theta)
+        rule.threshold, rule.mu = 1.0, None
+        assert rule.factorize() and rule.threshold == 1
+        assert core.analysis is core.whole and core.system.dropped == N.sum()
+        defined = paper_matrices(A, Q, theta, N)
+        full = augmented(Q + np.diag(1 / theta) + defined.R_p, A, defined.R_d)
+        assert_allclose(solved_matrix(core.system), full, atol=1e-7)
+
+
+def test_the_last_factors_of_a_light_problem_take_under_half_the_flops_after_few_analyses():
+    p = wide_problem(0, 100, 600)
+    p["c"] *= 1e10  # As in `costly`.
+    with watching(PaperRegularization, "factorize", lambda rule, _: rule.core.analysis) as analyses:
+        ours = ndreg.solve(**p, algorithm="paper", tol=1e-6)
+    uniform = ndreg.solve(**p, algorithm="paper", tol=1e-6, regularization="uniform")
+    assert ours.status == uniform.status == "optimal"
+    assert ours.history[-1].factor_flops < uniform.history[-1].factor_flops / 2
+    assert len(set(analyses)) <= 5
 
 
 @both_kinds

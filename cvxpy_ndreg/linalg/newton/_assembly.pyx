@@ -96,7 +96,7 @@ cdef class Assembly:
 
     cdef void clear_products(self) noexcept nogil:
         cdef Index k
-        if self.kept.shape[0] == 0:
+        if self.K.columns == self.row_pivot.shape[0]:
             clear(self.K.value)
         for k in range(self.summed.shape[0]):
             self.K.value[self.summed[k]] = 0
