@@ -137,7 +137,7 @@ def test_a_point_that_passes_only_the_published_test_is_called_inaccurate():
 
 
 def zigzag(n):
-    """Powell's cycle of differences, Dx >= h. Under a least norm, its n multipliers are of the order of n²."""
+    """Powell's cycle of differences, Dx >= h. Under a least norm, its multipliers grow like n²."""
     k = np.arange(1, n + 1)
     D = sp.eye_array(n, k=1) + sp.eye_array(n, k=1 - n) - sp.eye_array(n)
     return D, (-1) ** k * k - 0.5
