@@ -15,7 +15,7 @@ from ._tape cimport PROJECTION, Tape
 
 cdef int project_column(Model model, Index j) except -1 nogil:
     cdef Index count = model.column_count[j], e = model.first(j)
-    if count > 0 and (model.depth[j] >= DEEPEST or model.allowance <= 0):
+    if count > 0 and (model.is_underdetermined[j] or model.depth[j] >= DEEPEST or model.allowance <= 0):
         return 0
     # An equation may yet serve for a substitution, which removes it whole.
     if count == 1 and model.keeps_equations and model.is_equation(model.row[e]):

@@ -45,7 +45,7 @@ cdef class Model:
     cdef int[::1] row_start, row_end, row_limit, row_count, row_state, measured
     cdef double[::1] row_lower, row_upper, row_size, row_shift, extremes
     # For each column.
-    cdef int[::1] top, column_count, column_state, kind, tightened, depth
+    cdef int[::1] top, column_count, column_state, kind, tightened, depth, is_underdetermined
     cdef double[::1] c, q, lower, upper, spread
     # Scratch, which holds nothing from one rule to the next.
     cdef int[::1] marker, table

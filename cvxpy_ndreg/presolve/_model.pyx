@@ -53,6 +53,7 @@ cdef class Model:
         self.row_size, self.row_shift, self.extremes = reals(m), reals(m), reals(4 * m)
         self.top, self.column_count, self.column_state = ints(n), ints(n), ints(n)
         self.kind, self.tightened, self.depth = ints(n), ints(n), ints(n)
+        self.is_underdetermined = ints(n)
         self.c, self.lower, self.upper = more_reals(p.c, n), more_reals(p.lower, n), more_reals(p.upper, n)
         self.q, self.spread, self.low, self.high = reals(n), reals(n), reals(n), reals(n)
         self.marker, self.table, self.keys = ints(n), ints(slots), offsets(n)

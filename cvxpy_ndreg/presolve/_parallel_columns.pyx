@@ -43,7 +43,7 @@ cdef int merge_parallel_columns(Model model) except -1 nogil:
 
 
 cdef inline bint is_candidate(Model model, Index j) noexcept nogil:
-    return model.column_count[j] > 0 and model.is_linear(j)
+    return model.column_count[j] > 0 and model.is_linear(j) and not model.is_underdetermined[j]
 
 
 cdef void fingerprint(Model model) noexcept nogil:

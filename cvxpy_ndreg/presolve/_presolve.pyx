@@ -21,6 +21,7 @@ from ._tape cimport (
     FIXED_COLUMN, FORCING_ROW, INHERITED_BOUNDS, PARALLEL_COLUMN, PARALLEL_ROW, PROJECTION, ROW_DIFFERENCE,
     SINGLETON_ROW, SLACK, SUBSTITUTION, Tape,
 )
+from ._underdetermined cimport mark_underdetermined
 
 # A long chain of reductions could otherwise take a sweep for each link.
 cdef Index SWEEPS = 20
@@ -137,9 +138,11 @@ cdef int reduce(Model model) except -1 nogil:
     """Absolute values are split before a substitution can hide them. Bounds go last, as rules use them."""
     cdef Index _, before
     model.keeps_equations = True
+    mark_underdetermined(model, False)
     settle(model, True)
     run(model, merge_parallel_rows)
     run(model, split_absolute_values)
+    mark_underdetermined(model, True)
     before = model.removed
     run(model, substitute_free_columns)
     model.keeps_equations = False

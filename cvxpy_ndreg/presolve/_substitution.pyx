@@ -29,6 +29,8 @@ cdef inline double spread_to(Model model, Index pivot, Index e) noexcept nogil:
 
 cdef bint is_safe_pivot(Model model, Index pivot) noexcept nogil:
     cdef Index e, i = model.row[pivot]
+    if model.is_underdetermined[model.column[pivot]]:
+        return False
     model.allowance -= model.span(i)
     for e in range(model.row_start[i], model.row_end[i]):
         if model.value[e] != 0 and spread_to(model, pivot, e) > WIDEST_SPREAD:
