@@ -10,6 +10,7 @@ from . import auxiliary
 from .attempt import AttemptOptions, attempt, attempt_with_cache
 from .cache import SolveCache
 from .context import Context
+from .two_scales import seek_distant_optimum
 
 # The retry differs in all that could have misled the first attempt. Its larger shifts prefer a solution of
 # moderate size to a better one so far away that only the last digits of the data tell them apart.
@@ -38,6 +39,8 @@ def conclude(context: Context, verifier: Verifier, phase: str) -> Status:
     """The status after a first attempt, and after further ones if the first found nothing."""
     if not verifier.is_satisfied():
         auxiliary.seek_proof_without_curvature(context, verifier)
+    if not verifier.is_satisfied():
+        seek_distant_optimum(context, verifier)
     if not verifier.is_satisfied() and context.iterations_left > 0:
         attempt(context, verifier, RETRY._replace(phase=phase))
     if status := auxiliary.disproof(verifier, partial(solve_variant, context)):

@@ -49,11 +49,14 @@ def _at_cheaper_bounds(p: Problem, is_chosen: NDArray[np.bool_]) -> Problem | No
     return p.replaced(None, lower[: p.m], upper[: p.m], lower[p.m :], upper[p.m :])
 
 
-def recession(p: Problem) -> Problem:
-    """Minimize c'd over the directions that nothing stops and that have Qd = 0. It has the rays of p."""
+def recession(p: Problem, distant: float = np.inf) -> Problem:
+    """Minimize c'd over the directions that nothing stops and that have Qd = 0. It has the rays of p.
+
+    Sides of at least the size `distant` stay where they are.
+    """
     A = read_rows(sp.vstack([p.Q.to_scipy(), p.A.to_scipy()], format="csc"), p.n, copy=False)
     sides = np.r_[np.zeros(p.n), p.row_lower], np.r_[np.zeros(p.n), p.row_upper], p.lower, p.upper
-    receding = [np.where(np.isinf(side), side, 0.0) for side in sides]
+    receding = [np.where(np.abs(side) >= distant, side, 0.0) for side in sides]
     return Problem(
         p.c,
         read_quadratic(None, p.n, copy=False),

@@ -15,6 +15,7 @@ PHASES = {
     "warm": "Solving from the last solution",
     "homogeneous": "Going on in the homogeneous model",
     "far": "Solving again with the far sides that were reached",
+    "distant": "Solving for the variables that go to a distant side, and then for the others",
     "retry": "Trying again another way",
     "feasibility": "Seeking a feasible point or a certificate, without the objective",
     "ray": "Seeking a ray among the directions with no curvature",
