@@ -9,7 +9,7 @@ from .crossover import require_linear
 from .driver.cache import SolveCache
 from .driver.drive import drive
 from .forms._problem import Problem
-from .forms.inputs import INFINITE_SIDE, ConeRows, read_cones, read_problem, read_start, with_new_vectors
+from .forms.inputs import INFINITE_SIDE, ConeRows, joined, read_cones, read_problem, read_start, with_new_vectors
 from .machine.clock import Clock
 from .reporting.log import IterationLog
 from .reporting.recorder import Recorder
@@ -111,21 +111,17 @@ class Solver:
         if not warm_start:
             self._cache.solution = None
         self._start_from(x0, y0, self._problem, self._cones)
-        return solve_problem(_joined(self._problem, self._cones), self._settings, self._cache)
+        return solve_problem(joined(self._problem, self._cones), self._settings, self._cache)
 
     def _start_from(self, x0: Any, y0: Any, linear: Problem, cones: ConeRows | None) -> None:
         if x0 is not None or y0 is not None:
-            problem = _joined(linear, cones)
+            problem = joined(linear, cones)
             self._cache.offer(*read_start(x0, y0, problem), problem.m)
 
     def _read_again(self, changes: dict[str, Any]) -> Problem:
         given = self._shapeless | changes
         kept = {name: getattr(self._problem, name) for name in ARGUMENTS if name not in given}
         return read_problem(**kept, **given, copy=True, infinity=INFINITE_SIDE)
-
-
-def _joined(linear: Problem, cones: ConeRows | None) -> Problem:
-    return linear if cones is None else linear.with_cones(*cones)
 
 
 def _shapeless(data: dict[str, Any]) -> dict[str, Any]:

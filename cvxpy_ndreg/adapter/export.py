@@ -49,7 +49,10 @@ def _as_model(problem: cp.Problem, name: str) -> Model:
         row_names=tuple(_row_name(trace, i) for i in rows.tolist()),
         column_names=tuple(_column_name(trace, j) for j in range(n)),
     )
-    return with_cones(model, system.G, system.h, system.cones.tolist()) if system.cones.size else model
+    if not system.cones:
+        return model
+    G, h = (system.cones.callers_rows(rows) for rows in (system.G, system.h))
+    return with_cones(model, G, h, system.cones.sizes.tolist())
 
 
 def _compiled(problem: cp.Problem) -> Trace:

@@ -12,6 +12,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from ..conflicts.system import Indices, Vector
+from ..forms.inputs import read_cone_list
 from .columns import coordinates, places
 
 # A round settles one level of nested atoms.
@@ -43,22 +44,19 @@ def guess(problem: cp.Problem, chain: Any, compiled: Any, arguments: dict[str, A
 def _completed(x: Vector, unknown: Indices, arguments: dict[str, Any]) -> Vector:
     """`unknown` lists the columns to fill in, the oldest first."""
     A, G = (sp.csr_array(arguments[name].to_scipy()) for name in "AG")
-    b, h, sizes = arguments["row_upper"], arguments["h"], arguments["cones"]
-    is_equation, heads = np.isfinite(arguments["row_lower"]), np.cumsum(sizes) - sizes
+    b, h, cones = arguments["row_upper"], arguments["h"], read_cone_list(arguments["cones"])
+    is_equation = np.isfinite(arguments["row_lower"])
     row_owners, a = _newest(A[:, unknown], np.arange(len(b)))
-    cone_owners, g = _newest(G[:, unknown], np.repeat(np.arange(len(sizes)), sizes))
-    rows, signs = np.flatnonzero((row_owners >= 0) & np.isfinite(b)), np.full(len(h), -1.0)
-    signs[heads] = 1
+    cone_owners, g = _newest(G[:, unknown], np.repeat(np.arange(len(cones)), cones.sizes))
+    rows = np.flatnonzero((row_owners >= 0) & np.isfinite(b))
     for _ in range(MOST_ROUNDS):
         rises, falls = np.full(len(unknown), np.nan), np.full(len(unknown), np.nan)
         steps = (b - A @ x)[rows] / a[rows]
         is_floor = is_equation[rows] | (a[rows] < 0)
         np.fmax.at(rises, row_owners[rows[is_floor]], steps[is_floor])
         np.fmin.at(falls, row_owners[rows[~is_floor]], steps[~is_floor])
-        if heads.size:
-            s = h - G @ x
-            steps = _larger_root(*(np.add.reduceat(signs * v, heads) for v in (g * g, -g * s, s * s)))
-            np.fmax.at(rises, cone_owners[cone_owners >= 0], steps[cone_owners >= 0])
+        steps = cones.tight_steps(h - G @ x, -g)
+        np.fmax.at(rises, cone_owners[cone_owners >= 0], steps[cone_owners >= 0])
         moves = np.nan_to_num(np.where(np.isnan(rises), falls, rises), posinf=0, neginf=0)
         x[unknown] += moves
         if np.all(abs(moves) <= 1e-9 * abs(x[unknown])):
@@ -73,8 +71,3 @@ def _newest(M: sp.csr_array, groups: Indices) -> tuple[Indices, Vector]:
     values, is_last = np.zeros(len(groups)), entries.col == last[groups[entries.row]]
     values[entries.row[is_last]] = entries.data[is_last]
     return last, values
-
-
-def _larger_root(a: Vector, b: Vector, c: Vector) -> Vector:
-    """Of a t² + 2 b t + c, or NaN where there is none."""
-    return np.where(a == 0, -c / (2 * b), (np.sign(a) * np.sqrt(b * b - a * c) - b) / a)

@@ -1,45 +1,70 @@
-"""What the method asks of a cone.
+"""A kind of cone's part in the step.
 
-With the Nesterov-Todd scaling W, for which λ = W z = W⁻¹ s, a direction is set by its *aim*: the change that
-it seeks in the products,
+Let f be the cone's barrier, so that the central path has z = -μ ∇f(s). A *scaling* is a positive definite Θ
+with Θ z = s. A direction is set by its *aim*, the right-hand side of the linearized path:
 
-        λ ∘ (W⁻¹ Δs + W Δz) = aim.
+        Θ⁻¹ Δs + Δz = -target ∇f(s) - present z - second η,
 
-In the orthant this is z Δs + s Δz = aim. Substituting it leaves the Newton system for Δx and Δy, with Θ = W².
+where η is the second-order term of the last direction. In the orthant, Θ = s / z and η = Δs Δz / s.
+Substituting this leaves the Newton system for Δx and Δy, since a cone's s is its x.
 """
 
 from libc.math cimport fabs, sqrt
 
-from .._iterate cimport Direction, Iterate
+from ..linalg.sparse._vectors cimport Index, reals
+from ._cones cimport Cones
+
+# Near a cone's curved boundary, the next step has less room than the products show.
+cdef double MOST_FRACTION = 0.99
 
 
-cdef class Cone:
-    """Works on its own range of the pairs (s, z). Until `recover`, a direction's `dz` holds its aim."""
+cdef class Barrier:
+    """Serves those of the `cones` that are of its kind. Every pointer is to the entries of cone k.
 
-    cdef void scale(self, Iterate w, double[::1] diagonal) noexcept nogil:
-        """Find W, and put Θ⁻¹ in the Newton system, whose diagonal holds that of Q."""
+    A step goes at most `most_fraction` of the way to the boundary. A barrier that `has_neighbourhood`
+    shortens it further, until `is_near_path`. The form in which an aim is stored is the barrier's own affair.
+    """
 
-    cdef void aim(self, Iterate w, Direction d, double target, double present, double second) noexcept nogil:
-        """aim = target e - present λ ∘ λ - second (W⁻¹ Δs) ∘ (W Δz), where Δs and Δz are d's own."""
+    def __init__(self, Cones cones):
+        self.cones, self.product, self.most_fraction = cones, reals(cones.count), MOST_FRACTION
 
-    cdef void aim_within(self, Iterate w, Direction d, Direction trial, Band band) noexcept nogil:
-        """Give the trial d's aim, plus what would bring the products after d within the band."""
+    def arrange(self, A, first, chosen, forms):
+        """Set `forms` for the `chosen` cones: how each hands its Θ to `Blocks`. Return any terms for that.
 
-    cdef void reduce(self, Iterate w, Direction d) noexcept nogil:
-        """Add the aim to the Newton system's right-hand side, which `dxy` holds."""
+        The cones' columns of A begin at `first`.
+        """
+        raise NotImplementedError
 
-    cdef void recover(self, Iterate w, Direction d) noexcept nogil:
-        """Once `dxy` holds the solution, find Δs and Δz."""
+    cdef void scale(self, Index k, const double *s, const double *z, double *diagonal) noexcept nogil:
+        """Find Θ, and write it to `blocks` and the Newton system's diagonal. Set product[k], the cone's μ."""
 
-    cdef void limit(self, Iterate w, Direction d) noexcept nogil:
-        """Tighten d's limits by this cone's boundary, and add to its inner products."""
+    cdef void aim(self, Index k, Pairs at, Aim aim) noexcept nogil:
+        """Replace the direction's Δz by the aim."""
 
-    cdef void limit_blends(self, const double[::1] v, const double[::1] present, const double[::1] trial,
-                           Iterate w, Blends *blends) noexcept nogil:
-        """Tighten the limits on blends of two directions from v, which is s or z."""
+    cdef void aim_within(self, Index k, Pairs at, Band band, double *aim) noexcept nogil:
+        """Write the direction's own aim, plus what would bring the products after it within the band."""
 
-    cdef void recentre(self, Iterate w, double s_scale, double z_scale) noexcept nogil:
-        """Move to where s ∘ z = s_scale z_scale e, keeping s / s_scale - z / z_scale as it is."""
+    cdef void reduce(self, Index k, double *aim, double *r) noexcept nogil:
+        """Take the aim, which this spoils, off the columns' right-hand side r, as `blocks` expects that."""
+
+    cdef void recover(self, Index k, double *dx) noexcept nogil:
+        """Turn the solution that `blocks` gave into Δs."""
+
+    cdef double exit_rate(self, Index k, const double *v, const double *d, bint is_dual,
+                          double least) noexcept nogil:
+        """The inverse of the step at which v + step d leaves the cone, where v is the scaled s or z.
+
+        If that is under `least`, any rate between the two will do.
+        """
+        return 0
+
+    cdef bint is_near_path(self, Index k, Pairs at, double primal_step, double dual_step,
+                           double mu) noexcept nogil:
+        """Whether these steps leave the pair central enough, given the μ that they lead to."""
+        return True
+
+    cdef void recentre(self, Index k, double *s, double *z, double s_scale, double z_scale) noexcept nogil:
+        """Move to the central path at μ = s_scale z_scale, keeping s / s_scale - z / z_scale as it is."""
 
 
 cdef double winner(double lead) noexcept nogil:

@@ -4,7 +4,7 @@ both its eigenvalues, v0 ± ‖v1‖, are nonnegative. J = diag(1, -I) and e = (
 
 from libc.math cimport sqrt
 
-from ...linalg.sparse._vectors cimport Index
+from ..linalg.sparse._vectors cimport Index
 
 
 cdef inline double tail_dot(Index size, const double *u, const double *v) noexcept nogil:

@@ -2,11 +2,9 @@
 
 cimport cython
 
-from ...linalg.sparse._matrix cimport tail
-from ...linalg.sparse._vectors cimport Index, smaller
-from ...machine.platform cimport Unaliased, reordered, vectorized
-from .._iterate cimport Direction, Iterate, meet
-from ._cone cimport Band, Blends, Cone, meet_blends, push, winner
+from ..linalg.sparse._vectors cimport Index, smaller
+from ..machine.platform cimport Unaliased, reordered, vectorized
+from ._barrier cimport Aim, Band, Blends, Pairs, Reach, meet, meet_blends, push, winner
 
 cdef enum:
     # The pairs are surveyed in batches of this many, and only the batch that stops a step is searched.
@@ -18,64 +16,66 @@ cdef struct Survey:
 
 
 @cython.final
-cdef class Orthant(Cone):
-    """The upper bounds and then the lower ones. Each kind belongs to the first columns, in order."""
+cdef class Orthant:
+    """The upper bounds and then the lower ones. Each sort belongs to the first columns, in order.
 
-    cdef void scale(self, Iterate w, double[::1] diagonal) noexcept nogil:
-        cdef Index k = w.form.boxed
-        scale(k, tail(w.s, 0), tail(w.z, 0), tail(diagonal, 0))
-        scale(w.form.lowers, tail(w.s, k), tail(w.z, k), tail(diagonal, 0))
+    It does for all of them at once what a `Barrier` does for a cone, and stores an aim multiplied by s. A
+    bound's s is not its x, so it has a `residual`, of which a full step removes `share`.
+    """
 
-    cdef void aim(self, Iterate w, Direction d, double target, double present, double second) noexcept nogil:
-        aim(w.form.bounds, target, present, second, tail(w.s, 0), tail(w.z, 0), tail(d.ds, 0), tail(d.dz, 0))
+    def __init__(self, Index uppers, Index lowers):
+        self.uppers, self.lowers, self.count = uppers, lowers, uppers + lowers
 
-    cdef void aim_within(self, Iterate w, Direction d, Direction trial, Band band) noexcept nogil:
-        aim_within(w.form.bounds, band, tail(w.s, 0), tail(w.z, 0), tail(d.ds, 0), tail(d.dz, 0),
-                   tail(trial.dz, 0))
+    cdef void scale(self, const double *s, const double *z, double *diagonal) noexcept nogil:
+        scale(self.uppers, s, z, diagonal)
+        scale(self.lowers, s + self.uppers, z + self.uppers, diagonal)
 
-    cdef void reduce(self, Iterate w, Direction d) noexcept nogil:
-        cdef Index k = w.form.boxed
-        reduce(k, -1, d.primal_share, tail(w.s, 0), tail(w.z, 0), tail(w.bound_residual, 0), tail(d.dz, 0),
-               tail(d.dxy, 0))
-        reduce(w.form.lowers, 1, d.primal_share, tail(w.s, k), tail(w.z, k), tail(w.bound_residual, k),
-               tail(d.dz, k), tail(d.dxy, 0))
+    cdef void aim(self, Pairs at, Aim aim) noexcept nogil:
+        write_aim(self.count, aim.target, aim.present, aim.second, at.s, at.z, at.ds, at.dz)
 
-    cdef void recover(self, Iterate w, Direction d) noexcept nogil:
-        cdef Index k = w.form.boxed
-        recover(k, -1, d.primal_share, tail(w.s, 0), tail(w.z, 0), tail(w.bound_residual, 0), tail(d.dxy, 0),
-                tail(d.ds, 0), tail(d.dz, 0))
-        recover(w.form.lowers, 1, d.primal_share, tail(w.s, k), tail(w.z, k), tail(w.bound_residual, k),
-                tail(d.dxy, 0), tail(d.ds, k), tail(d.dz, k))
+    cdef void aim_within(self, Pairs at, Band band, double *aim) noexcept nogil:
+        aim_within(self.count, band, at.s, at.z, at.ds, at.dz, aim)
 
-    cdef void limit(self, Iterate w, Direction d) noexcept nogil:
-        cdef Index k, primal = 0, dual = 0, count = w.form.bounds
+    cdef void reduce(self, Pairs at, double share, const double *residual, double *rhs) noexcept nogil:
+        cdef Index k = self.uppers
+        reduce(k, -1, share, at.s, at.z, residual, at.dz, rhs)
+        reduce(self.lowers, 1, share, at.s + k, at.z + k, residual + k, at.dz + k, rhs)
+
+    cdef void recover(self, Pairs at, double share, const double *residual, const double *dx) noexcept nogil:
+        cdef Index k = self.uppers
+        recover(k, -1, share, at.s, at.z, residual, dx, at.ds, at.dz)
+        recover(self.lowers, 1, share, at.s + k, at.z + k, residual + k, dx, at.ds + k, at.dz + k)
+
+    cdef void limit(self, Pairs at, Reach *reach) noexcept nogil:
+        cdef Index k, primal = 0, dual = 0
         cdef double primal_rate = 0, dual_rate = 0
         cdef Survey batch
-        for k in range((count + BATCH - 1) // BATCH):
-            survey(k * BATCH, min((k + 1) * BATCH, count), &w.s[0], &w.z[0], &d.ds[0], &d.dz[0], &batch)
-            d.z_ds, d.s_dz, d.ds_dz = d.z_ds + batch.z_ds, d.s_dz + batch.s_dz, d.ds_dz + batch.ds_dz
+        for k in range((self.count + BATCH - 1) // BATCH):
+            survey(k * BATCH, min((k + 1) * BATCH, self.count), at.s, at.z, at.ds, at.dz, &batch)
+            reach.z_ds, reach.s_dz = reach.z_ds + batch.z_ds, reach.s_dz + batch.s_dz
+            reach.ds_dz += batch.ds_dz
             if batch.primal_rate > primal_rate:
                 primal, primal_rate = k * BATCH, batch.primal_rate
             if batch.dual_rate > dual_rate:
                 dual, dual_rate = k * BATCH, batch.dual_rate
-        for k in range(primal, min(primal + BATCH, count)):
-            meet(&d.primal, w.s[k], d.ds[k], w.z[k], d.dz[k])
-        for k in range(dual, min(dual + BATCH, count)):
-            meet(&d.dual, w.z[k], d.dz[k], w.s[k], d.ds[k])
+        for k in range(primal, min(primal + BATCH, self.count)):
+            meet(&reach.primal, at.s[k], at.ds[k], at.z[k], at.dz[k])
+        for k in range(dual, min(dual + BATCH, self.count)):
+            meet(&reach.dual, at.z[k], at.dz[k], at.s[k], at.ds[k])
 
-    cdef void limit_blends(self, const double[::1] v, const double[::1] present, const double[::1] trial,
-                           Iterate w, Blends *blends) noexcept nogil:
+    cdef void limit_blends(self, const double *v, const double *present, const double *trial,
+                           Blends *blends) noexcept nogil:
         cdef Index k
-        for k in range(w.form.bounds):
+        for k in range(self.count):
             if -smaller(present[k], trial[k]) > blends.least * v[k]:
                 meet_blends(blends, -present[k] / v[k], -trial[k] / v[k])
 
-    cdef void recentre(self, Iterate w, double s_scale, double z_scale) noexcept nogil:
+    cdef void recentre(self, double *s, double *z, double s_scale, double z_scale) noexcept nogil:
         cdef Index k
         cdef double t
-        for k in range(w.form.bounds):
-            t = winner(w.s[k] / s_scale - w.z[k] / z_scale)
-            w.s[k], w.z[k] = s_scale * t, z_scale / t
+        for k in range(self.count):
+            t = winner(s[k] / s_scale - z[k] / z_scale)
+            s[k], z[k] = s_scale * t, z_scale / t
 
 
 cdef vectorized scale(Index count, const double *s, const double *z, Unaliased diagonal) noexcept nogil:
@@ -84,8 +84,8 @@ cdef vectorized scale(Index count, const double *s, const double *z, Unaliased d
         diagonal[k] += z[k] / s[k]
 
 
-cdef vectorized aim(Index count, double target, double present, double second, const double *s,
-                    const double *z, const double *ds, Unaliased dz) noexcept nogil:
+cdef vectorized write_aim(Index count, double target, double present, double second, const double *s,
+                          const double *z, const double *ds, Unaliased dz) noexcept nogil:
     cdef Index k
     if second:
         for k in range(count):

@@ -1,7 +1,7 @@
-from ...forms._standard import StandardForm
-from ._blocks import Blocks
-from ._cone import Cone
+from ._barrier import Barrier
+from ._kind import Kind
 
-class SecondOrderCones(Cone):
-    blocks: Blocks
-    def __init__(self, form: StandardForm) -> None: ...
+class SecondOrder(Kind): ...
+class LorentzBarrier(Barrier): ...
+
+SECOND_ORDER: SecondOrder

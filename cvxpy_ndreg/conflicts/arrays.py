@@ -93,8 +93,7 @@ def _report(
 
 
 def _cone_text(system: System, k: int) -> str:
-    first = system.cones[:k].sum()
-    return f"rows {first} to {first + system.cones[k] - 1} of h - G @ x"
+    return f"rows {system.cones.start[k]} to {system.cones.start[k + 1] - 1} of h - G @ x"
 
 
 def _column_name(key: int | str) -> str:

@@ -5,7 +5,7 @@ An interior point's certificate mixes every conflict that there is. Instead, eas
     minimize t  subject to  l_i - w_i t <= a_i'x <= u_i + w_i t.
 
 The multipliers are the certificate with the least sum of w_i |y_i|. Uneven weights make it unique, and so
-a vertex of the set of certificates, whose support is an irreducible system. A cone is eased in its head.
+a vertex of the set of certificates, whose support is an irreducible system. A cone is eased along its centre.
 """
 
 import numpy as np
@@ -28,8 +28,8 @@ def sparsest_weights(system: System, conditions: Mask, eased: Mask, oracle: Orac
     sizes = np.concatenate([system.row_sizes[linear], np.ones(2 * n)])
     rng = np.random.default_rng(0)
     w = sizes * rng.uniform(1, 2, m + 2 * n)
-    heads, easing = np.cumsum(part.cones) - part.cones, np.zeros(len(part.h))
-    easing[heads] = eased[cones] * system.row_sizes[cones] * rng.uniform(1, 2, len(cones))
+    of_cones = eased[cones] * system.row_sizes[cones] * rng.uniform(1, 2, len(cones))
+    easing = np.repeat(of_cones, part.cones.sizes) * part.cones.centre
 
     is_eased = eased[origin]
     firm = np.flatnonzero(~is_eased[:m])
@@ -47,5 +47,5 @@ def sparsest_weights(system: System, conditions: Mask, eased: Mask, oracle: Orac
         h=part.h,
         cones=part.cones,
     )
-    shares = np.nan_to_num(abs(np.r_[result.y * t_column, (result.w * easing)[heads]]))
+    shares = np.nan_to_num(abs(np.r_[result.y * t_column, part.cones.totals(result.w * easing)]))
     return np.bincount(np.r_[origin[rows], cones], shares, len(conditions)).astype(float)

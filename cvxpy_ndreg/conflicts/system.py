@@ -7,6 +7,7 @@ import scipy.sparse as sp
 from numpy.typing import NDArray
 from scipy.sparse.csgraph import connected_components
 
+from ..cones._cones import Cones
 from ..forms._problem import Problem
 from ..result import Result
 
@@ -30,7 +31,7 @@ class Subsystem(NamedTuple):
     upper: Vector
     G: sp.csr_array
     h: Vector
-    cones: Indices
+    cones: Cones
 
     def arguments(self) -> dict[str, Any]:
         return dict(zip(self._fields[2:], self[2:], strict=True))
@@ -49,14 +50,14 @@ class System:
     def __init__(
         self, problem: Problem, owners: Indices | None = None, auxiliary: Mask | None = None
     ) -> None:
-        self.problem, self.n, self.cones = problem, problem.first_cone, np.asarray(problem.cones, np.intp)
-        self.first_cone = first = problem.m - int(self.cones.sum())
+        self.problem, self.n, self.cones = problem, problem.first_cone, problem.cones
+        self.first_cone = first = problem.first_cone_row
         self.m, A = first + len(self.cones), sp.csr_array(problem.A.to_scipy()[:, : self.n])
         A.eliminate_zeros()
         self.G, self.h = A[first:], np.asarray(problem.row_upper)[first:]
-        self._cone_of_row = np.repeat(np.arange(len(self.cones)), self.cones)
+        self._cone_of_row = np.repeat(np.arange(len(self.cones)), self.cones.sizes)
         gather = sp.csr_array(
-            (np.ones(len(self.h)), np.arange(len(self.h)), np.cumsum([0, *self.cones])),
+            (np.ones(len(self.h)), np.arange(len(self.h)), np.array(self.cones.start)),
             shape=(len(self.cones), len(self.h)),
         )
         self.A = sp.csr_array(sp.vstack([A[:first], gather @ abs(self.G)]))
@@ -133,8 +134,8 @@ class System:
         """The share of each condition in a certificate, whatever the units of the rows."""
         weights = np.zeros(self.m + 2 * self.n)
         of_rows, of_lower, of_upper = self.split(weights)
-        sizes = self.cones[rows[len(result.y) :] - self.first_cone]
-        of_rows[rows] = abs(np.r_[result.y, result.w[np.cumsum(sizes) - sizes]]) * self.row_sizes[rows]
+        cones = self.cones[rows[len(result.y) :] - self.first_cone]
+        of_rows[rows] = abs(np.r_[result.y, cones.totals(result.w * cones.centre)]) * self.row_sizes[rows]
         of_lower[columns], of_upper[columns] = np.maximum(result.z, 0), np.maximum(-result.z, 0)
         if self._confining.size:  # A row may take part through its domain alone.
             of_clusters, is_cone = (

@@ -22,7 +22,7 @@ class NoVertex(Exception):
 
 def require_linear(problem: Problem) -> None:
     if problem.Q.nnz or len(problem.cones):
-        has = "a quadratic objective" if problem.Q.nnz else "second-order cones"
+        has = "a quadratic objective" if problem.Q.nnz else f"{problem.cones.present[0].name} cones"
         raise ValueError(f"vertex=True is for linear programs, and this problem has {has}")
 
 

@@ -16,13 +16,13 @@ def build_result(status: Status, verifier: Verifier, recorder: Recorder, is_vert
     recorder.lap("iterations")
     recorder.close(status, objective, primal, dual, gap)
     # The caller knows nothing of the last rows and columns, which hold the cones.
-    m, n = p.m - (p.n - p.first_cone), p.first_cone
+    m, n = p.first_cone_row, p.first_cone
     return Result(
         status=status,
         x=x[:n],
         y=y[:m],
         z=z[:n],
-        w=z[n:],
+        w=p.cones.callers_multipliers(z[n:]),
         objective=objective,
         iterations=len(recorder.history),
         primal_residual=primal,

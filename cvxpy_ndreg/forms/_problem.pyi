@@ -1,14 +1,16 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from ..cones._cones import Cones
 from ..linalg.sparse._matrix import Matrix
-from ..linalg.sparse._types import Ints, Reals
+from ..linalg.sparse._types import Reals
 
 class Problem:
     m: int
     n: int
     first_cone: int
-    cones: Ints
+    first_cone_row: int
+    cones: Cones
     Q: Matrix
     A: Matrix
     c: Reals
@@ -26,7 +28,7 @@ class Problem:
         row_upper: Reals,
         lower: Reals,
         upper: Reals,
-        cones: Ints | None = None,
+        cones: Cones | None = None,
     ) -> None: ...
     def replaced(
         self,
@@ -36,7 +38,7 @@ class Problem:
         lower: Reals | None = None,
         upper: Reals | None = None,
     ) -> Problem: ...
-    def with_cones(self, G: Matrix, h: Reals, cones: Ints) -> Problem: ...
+    def with_cones(self, G: Matrix, h: Reals, cones: Cones) -> Problem: ...
     def without_objective(self) -> Problem: ...
     def crossing(self) -> tuple[bool, int] | None: ...
 

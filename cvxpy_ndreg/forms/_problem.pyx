@@ -5,29 +5,31 @@ from cpython.buffer cimport PyBUF_WRITABLE, PyBuffer_Release, PyObject_GetBuffer
 from libc.math cimport INFINITY, copysign, fabs, isfinite
 from libc.string cimport memcpy
 
+from ..cones._cones cimport Cones
 from ..linalg.sparse._matrix cimport Matrix, allocate, entries
 from ..linalg.sparse._vectors cimport Index, assign, cloned, reals
 
 import numpy as np
 
+from ..cones._cones import NO_CONES
+
 # A vector this long is worth sharing instead of copying.
 cdef Index LONG = 4096
-NO_CONES = np.zeros(0, np.intc)
 
 
 @cython.final
 cdef class Problem:
     """Minimize c'x + x'Qx/2 + offset, with row_lower <= Ax <= row_upper and lower <= x <= upper.
 
-    The columns from `first_cone` on are cut into pieces of the sizes in `cones`, and each piece (t, u) has
-    t >= ‖u‖. They have no bounds and no part in Q, and their z lies in the same cones.
+    The columns from `first_cone` on lie in the `cones`. They have no bounds and no part in Q, and their z lies
+    in the dual cones. Until presolve, the rows from `first_cone_row` on say that they are h - Gx.
 
     Q is the whole symmetric matrix. Nothing writes to a problem once it is built.
     """
 
     def __init__(self, double[::1] c, Matrix Q, Matrix A, double[::1] row_lower, double[::1] row_upper,
-                 double[::1] lower, double[::1] upper, int[::1] cones=None):
-        set_cones(self, NO_CONES if cones is None else cones, A.columns)
+                 double[::1] lower, double[::1] upper, Cones cones=None):
+        set_cones(self, NO_CONES if cones is None else cones, A)
         self.m, self.n, self.c, self.Q, self.A = A.rows, A.columns, c, Q, A
         self.row_lower, self.row_upper, self.lower, self.upper = row_lower, row_upper, lower, upper
 
@@ -36,7 +38,7 @@ cdef class Problem:
         """A problem that shares every part for which None is given."""
         cdef Problem p = Problem.__new__(Problem)
         p.m, p.n, p.Q, p.A, p.offset = self.m, self.n, self.Q, self.A, self.offset
-        p.cones, p.first_cone = self.cones, self.first_cone
+        set_cones(p, self.cones, self.A)
         p.c = self.c if c is None else c
         p.row_lower = self.row_lower if row_lower is None else row_lower
         p.row_upper = self.row_upper if row_upper is None else row_upper
@@ -44,7 +46,7 @@ cdef class Problem:
         p.upper = self.upper if upper is None else upper
         return p
 
-    def with_cones(self, Matrix G, const double[::1] h, int[::1] cones):
+    def with_cones(self, Matrix G, const double[::1] h, Cones cones):
         """This problem with h - Gx in the cones: new last rows say Gx + s = h, and s are new last columns."""
         cdef Index i, j, e, count = 0, m = self.m + G.rows, n = self.n + G.rows
         cdef Matrix A = allocate(m, n, entries(self.A) + entries(G) + G.rows), Q = allocate(n, n, 0)
@@ -86,24 +88,21 @@ cdef class Problem:
         return None
 
     def __reduce__(self):
-        limits = [self.row_lower, self.row_upper, self.lower, self.upper, self.cones]
-        return Problem, (np.array(self.c), self.Q, self.A, *map(np.array, limits))
+        limits = [self.row_lower, self.row_upper, self.lower, self.upper]
+        return Problem, (np.array(self.c), self.Q, self.A, *map(np.array, limits), self.cones)
 
 
 cdef inline bint crossed(double lower, double upper) noexcept:
     return lower > upper or lower == INFINITY or upper == -INFINITY
 
 
-cdef void set_cones(Problem p, int[::1] cones, Index n) noexcept:
-    cdef Index k
-    p.cones, p.first_cone = cones, n
-    for k in range(cones.shape[0]):
-        p.first_cone -= cones[k]
+cdef void set_cones(Problem p, Cones cones, Matrix A) noexcept:
+    p.cones, p.first_cone, p.first_cone_row = cones, A.columns - cones.size, A.rows - cones.size
 
 
-cdef Problem blank_problem(Matrix Q, Matrix A, int[::1] cones):
+cdef Problem blank_problem(Matrix Q, Matrix A, Cones cones):
     cdef Problem p = Problem.__new__(Problem)
-    set_cones(p, cones, A.columns)
+    set_cones(p, cones, A)
     p.m, p.n, p.Q, p.A = A.rows, A.columns, Q, A
     p.c, p.lower, p.upper = reals(p.n), reals(p.n), reals(p.n)
     p.row_lower, p.row_upper = reals(p.m), reals(p.m)

@@ -4,8 +4,8 @@ With R = diag(row) and C = diag(column), the scaled problem has
 
         Â = R A C,   x = primal C x̂,   y = dual R ŷ,   z = dual C⁻¹ ẑ,
 
-and its objective is in units of primal * dual. Every factor is a power of two, so scaling is exact.
-The columns of a cone share one factor, which leaves the cone as it is.
+and its objective is in units of primal * dual. The factors are powers of two, so scaling is exact, except
+that the columns of a cone share one such factor on top of ratios that leave the cone as it is.
 """
 
 cimport cython
@@ -30,17 +30,17 @@ cdef double MOST_CURVATURE_RESCALING = 16
 
 @cython.final
 cdef class Scaling:
-    def __init__(self, Problem p, Index balancing):
+    def __init__(self, Problem p, Index balancing, const double[::1] units=None):
         """Take `balancing` geometric passes, which undo a modeller's units, and then Ruiz's.
 
-        With no such pass, Q alone sets the unit of each variable that it curves.
+        With no such pass, Q alone sets the unit of each variable that it curves. The passes start from the
+        columns' `units`, if there are any, and keep their ratios within a cone.
         """
         cdef double[::1] low = reals(p.m), high = reals(p.m), root = diagonal_roots(p.Q)
         cdef Index k, _
-        self.row, self.column = reals(p.m), reals(p.n)
+        self.row, self.column, self.tilt = reals(p.m), reals(p.n), reals(p.n)
         with nogil:
-            self.row[:] = 1
-            self.column[:] = 1
+            self.start_from(p, units)
             for _ in range(balancing):
                 self.balance(p, low, high)
                 self.respect_curvature(p, root, NEGLIGIBLE_CURVATURE)
@@ -51,13 +51,33 @@ cdef class Scaling:
             for k in range(p.m):
                 self.row[k] = power_of_two(self.row[k])
             for k in range(p.n):
-                self.column[k] = power_of_two(self.column[k])
+                self.column[k] = power_of_two(self.column[k] / self.tilt[k]) * self.tilt[k]
             self.choose_units(p)
             self.restrain(p, root)
 
+    cdef void start_from(self, Problem p, const double[::1] units) noexcept nogil:
+        """A column's `tilt` is its unit over that of the first column of its group."""
+        cdef Index i, e, k, end, j = 0, cone = 0
+        self.row[:] = 1
+        self.column[:] = 1
+        self.tilt[:] = 1
+        if units is None:
+            return
+        self.row[:] = INFINITY
+        while j < p.n:
+            end = group_end(p, j, &cone)
+            for k in range(j, end):
+                self.column[k], self.tilt[k] = units[k], units[k] / units[j]
+                for e in range(p.A.start[k], p.A.start[k + 1]):
+                    i = p.A.index[e]
+                    self.row[i] = smaller(self.row[i], 1 / (fabs(p.A.value[e]) * units[k]))
+            j = end
+        for i in range(p.m):
+            self.row[i] = finite_part(self.row[i]) or 1
+
     cdef void balance(self, Problem p, double[::1] low, double[::1] high) noexcept nogil:
         """Divide each row, then each column, by the geometric mean of its extreme entries."""
-        cdef Index i, j, e, end, cone = 0
+        cdef Index i, j, k, e, end, cone = 0
         cdef double size, least, most
         low[:] = INFINITY
         high[:] = 0
@@ -71,12 +91,13 @@ cdef class Scaling:
         j = 0
         while j < p.n:
             least, most, end = INFINITY, 0, group_end(p, j, &cone)
-            for e in range(p.A.start[j], p.A.start[end]):
-                size = fabs(p.A.value[e]) * self.row[p.A.index[e]]
-                least, most = smaller(least, size), larger(most, size)
+            for k in range(j, end):
+                for e in range(p.A.start[k], p.A.start[k + 1]):
+                    size = fabs(p.A.value[e]) * self.row[p.A.index[e]] * self.tilt[k]
+                    least, most = smaller(least, size), larger(most, size)
             size = 1 / middle(least, most) if most > 0 else self.column[j]
             while j < end:
-                self.column[j], j = size, j + 1
+                self.column[j], j = size * self.tilt[j], j + 1
 
     cdef void respect_curvature(self, Problem p, const double[::1] root, double negligible) noexcept nogil:
         """A variable with curvature has a natural unit: the one that makes Q's diagonal level."""
@@ -97,18 +118,19 @@ cdef class Scaling:
 
     cdef void equilibrate(self, Problem p, double[::1] high) noexcept nogil:
         """Divide each row and column by the square root of its largest entry."""
-        cdef Index i, e, end, j = 0, cone = 0
+        cdef Index i, k, e, end, j = 0, cone = 0
         cdef double size, most
         high[:] = 0
         while j < p.n:
             most, end = 0, group_end(p, j, &cone)
-            for e in range(p.A.start[j], p.A.start[end]):
-                i = p.A.index[e]
-                size = fabs(p.A.value[e]) * self.row[i] * self.column[j]
-                high[i], most = larger(high[i], size), larger(most, size)
+            for k in range(j, end):
+                for e in range(p.A.start[k], p.A.start[k + 1]):
+                    i = p.A.index[e]
+                    size = fabs(p.A.value[e]) * self.row[i] * self.column[k]
+                    high[i], most = larger(high[i], size), larger(most, size)
             size = self.column[j] / sqrt(most) if most > 0 else self.column[j]
             while j < end:
-                self.column[j], j = size, j + 1
+                self.column[j], j = size * self.tilt[j], j + 1
         for i in range(p.m):
             if high[i] > 0:
                 self.row[i] /= sqrt(high[i])
@@ -168,7 +190,7 @@ cdef inline Index group_end(Problem p, Index j, Index *cone) noexcept nogil:
     if j < p.first_cone:
         return j + 1
     cone[0] += 1
-    return j + p.cones[cone[0] - 1]
+    return p.first_cone + p.cones.start[cone[0]]
 
 
 cdef double[::1] diagonal_roots(Matrix Q):

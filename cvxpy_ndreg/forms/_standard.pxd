@@ -1,24 +1,22 @@
 cimport cython
 
+from ..cones._cones cimport Cones
 from ..linalg.sparse._matrix cimport Matrix
 from ..linalg.sparse._vectors cimport Index
 from ._problem cimport Problem
 from ._scaling cimport Scaling
 
-cdef enum:
-    # A larger cone enters the Newton system as a diagonal plus low rank, and not as a dense block.
-    SMALL_CONE = 4
-
 
 @cython.final
 cdef class StandardForm:
-    cdef readonly Index m, n, rows, structurals, curved, boxed, lowers, bounds, pairs, degree, first_free
+    cdef readonly Index m, n, structurals, curved, boxed, lowers, bounds, pairs, degree, first_free
     cdef readonly Matrix A, Q
     cdef readonly double[::1] b, c, q, side, unit, row_unit
-    cdef readonly int[::1] source, cones, is_boxed_in
+    cdef readonly int[::1] source, is_boxed_in
+    cdef readonly Cones cones
     cdef int[::1] A_runs, Q_runs
     cdef readonly double offset, objective_unit
-    cdef readonly bint is_linear, is_brief
+    cdef readonly bint is_linear
 
     cdef Index arrange(self, Problem p, bint boxes_free) except -1
     cdef void fill_columns(self, Problem p, Scaling scaling, double box) noexcept nogil

@@ -1,3 +1,4 @@
+from ..cones._cones import Cones
 from ..linalg.sparse._matrix import Matrix
 from ..linalg.sparse._types import Ints, Reals
 from ._problem import Point, Problem
@@ -6,7 +7,6 @@ from ._scaling import Scaling
 class StandardForm:
     m: int
     n: int
-    rows: int
     structurals: int
     curved: int
     boxed: int
@@ -25,7 +25,7 @@ class StandardForm:
     row_unit: Reals
     source: Ints
     is_boxed_in: Ints
-    cones: Ints
+    cones: Cones
     offset: float
     objective_unit: float
     is_linear: bool

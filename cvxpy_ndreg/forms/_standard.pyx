@@ -14,7 +14,7 @@ from libc.math cimport INFINITY, fabs
 
 from ..linalg.sparse._matrix cimport allocate, entries, length
 from ..linalg.sparse._runs cimport find_runs
-from ..linalg.sparse._vectors cimport BRIEF, Index, ints, reals, seldom_reals
+from ..linalg.sparse._vectors cimport Index, ints, reals, seldom_reals
 from ._problem cimport Point, Problem, zero_point
 from ._scaling cimport Scaling
 
@@ -34,9 +34,7 @@ cdef class StandardForm:
     """Minimize c'x + x'(Q + diag(q))x/2 + offset, subject to Ax = b, the bounds and the cones.
 
     Q has no diagonal, and q has `curved` entries. Column j is variable source[j] of the problem, in units of
-    unit[j], or the slack of row source[j] - structurals. The problem's `rows` are in units of `row_unit`.
-    Each large cone adds two empty columns and an empty row, after all others, which hold its low-rank terms
-    in the Newton system.
+    unit[j], or the slack of row source[j] - structurals. The rows are in units of `row_unit`.
 
     Pair k < boxed is the bound -x[k] >= side[k], and pair boxed + j is x[j] >= side[boxed + j]. The first
     `bounds` pairs are true bounds, and the others the cones' entries, with a side of 0.
@@ -44,15 +42,11 @@ cdef class StandardForm:
     """
 
     def __init__(self, Problem p, Scaling scaling, double box=INFINITY):
-        cdef Index k, large = 0
-        self.rows, self.structurals, self.cones = p.m, p.n, p.cones
-        for k in range(p.cones.shape[0]):
-            large += p.cones[k] > SMALL_CONE
-        self.source = ints(p.n + p.m + 2 * large, NONE)
+        self.structurals, self.cones, self.source = p.n, p.cones, ints(p.n + p.m, NONE)
         cdef Index slacks = self.arrange(p, box < INFINITY)
-        self.m, self.n = p.m + large, p.n + slacks + 2 * large
+        self.m, self.n = p.m, p.n + slacks
         self.bounds, self.pairs = self.boxed + self.lowers, self.boxed + self.first_free
-        self.degree = self.bounds + p.cones.shape[0]
+        self.degree = self.bounds + p.cones.degree
         self.A = allocate(self.m, self.n, entries(p.A) + slacks)
         self.Q = allocate(self.n, self.n, entries(p.Q))
         self.b, self.c, self.unit, self.row_unit = reals(self.m), reals(self.n), reals(self.n), reals(p.m)
@@ -60,7 +54,6 @@ cdef class StandardForm:
         self.is_boxed_in = ints(self.boxed if box < INFINITY else 0)
         self.objective_unit = scaling.primal * scaling.dual
         self.offset, self.is_linear = p.offset / self.objective_unit, entries(p.Q) == 0
-        self.is_brief = self.n + self.m + entries(p.A) + entries(p.Q) < BRIEF
         with nogil:
             self.fill_columns(p, scaling, box)
         if not self.is_linear:
@@ -95,9 +88,6 @@ cdef class StandardForm:
                 self.b[i] = p.row_lower[i] / self.row_unit[i]
         for j in range(self.n):
             k = self.source[j]
-            if k == NONE:
-                self.A.start[j + 1] = count
-                continue
             if k < p.n:
                 lower, upper, factor = p.lower[k], p.upper[k], scaling.column[k]
             else:
@@ -130,14 +120,14 @@ cdef class StandardForm:
         with nogil:
             for j in range(self.n):
                 k = self.source[j]
-                if 0 <= k < p.n:
+                if k < p.n:
                     place[k], fill[k] = j, count
                     for e in range(p.Q.start[k], p.Q.start[k + 1]):
                         count += p.Q.index[e] != k
                 self.Q.start[j + 1] = count
             for j in range(self.n):
                 k, factor = self.source[j], self.unit[j] / self.objective_unit
-                if not 0 <= k < p.n:
+                if k >= p.n:
                     continue
                 for e in range(p.Q.start[k], p.Q.start[k + 1]):
                     i = p.Q.index[e]
@@ -152,15 +142,13 @@ cdef class StandardForm:
 
     def undo(self, Point scaled):
         """The point of the problem that this form was made from."""
-        cdef Point point = zero_point(self.rows, self.structurals)
+        cdef Point point = zero_point(self.m, self.structurals)
         cdef Index i, j, k
         cdef double z
-        for i in range(self.rows):
+        for i in range(self.m):
             point.y[i] = scaled.y[i] * (self.objective_unit / self.row_unit[i])
         for j in range(self.n):
             k = self.source[j]
-            if k == NONE:
-                break
             z = scaled.z[j] * self.objective_unit / self.unit[j]
             if k < self.structurals:
                 point.x[k], point.z[k] = scaled.x[j] * self.unit[j], z
@@ -173,11 +161,11 @@ cdef class StandardForm:
         cdef Point scaled = zero_point(self.m, self.n)
         cdef double[::1] activity = reals(self.m)
         cdef Index i, j, k, e
-        for i in range(self.rows):
+        for i in range(self.m):
             scaled.y[i] = point.y[i] * (self.row_unit[i] / self.objective_unit)
         for j in range(self.n):
             k = self.source[j]
-            if 0 <= k < self.structurals:
+            if k < self.structurals:
                 scaled.x[j] = point.x[k] / self.unit[j]
                 scaled.z[j] = point.z[k] * self.unit[j] / self.objective_unit
                 for e in range(self.A.start[j], self.A.start[j + 1]):

@@ -9,8 +9,11 @@ import numpy as np
 import scipy.sparse as sp
 from numpy.typing import NDArray
 
+from ..cones._cones import Cones
+from ..cones._rotated import rewrite
+from ..cones._second_order import SECOND_ORDER
 from ..linalg.sparse._matrix import Matrix, compressed, from_dense, zero_matrix
-from ..linalg.sparse._types import Ints, Reals
+from ..linalg.sparse._types import Reals
 from ._problem import Problem, costs, sides
 
 # Q[i, j] and Q[j, i] may differ by this much of sqrt(Q[i, i] Q[j, j]), as single precision leaves them.
@@ -22,7 +25,7 @@ INFINITE_SIDE = 1e20
 class ConeRows(NamedTuple):
     G: Matrix
     h: Reals
-    cones: Ints
+    cones: Cones
 
 
 def read_problem(
@@ -56,23 +59,34 @@ def read_problem(
         read_sides("upper", upper, n, copy, infinity),
     )
     rows = read_cones(G, h, cones, problem.n, copy=False)
-    return problem if rows is None else problem.with_cones(*rows)
+    return joined(problem, rows)
+
+
+def joined(linear: Problem, rows: ConeRows | None) -> Problem:
+    if rows is None:
+        return linear
+    cones, G, h = rewrite(rows.cones, rows.G, rows.h)
+    return linear.with_cones(G, h, cones)
 
 
 def read_cones(G: Any, h: Any, cones: Any, n: int, copy: bool) -> ConeRows | None:
     """None if there are no cones. An h that is left out is zero."""
     if G is None and h is None and cones is None:
         return None
-    sizes = _cone_sizes(cones)
-    if G is None and (sizes.size or np.size(h if h is not None else [])):
+    cones = read_cone_list(cones)
+    if G is None and (cones.size or np.size(h if h is not None else [])):
         raise ValueError("G is required with h and cones, since it is h - G @ x that lies in the cones")
     matrix = zero_matrix(0, n) if G is None else _matrix("G", G, copy)
     if matrix.columns != n:
         raise ValueError(f"G has {matrix.columns} columns, but c has {n} entries")
-    if sizes.sum() != matrix.rows:
-        raise ValueError(f"the sizes in cones add up to {sizes.sum()}, but G has {matrix.rows} rows")
+    if cones.size != matrix.rows:
+        raise ValueError(f"the sizes in cones add up to {cones.size}, but G has {matrix.rows} rows")
     vector = _finite_vector("h", 0.0 if h is None else h, matrix.rows, "row of G")
-    return ConeRows(matrix, vector, sizes.astype(np.intc)) if sizes.size else None
+    return ConeRows(matrix, vector, cones) if cones.size else None
+
+
+def read_cone_list(cones: Any) -> Cones:
+    return cones if isinstance(cones, Cones) else Cones([SECOND_ORDER], 0, _cone_sizes(cones))
 
 
 def _cone_sizes(cones: Any) -> NDArray[np.int64]:
@@ -83,6 +97,8 @@ def _cone_sizes(cones: Any) -> NDArray[np.int64]:
     if not is_size.all():
         k = int(np.argmin(is_size))
         raise ValueError(f"cones must hold positive integers, but has {sizes[k]:g} at index {k}")
+    if sizes.sum() >= 2**31:
+        raise ValueError(f"the sizes in cones add up to {sizes.sum():.0f}, too many for 32-bit indices")
     return sizes.astype(np.int64)
 
 
@@ -105,7 +121,7 @@ def read_start(x0: Any, y0: Any, p: Problem) -> tuple[Reals, Reals | None]:
     """A guess at x, with h - Gx after it, and any guess at y. The cones' multipliers are not known."""
     if x0 is None:
         raise ValueError("y0 is given without x0")
-    rows = p.m - (p.n - p.first_cone)
+    rows = p.first_cone_row
     x, y = (
         _finite_vector("x0", x0, p.first_cone, "entry of c"),
         None if y0 is None else _finite_vector("y0", y0, rows, "row of A"),

@@ -2,13 +2,17 @@
 
 cimport cython
 
+from ..cones._product cimport Product
 from ..forms._standard cimport StandardForm
-from ..linalg.newton._analysis cimport Analysis, analyse, extended
+from ..linalg.newton._analysis cimport Analysis, extended
+from ..linalg.newton._blocks cimport Blocks
 from ..linalg.newton._refinement cimport Refinement
 from ..linalg.newton._system cimport NewtonSystem
+from ..linalg.sparse._matrix cimport Matrix
 from ._iterate cimport Iterate
 from ._stepper cimport Stepper
-from .cones._second_order cimport SecondOrderCones
+
+from ..linalg.newton._analysis import analyse
 
 # A factorization in double-double runs at about a thirtieth of the speed. Beyond this it would take minutes.
 cdef double MOST_EXTENDED_FLOPS = 2e10
@@ -21,16 +25,18 @@ cdef class Core:
     """
 
     def __init__(self, StandardForm form, backend, Analysis whole=None):
-        cdef SecondOrderCones cones = SecondOrderCones(form)
+        cdef Product product = Product(form.boxed, form.lowers, form.cones, form.A)
+        cdef Blocks blocks = product.blocks
         self.form, self.backend, self.clock = form, backend, backend.clock
-        self.whole = analyse(cones.blocks.A, form.Q, backend) if whole is None else whole
-        self.system = NewtonSystem(cones.blocks.A, form.Q)
+        cdef Matrix Q = form.Q.padded(blocks.A.columns)
+        self.whole = analyse_blocks(blocks, Q, backend) if whole is None else whole
+        self.system = NewtonSystem(blocks.A, Q, blocks)
         self.newton, self.most_extended_flops = Refinement(self.system, self.clock), MOST_EXTENDED_FLOPS
-        self.allocate(cones)
+        self.allocate(product)
 
-    cdef int allocate(self, SecondOrderCones cones) except -1:
+    cdef int allocate(self, Product product) except -1:
         self.point = Iterate(self.form)
-        self.stepper = Stepper(self.point, self.newton, cones)
+        self.stepper = Stepper(self.point, self.newton, product)
         return 0
 
     cpdef int use(self, Analysis analysis) except -1:
@@ -65,17 +71,23 @@ cdef class Core:
         self.system.clear_shifts()
         self.system.is_guarded, self.newton.spent = True, 0
         self.stepper.primal_lead = self.stepper.dual_lead = 0
-        self.point.kappa = self.stepper.dx_size = self.stepper.dy_size = self.stepper.step_length = 0
+        self.point.kappa = self.point.dx_size = self.point.dy_size = self.point.step_length = 0
 
     def reload(self, StandardForm form):
         """Take new data, if its Newton system has the analysed pattern."""
-        cdef SecondOrderCones cones = SecondOrderCones(form)
-        if not (cones.blocks.A.has_pattern_of(self.system.A) and form.Q.has_pattern_of(self.system.Q)):
+        cdef Product product = Product(form.boxed, form.lowers, form.cones, form.A)
+        cdef Blocks blocks = product.blocks
+        cdef Matrix Q = form.Q.padded(blocks.A.columns)
+        if not (blocks.fits(self.system.blocks) and Q.has_pattern_of(self.system.Q)):
             return False
-        self.whole.reload(cones.blocks.A, form.Q)
+        self.whole.reload(blocks.A, Q)
         if self.precise is not None:
-            self.precise.reload(cones.blocks.A, form.Q)
+            self.precise.reload(blocks.A, Q)
         self.form = form
-        self.system.replace_values(cones.blocks.A, form.Q)
-        self.allocate(cones)
+        self.system.replace_values(blocks.A, Q, blocks)
+        self.allocate(product)
         return True
+
+
+cdef Analysis analyse_blocks(Blocks blocks, Matrix Q, backend):
+    return analyse(blocks.A, Q, backend, cliques=[term.nodes for term in blocks.terms])

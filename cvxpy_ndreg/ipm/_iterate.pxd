@@ -1,7 +1,8 @@
 cimport cython
 
+from ..cones._barrier cimport Pairs, Reach
 from ..forms._standard cimport StandardForm
-from ..linalg.sparse._vectors cimport Index
+from ..linalg.sparse._matrix cimport tail
 
 ctypedef (double, double) Pair
 
@@ -14,30 +15,22 @@ cdef class Iterate:
     cdef readonly double mu, complementarity, objective, dual_objective, slope, support
     cdef readonly double primal_residual, dual_residual, x_size, y_size, imbalance
     cdef readonly double primal_leverage, dual_leverage
+    cdef readonly double dx_size, dy_size, step_length
 
     cpdef void measure(self) noexcept
+    cpdef void advance(self, Direction d, double primal_step, double dual_step) noexcept
     cdef double allowed_residual(self, double partner_size) noexcept
     cdef void measure_all(self, StandardForm form) noexcept nogil
-
-
-cdef struct Limit:
-    # What stops a step: the inverse of its longest length, the product of the pair that then reaches the
-    # boundary, and the rate at which the other half of the step changes that product.
-    double rate, product, drift
 
 
 @cython.final
 cdef class Direction:
     cdef readonly double[::1] dxy, ds, dz
     cdef readonly double primal_share, dual_share, dtau, dkappa
-    cdef Limit primal, dual
-    cdef double z_ds, s_dz, ds_dz
+    cdef Reach reach
 
     cpdef Pair longest_steps(self) noexcept
 
 
-cdef inline void meet(Limit *limit, double value, double change, double partner,
-                      double partner_change) noexcept nogil:
-    """Take account of a value that must stay positive."""
-    if -change > limit.rate * value:
-        limit.rate, limit.product, limit.drift = -change / value, value * partner, value * partner_change
+cdef inline Pairs pairs(Iterate w, Direction d) noexcept nogil:
+    return Pairs(tail(w.s, 0), tail(w.z, 0), tail(d.ds, 0), tail(d.dz, 0))

@@ -1,10 +1,10 @@
 """The iterate and its residuals, and a direction from it.
 
-Each bound, and each entry of a cone, has a slack s and a multiplier z. Both lie inside a product of the
-positive orthant and second-order cones. With E holding +1 for each lower bound or entry of a cone, and -1 for
-each upper bound, the optimality conditions of the standard form are
+Each bound, and each entry of a cone, has a slack s and a multiplier z. s lies inside a product of the
+positive orthant and the cones, and z inside its dual. With E holding +1 for each lower bound or entry of a
+cone, and -1 for each upper bound, the optimality conditions of the standard form are
 
-        c + Qx - A'y - E'z = 0,      b - Ax = 0,      Ex - side - s = 0,      s ∘ z = 0.
+        c + Qx - A'y - E'z = 0,      b - Ax = 0,      Ex - side - s = 0,      s'z = 0.
 """
 
 cimport cython
@@ -15,7 +15,7 @@ from ..forms._standard cimport StandardForm, column_of, direction_of
 from ..linalg.sparse._matrix cimport tail
 from ..linalg.sparse._runs cimport Run, add_dot, add_multiple, count_runs, run_at, unrolled
 from ..linalg.sparse._vectors cimport Index, assign, assign_at, cloned, larger, reals
-from ..machine.platform cimport Unaliased, hand_vectorized, inlined, reordered
+from ..machine.platform cimport Unaliased, hand_vectorized, inlined, reordered, vectorized
 
 # A residual is on the path while its effect on the gap is at most this many times μ.
 cdef double LAG = 30
@@ -35,6 +35,9 @@ cdef class Iterate:
     `imbalance` is the norm of A'y + E'z: a ray and a Farkas certificate are recognized by these.
     A leverage sums the magnitudes of the primal or the dual residuals, each times its multiplier or its x.
     `kappa` is positive once the problem is embedded in its homogeneous model.
+
+    After `advance`, `dx_size` and `dy_size` are the norms of the direction that was taken, and `step_length`
+    is the shorter of its two steps.
     """
 
     def __init__(self, StandardForm form):
@@ -43,11 +46,8 @@ cdef class Iterate:
         self.s, self.z, self.bound_residual = reals(form.pairs), reals(form.pairs), reals(form.pairs)
 
     cpdef void measure(self) noexcept:
-        if self.form.is_brief:
+        with nogil:
             self.measure_all(self.form)
-        else:
-            with nogil:
-                self.measure_all(self.form)
 
     cdef void measure_all(self, StandardForm form) noexcept nogil:
         cdef Sums bounds = Sums(0, 0, 0, 0, 0, 0), columns = bounds, rows = bounds
@@ -64,6 +64,20 @@ cdef class Iterate:
         self.dual_objective = form.offset - columns.quadratic / 2 + self.support
         self.complementarity = bounds.quadratic
         self.mu = (self.complementarity + self.kappa) / max(form.degree + (self.kappa > 0), 1)
+
+    cpdef void advance(self, Direction d, double primal_step, double dual_step) noexcept:
+        """Take the steps, and divide by the τ that they lead to."""
+        cdef Index k, n = self.form.n
+        cdef double per_primal = 1 / (1 + primal_step * d.dtau), per_dual = 1 / (1 + dual_step * d.dtau)
+        with nogil:
+            move(n, tail(self.xy, 0), primal_step * per_primal, tail(d.dxy, 0), &self.dx_size)
+            move(self.form.m, tail(self.xy, n), dual_step * per_dual, tail(d.dxy, n), &self.dy_size)
+            move_and_scale(self.form.pairs, tail(self.s, 0), primal_step, tail(d.ds, 0), per_primal)
+            move_and_scale(self.form.pairs, tail(self.z, 0), dual_step, tail(d.dz, 0), per_dual)
+            for k in range(self.form.bounds, self.form.pairs):
+                self.xy[k - self.form.boxed] = self.s[k]
+        self.kappa = (self.kappa + dual_step * d.dkappa) * per_dual
+        self.step_length = min(primal_step, dual_step)
 
     cdef double allowed_residual(self, double partner_size) noexcept:
         """The residual that the path allows, given the size of what multiplies it in the gap."""
@@ -171,18 +185,35 @@ cdef inline inlined tally(Sums *sums, double value, double residual, double coef
     sums.leverage, sums.linear = sums.leverage + fabs(value * residual), sums.linear + coefficient * value
 
 
+cdef reordered move(Index count, Unaliased v, double step, const double *direction,
+                    double *norm) noexcept nogil:
+    """Take the step, and give the infinity norm of the direction."""
+    cdef Index k
+    cdef double size = 0
+    for k in range(count):
+        v[k], size = v[k] + step * direction[k], max(size, fabs(direction[k]))
+    norm[0] = size
+
+
+cdef vectorized move_and_scale(Index count, Unaliased v, double step, const double *direction,
+                               double factor) noexcept nogil:
+    cdef Index k
+    for k in range(count):
+        v[k] = (v[k] + step * direction[k]) * factor
+
+
 @cython.final
 cdef class Direction:
     """A full step removes `primal_share` of the primal residuals, and `dual_share` of the dual one.
 
-    z_ds, s_dz and ds_dz are inner products. In the homogeneous model they include τ and κ.
+    In the homogeneous model, its `reach` takes in τ and κ.
     """
 
     def __init__(self, StandardForm form):
         self.dxy, self.ds, self.dz = reals(form.n + form.m), reals(form.pairs), reals(form.pairs)
 
     cpdef Pair longest_steps(self) noexcept:
-        return 1 / larger(self.primal.rate, 1), 1 / larger(self.dual.rate, 1)
+        return 1 / larger(self.reach.primal.rate, 1), 1 / larger(self.reach.dual.rate, 1)
 
 
 def as_point(StandardForm form, double[::1] xy, const double[::1] z):

@@ -37,7 +37,7 @@ cdef class Method:
 
     cpdef advance(self, double primal_step, double dual_step):
         """Move along the direction."""
-        self.core.stepper.advance(primal_step, dual_step)
+        self.core.point.advance(self.core.stepper.direction, primal_step, dual_step)
 
 
 cdef class Regularization:

@@ -1,8 +1,10 @@
 """The default method: Mehrotra's predictor-corrector, with Gondzio's centrality correctors."""
 
 from ..linalg.newton._analysis cimport Analysis
+from ._blending cimport blend
 from ._core cimport Core
 from ._iterate cimport Iterate
+from ._lengths cimport curvature_size, guarded_steps, mu_after, steps_near_path
 from ._loop cimport Method
 from ._start cimport least_squares, shift_inside, write_weights
 from ._stepper cimport Stepper
@@ -18,8 +20,6 @@ cdef double LEAST_MARGIN = 1e-2
 
 # A step stops where its blocking product is this share of μ, and between these fractions of the way.
 cdef double BLOCKING_SHARE = 0.01, LEAST_FRACTION = 0.9, MOST_FRACTION = 0.9999
-# Near a cone's curved boundary, the next step has less room than the products show.
-cdef double MOST_CONE_FRACTION = 0.99
 # A solve that just meets its tolerance leaves this share of the residuals, however long the step. So the step
 # leaves as much of μ. Otherwise μ could run far ahead of them, and the next steps would be blocked.
 cdef double LEFT_BY_A_SOLVE = 0.1
@@ -50,32 +50,34 @@ cdef class Mehrotra(Method):
 
     cpdef tuple find_step(self):
         cdef Stepper stepper = self.core.stepper
-        cdef double primal, dual, sigma, longest = 1, mu = self.core.point.mu
+        cdef Iterate w = self.core.point
+        cdef double primal, dual, sigma, longest = 1, mu = w.mu
         if not mu > 0:  # With no bounds, this is plain Newton.
             stepper.toward(0, True)
-            return stepper.guarded_steps(0, MOST_FRACTION, MOST_FRACTION)
+            return guarded_steps(w, stepper.direction, 0, MOST_FRACTION, MOST_FRACTION)
 
         stepper.toward(0, self.needs_refining)
         if not self.core.newton.has_failed():
             primal, dual = stepper.direction.longest_steps()
-            sigma = min(stepper.mu_after(primal, dual) / mu, 1) ** 3
+            sigma = min(mu_after(w, stepper.direction, primal, dual) / mu, 1) ** 3
             stepper.correct(sigma * mu, min(primal, dual, self.trusted_step) / self.trusted_step)
             self.needs_refining = self.core.newton.first_error > 1
             longest -= LEFT_BY_A_SOLVE * min(self.core.newton.error, 1)
             if not self.core.newton.has_failed():
                 self.recentre(stepper, sigma * mu)
-        primal, dual = stepper.guarded_steps(BLOCKING_SHARE, LEAST_FRACTION,
-                                             MOST_CONE_FRACTION if stepper.cones.count else MOST_FRACTION)
+        primal, dual = guarded_steps(w, stepper.direction, BLOCKING_SHARE, LEAST_FRACTION,
+                                     min(MOST_FRACTION, stepper.product.most_fraction))
         if primal != dual:
             longest = min(longest, min(primal, dual) + self.most_difference(stepper))
-        return min(primal, longest), min(dual, longest)
+        return steps_near_path(stepper.product, w, stepper.direction, min(primal, longest), min(dual, longest))
 
     cdef double most_difference(self, Stepper stepper) noexcept:
         """Unequal steps add their difference times Q Δx to the dual residual, which must stay on the path."""
         cdef Iterate w = stepper.point
         if w.form.is_linear:
             return 1
-        return max(w.dual_residual, w.allowed_residual(1 + w.x_size)) / max(stepper.curvature_size(), 1e-300)
+        cdef double allowed = max(w.dual_residual, w.allowed_residual(1 + w.x_size))
+        return allowed / max(curvature_size(w.form, stepper.direction), 1e-300)
 
     cdef recentre(self, Stepper stepper, double target):
         cdef Analysis analysis = self.core.analysis
@@ -92,5 +94,5 @@ cdef class Mehrotra(Method):
             if self.core.newton.has_failed():  # The direction in hand is sound, so the step has not.
                 self.core.newton.error = 1
                 return
-            if stepper.blend_trial() < LEAST_GAIN:
+            if blend(stepper.product, stepper.point, stepper.direction, stepper.trial) < LEAST_GAIN:
                 return

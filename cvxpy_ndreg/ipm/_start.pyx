@@ -7,10 +7,11 @@ from ..forms._standard cimport StandardForm, column_of, direction_of
 from ..linalg.newton._refinement cimport Refinement
 from ..linalg.sparse._matrix cimport tail
 from ..linalg.sparse._runs cimport column_dot
-from ..linalg.sparse._vectors cimport Index, assign, clear, larger, smaller
+from ..linalg.sparse._vectors cimport Index, assign, assign_at, clear, inner, larger, smaller
 from ._iterate cimport Iterate
 from ._stepper cimport Stepper
-from .cones._jordan cimport tail_norm
+
+import numpy as np
 
 # A bound this many times further away than the size of x has no say in how far to shift the others.
 cdef double DISTANT = 1e3
@@ -19,19 +20,27 @@ cdef double LEAST_SIZE = 1e-2
 
 
 cpdef write_weights(Stepper stepper, double free_weight):
-    """The Newton system of the least-squares problems that give the start, in which Θ = I."""
+    """The Newton system of the least-squares problems that give the start, in which s = z = e."""
     cdef Iterate w = stepper.point
     cdef StandardForm form = w.form
     cdef double[::1] diagonal = stepper.newton.system.diagonal
     cdef Index j
-    if stepper.cones.count:
-        w.s[:] = 1
-        clear(w.z)
-        clear(w.s[form.bounds:])
-        stepper.cones.recentre(w, 1, 1)
-        stepper.scale()
-    for j in range(stepper.cones.blocks.first_extra):
-        diagonal[j] = form.q[j] + (1 if j < form.first_free else free_weight)
+    w.s[:form.bounds] = 1
+    assign_at(w.s, form.bounds, form.cones.centre)
+    assign(w.z, w.s)
+    stepper.scale()
+    for j in range(form.lowers):
+        diagonal[j] = form.q[j] + 1
+    for j in range(form.first_free, form.n):
+        diagonal[j] = form.q[j] + free_weight
+
+
+cdef int solve_unaimed(Stepper stepper, Refinement newton, double[::1] v, bint refine) except -1 nogil:
+    clear(stepper.direction.dz)
+    stepper.product.reduce_cones(tail(stepper.direction.dz, 0), tail(v, 0))
+    newton.solve(v, refine)
+    stepper.product.recover_cones(tail(v, 0))
+    return 0
 
 
 cpdef least_squares(Stepper stepper, Refinement newton, bint refine):
@@ -49,10 +58,10 @@ cpdef least_squares(Stepper stepper, Refinement newton, bint refine):
             w.xy[column_of(form, k)] -= direction_of(form, k) * larger(form.side[k], 0)
         for i in range(form.m):
             w.xy[n + i], scratch[n + i] = form.b[i], 0
-        newton.solve(w.xy, refine)
+        solve_unaimed(stepper, newton, w.xy, refine)
         for j in range(n):
             scratch[j] = w.residual[j] = form.c[j] + form.q[j] * w.xy[j] + column_dot(form.Q, j, &w.xy[0])
-        newton.solve(scratch, refine)
+        solve_unaimed(stepper, newton, scratch, refine)
         for i in range(form.m):
             w.xy[n + i] = scratch[n + i]
         for j in range(form.first_free):
@@ -65,8 +74,9 @@ cpdef least_squares(Stepper stepper, Refinement newton, bint refine):
 cpdef shift_inside(Iterate w, double least):
     """Mehrotra's shifts: move s and z inside, by at least `least`, and then balance their products."""
     cdef StandardForm form = w.form
-    cdef Index j, k, at = form.bounds, near = form.cones.shape[0]
+    cdef Index j, k, near = form.cones.degree
     cdef double s_shift = least, z_shift = least, products = 0, s_sum = 0, z_sum = 0, far = 0
+    cdef double[::1] s = w.s[form.bounds:], z = w.z[form.bounds:], e = form.cones.centre
     for j in range(form.n):
         far = larger(far, fabs(w.xy[j]))
     far = DISTANT * (1 + far)
@@ -75,12 +85,9 @@ cpdef shift_inside(Iterate w, double least):
         if w.s[k] < far:
             products, near = products + w.s[k] * w.z[k], near + 1
             s_sum, z_sum = s_sum + w.s[k], z_sum + w.z[k]
-    for j in range(form.cones.shape[0]):
-        s_shift = larger(s_shift, 1.5 * (tail_norm(form.cones[j], &w.s[at]) - w.s[at]))
-        z_shift = larger(z_shift, 1.5 * (tail_norm(form.cones[j], &w.z[at]) - w.z[at]))
-        s_sum, z_sum, at = s_sum + w.s[at], z_sum + w.z[at], at + form.cones[j]
-    for k in range(form.bounds, form.pairs):
-        products += w.s[k] * w.z[k]
+    s_shift = larger(s_shift, 1.5 * form.cones.outside(s, False).max(initial=0))
+    z_shift = larger(z_shift, 1.5 * form.cones.outside(z, True).max(initial=0))
+    s_sum, z_sum, products = s_sum + inner(e, s), z_sum + inner(e, z), products + inner(s, z)
     if near:
         products += s_shift * z_sum + z_shift * s_sum + near * s_shift * z_shift
         s_shift, z_shift = (s_shift + 0.5 * products / (z_sum + near * z_shift),
@@ -88,11 +95,9 @@ cpdef shift_inside(Iterate w, double least):
     for k in range(form.bounds):
         w.z[k] = (larger(w.z[k], 0) + z_shift) * far / w.s[k] if w.s[k] >= far else w.z[k] + z_shift
         w.s[k] += s_shift
-    at = form.bounds
-    for j in range(form.cones.shape[0]):
-        w.s[at] = w.xy[at - form.boxed] = w.s[at] + s_shift
-        w.z[at] += z_shift
-        at += form.cones[j]
+    for k in range(form.cones.size):
+        s[k] = w.xy[form.lowers + k] = s[k] + s_shift * e[k]
+        z[k] += z_shift * e[k]
 
 
 def adopt(Iterate w, Point point):
@@ -122,20 +127,24 @@ def read_multipliers(Iterate w):
 
 def typical_sizes(Iterate w):
     """Of the s that outweigh their z, and of the z that outweigh their s, at a measured point."""
-    cdef Index j, k, s_wins = 0, z_wins = 0
+    cdef Index k, s_wins = 0, z_wins = 0
     cdef double s_sum = 0, z_sum = 0
     for k in range(w.form.bounds):
         if w.s[k] > w.z[k]:
             s_sum, s_wins = s_sum + sqrt(smaller(w.s[k], w.x_size)), s_wins + 1
         else:
             z_sum, z_wins = z_sum + sqrt(w.z[k]), z_wins + 1
-    k = w.form.bounds
-    for j in range(w.form.cones.shape[0]):  # Both halves of a cone's pair can be far from zero.
-        s_sum, s_wins = s_sum + sqrt(larger(w.s[k], 0)), s_wins + 1
-        z_sum, z_wins = z_sum + sqrt(larger(w.z[k], 0)), z_wins + 1
-        k += w.form.cones[j]
+    if w.form.cones.count:  # Both halves of a cone's pair can be far from zero.
+        s_sum, s_wins = s_sum + np.sqrt(heights(w.form, w.s)).sum(), s_wins + w.form.cones.count
+        z_sum, z_wins = z_sum + np.sqrt(heights(w.form, w.z)).sum(), z_wins + w.form.cones.count
     s_sum, z_sum = s_sum / max(s_wins, 1), z_sum / max(z_wins, 1)
     return larger(s_sum * s_sum, LEAST_SIZE), larger(z_sum * z_sum, LEAST_SIZE)
+
+
+cdef heights(StandardForm form, double[::1] v):
+    """For each cone, the multiple of its centre that is nearest to its part of s or z, or else 0."""
+    e = np.asarray(form.cones.centre)
+    return np.maximum(form.cones.totals(e * v[form.bounds:]), 0) / form.cones.totals(e * e)
 
 
 def displacement(Iterate w):
@@ -152,15 +161,15 @@ def displacement(Iterate w):
         gradient, primal = gradient + w.z[k] * w.z[k], primal + w.bound_residual[k] * w.bound_residual[k]
         if k < form.bounds and w.z[k] > 1e-4:  # A bound that has left an active variable behind.
             primal += smaller(w.s[k], w.z[k]) ** 2
-    k = form.bounds
-    for j in range(form.cones.shape[0]):  # A guess may lie outside a cone.
-        primal += larger(tail_norm(form.cones[j], &w.s[k]) - w.s[k], 0) ** 2
-        dual += larger(tail_norm(form.cones[j], &w.z[k]) - w.z[k], 0) ** 2
-        k += form.cones[j]
+    cdef double[::1] s_outside = form.cones.outside(w.s[form.bounds:], False)  # As a guess may be.
+    cdef double[::1] z_outside = form.cones.outside(w.z[form.bounds:], True)
+    for k in range(form.cones.count):
+        primal, dual = primal + larger(s_outside[k], 0) ** 2, dual + larger(z_outside[k], 0) ** 2
     return sqrt(larger(primal / x_size, dual / gradient))
 
 
 def recentre(Stepper stepper, double s_scale, double z_scale):
     """A pair with a clear winner hardly moves, and an undecided one moves to (s_scale, z_scale)."""
-    stepper.orthant.recentre(stepper.point, s_scale, z_scale)
-    stepper.cones.recentre(stepper.point, s_scale, z_scale)
+    cdef Iterate w = stepper.point
+    stepper.product.recentre(tail(w.s, 0), tail(w.z, 0), s_scale, z_scale)
+    assign_at(w.xy, w.form.lowers, w.s[w.form.bounds:])

@@ -51,7 +51,7 @@ class Paper(Method):
         return primal, dual
 
     def advance(self, primal_step: float, dual_step: float) -> None:
-        self.core.stepper.advance(primal_step, dual_step)
+        super().advance(primal_step, dual_step)
         if self.boxes.size:
             self.grow_boxes()
 

@@ -18,8 +18,8 @@ cdef enum State:
 cdef enum Kind:
     SEPARABLE = 0
     COUPLED = 1  # Q has entries off the diagonal in this column.
-    CONE_HEAD = 2
-    CONE_TAIL = 3
+    IN_CONE = 2
+    NONNEGATIVE_IN_CONE = 3
 
 cdef enum Sides:
     LOWER = 1
@@ -137,11 +137,12 @@ cdef class Model:
         return self.kind[j] == SEPARABLE and self.q[j] == 0
 
     cdef inline bint is_in_cone(self, Index j) noexcept nogil:
-        return self.kind[j] >= CONE_HEAD
+        return self.kind[j] >= IN_CONE
 
     cdef inline bint cone_implies(self, Index j, Interval bounds) noexcept nogil:
         """Whether column j, which is in a cone, is kept within these bounds by that alone."""
-        return bounds.upper == INFINITY and bounds.lower <= (0 if self.kind[j] == CONE_HEAD else -INFINITY)
+        cdef double least = 0 if self.kind[j] == NONNEGATIVE_IN_CONE else -INFINITY
+        return bounds.upper == INFINITY and bounds.lower <= least
 
 
 cdef int narrow(double *lower, double *upper, Interval new) noexcept nogil

@@ -62,19 +62,17 @@ cdef class Model:
             self.load_entries(p.A)
 
     cdef void load_columns(self, Problem p) noexcept nogil:
-        cdef Index j, k
+        cdef Index j, k, first
         for j in range(p.first_cone):
             for k in range(p.Q.start[j], p.Q.start[j + 1]):
                 if p.Q.index[k] == j:
                     self.q[j] = p.Q.value[k]
                 else:
                     self.kind[j] = COUPLED
-        for j in range(p.first_cone, p.n):
-            self.kind[j] = CONE_TAIL
-        j = p.first_cone
-        for k in range(p.cones.shape[0]):
-            self.kind[j] = CONE_HEAD
-            j += p.cones[k]
+        for k in range(p.cones.count):
+            first = p.first_cone + p.cones.start[k]
+            for j in range(p.cones.cone(k).size):
+                self.kind[first + j] = NONNEGATIVE_IN_CONE if p.cones.is_nonnegative(k, j) else IN_CONE
 
     cdef void load_entries(self, Matrix A) noexcept nogil:
         cdef Index i, j, k, e, top

@@ -110,8 +110,8 @@ cdef class Uniform(Regularization):
         newton.column_tolerance = tolerance(w, w.dual_residual, y_size, x_size)
         newton.budget, self.noise = self.budget, max(self.noise, self.least_noise)
         newton.most_error = USABLE_ERROR * (LENIENCE if self.spares_digits and not core.system.is_thin else 1)
-        self.threshold = newton.row_tolerance / (core.stepper.dy_size or y_size)
-        cdef double rho = SHIFT_SHARE * newton.column_tolerance / (core.stepper.dx_size or x_size)
+        self.threshold = newton.row_tolerance / (core.point.dy_size or y_size)
+        cdef double rho = SHIFT_SHARE * newton.column_tolerance / (core.point.dx_size or x_size)
         cdef double delta = SHIFT_SHARE * self.threshold
         # Noise in the dual residual moves x by noise / ρ, which must stay within its size. Likewise for y.
         rho, delta = max(rho, self.noise * y_size / x_size), max(delta, self.noise * x_size / y_size)
@@ -123,7 +123,7 @@ cdef class Uniform(Regularization):
 cpdef bint can_thin(Core core) except -1:
     """An inexact step takes about three times the solves. Short of this, a free factor gains nothing."""
     return (core.whole.factor_seconds > 2 * USUAL_SOLVES * core.whole.solve_seconds and core.form.m > 0
-            and core.form.bounds > 0 and not core.stepper.cones.count)
+            and core.form.bounds > 0 and not core.system.has_blocks)
 
 
 cdef class NonDiagonal(Uniform):
@@ -134,7 +134,7 @@ cdef class NonDiagonal(Uniform):
     def __init__(self, Core core):
         self.thinning = Thinning(core) if can_thin(core) else None
         Uniform.__init__(self, core)
-        if not core.stepper.cones.count:
+        if not core.system.has_blocks:
             core.system.shifts_by_rows, self.column_share = True, COLUMN_SHARE
 
     cdef choose_analysis(self):

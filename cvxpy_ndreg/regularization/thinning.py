@@ -68,8 +68,8 @@ class Thinning:
             rows = max(newton.row_tolerance, ROOM * self.row_sum * w.mu / float(np.mean(w.z)))
         else:
             rows = newton.row_tolerance
-        column_limit = rows / (core.stepper.dy_size or 1 + w.y_size)
-        row_limit = newton.column_tolerance / (core.stepper.dx_size or 1 + w.x_size)
+        column_limit = rows / (core.point.dy_size or 1 + w.y_size)
+        row_limit = newton.column_tolerance / (core.point.dx_size or 1 + w.x_size)
         if core.form.Q.nnz:  # A column that Q couples reaches other columns too.
             column_limit = min(column_limit, row_limit)
         write_weights(core.system, rho, self.weight)
@@ -89,7 +89,7 @@ class Thinning:
         return True
 
     def _adapt(self, extra_solves: int) -> None:
-        thin, whole, step = self.core.analysis, self.core.whole, self.core.stepper.step_length
+        thin, whole, step = self.core.analysis, self.core.whole, self.core.point.step_length
         seconds = extra_solves * thin.solve_seconds
         allowance = THIN_ALLOWANCE * thin.factor_seconds + WORTHWHILE * whole.factor_seconds
         if step:

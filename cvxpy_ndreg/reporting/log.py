@@ -41,9 +41,9 @@ def print_objective_relation(maximize: bool, offset: float) -> None:
 
 class IterationLog(Recorder):
     def open(self, problem: Problem) -> None:
-        cones, members = len(problem.cones), problem.n - problem.first_cone
+        cones, members = len(problem.cones), problem.cones.size
         kind = "SOCP" if cones else "QP" if problem.Q.nnz else "LP"
-        shape = f"{counted(problem.first_cone, 'variable')}, {counted(problem.m - members, 'row')}"
+        shape = f"{counted(problem.first_cone, 'variable')}, {counted(problem.first_cone_row, 'row')}"
         shape += f", {counted(cones, 'cone')} of {members:,} rows in all" if cones else ""
         stored = problem.A.nnz - members
         in_Q = f" and {problem.Q.nnz:,} in Q" if problem.Q.nnz else ""

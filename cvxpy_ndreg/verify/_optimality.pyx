@@ -4,7 +4,6 @@ cimport cython
 from libc.math cimport INFINITY, fabs, isfinite, sqrt
 
 from ..forms._problem cimport Point, Problem
-from ..ipm.cones._jordan cimport tail_norm
 from ..linalg.sparse._vectors cimport Index, clipped, larger, largest, reals, smaller
 
 # The share of its terms by which a sum may be off through rounding alone.
@@ -30,13 +29,15 @@ cdef class Checker:
     """
 
     cdef Problem p
-    cdef Index rows  # Those that are not a cone's.
+    cdef double[::1] moved, size, floor  # For each entry of the cones.
+    cdef double stretch  # The most by which the caller's coordinates lengthen a move into a cone.
     cdef readonly double cost_unit, largest_cost
     cdef readonly double objective, primal, dual, gap
     cdef readonly double absolute, signed_gap  # Unscaled: the largest residual, and primal minus dual.
 
     def __init__(self, Problem p):
-        self.p, self.rows, self.largest_cost = p, p.m - (p.n - p.first_cone), largest(p.c)
+        self.p, self.largest_cost, self.stretch = p, largest(p.c), 1 if p.cones.rewriting is None else 2
+        self.moved, self.size, self.floor = reals(p.cones.size), reals(p.cones.size), reals(p.cones.size)
         self.cost_unit = unit(larger(self.largest_cost, largest(p.Q.value[:p.Q.start[p.n]])))
 
     def measure(self, Point point, bint settle=True):
@@ -92,7 +93,7 @@ cdef class Checker:
             curvature += Qx * x
             support += side_term(z, p.lower[j], p.upper[j])
         leverage += self.measure_cones(p, point, row)
-        for i in range(self.rows):
+        for i in range(p.first_cone_row):
             miss = fabs(row[i].activity - clipped(row[i].activity, p.row_lower[i], p.row_upper[i]))
             self.primal = larger(self.primal, miss / (unit(row[i].most) + row[i].size))
             self.absolute = larger(self.absolute, miss)
@@ -103,29 +104,32 @@ cdef class Checker:
         self.gap = larger(leverage, fabs(self.signed_gap)) / size
 
     cdef void admit_cones(self, Problem p, Point point) noexcept nogil:
-        """Raise the head of any w that lies outside its cone, and give the cone's rows the multipliers -w."""
-        cdef Index j, k, first = p.first_cone
-        for k in range(p.cones.shape[0]):
-            point.z[first] = larger(tail_norm(p.cones[k], &point.z[first]), point.z[first])
-            first += p.cones[k]
-        for j in range(p.first_cone, p.n):
-            point.y[self.rows + j - p.first_cone] = -point.z[j]
+        """Move w into the dual cones, and give the cones' rows the multipliers -w."""
+        cdef Index k, t
+        for t in range(p.cones.size):
+            self.size[t], self.floor[t] = fabs(point.z[p.first_cone + t]), 0
+        for k in range(p.cones.count):
+            t = p.cones.start[k]
+            p.cones.admit_one(k, &point.z[p.first_cone + t], &self.size[t], &self.floor[t], True)
+        for t in range(p.cones.size):
+            point.y[p.first_cone_row + t] = -point.z[p.first_cone + t]
 
     cdef double measure_cones(self, Problem p, Point point, Row *row) noexcept nogil:
-        """A cone's violation is ‖u‖ - t, and its size that of its largest row. Return their leverage."""
-        cdef Index i, j, k, first = p.first_cone
-        cdef double miss, size, coefficient, leverage = 0
-        for k in range(p.cones.shape[0]):
-            size = coefficient = 0
-            for j in range(first, first + p.cones[k]):
-                i = self.rows + j - p.first_cone
-                point.x[j] = p.row_upper[i] - row[i].activity
-                size, coefficient = larger(size, row[i].size), larger(coefficient, row[i].most)
-            miss = larger(0, tail_norm(p.cones[k], &point.x[first]) - point.x[first])
-            self.primal = larger(self.primal, miss / (unit(coefficient) + size))
-            self.absolute = larger(self.absolute, miss)
-            leverage += point.z[first] * larger(miss - ROUNDING * size, 0)
-            first += p.cones[k]
+        """A cone's violation is the move that would put h - Gx in it. Return their leverage."""
+        cdef Index i, k, t
+        cdef double share, miss, length, effect, leverage = 0
+        for t in range(p.cones.size):
+            i = p.first_cone_row + t
+            point.x[p.first_cone + t] = self.moved[t] = p.row_upper[i] - row[i].activity
+            self.size[t], self.floor[t] = row[i].size, smaller(row[i].most, 1)
+        for k in range(p.cones.count):
+            t = p.cones.start[k]
+            share, length, effect = p.cones.admit_one(k, &self.moved[t], &self.size[t], &self.floor[t], False), 0, 0
+            for t in range(p.cones.start[k], p.cones.start[k + 1] if share else 0):
+                miss = fabs(self.moved[t] - point.x[p.first_cone + t])
+                length, effect = length + miss, effect + miss * fabs(point.z[p.first_cone + t])
+            self.primal, self.absolute = larger(self.primal, share), larger(self.absolute, self.stretch * length)
+            leverage += effect * (1 - ROUNDING / larger(share, ROUNDING))
         return leverage
 
 

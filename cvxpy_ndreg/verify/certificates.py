@@ -19,12 +19,10 @@ Vector = NDArray[np.float64]
 
 # The gain that a proof shows must exceed this fraction of its terms, far above their rounding error.
 SIGNIFICANT = 1e-11
-# A cone can square a number: x² <= y and x >= 1e6 hold at y = 1e12, yet fail for a matrix that is off by
-# 1e-12. So with cones a proof must hold nearly to rounding.
+# A cone can square a number, in a way that its rows need not show: ‖(2x, y - 1)‖ <= t <= y + 1 and x >= 1e6
+# hold at y = 1e12, yet fail for a matrix that is off by 1e-12. So with cones a proof must hold nearly to
+# rounding.
 CONE_TOL = 1e-14
-# A cone that has no part in a certificate fades only like a root of μ, and cannot be cut off. Its columns
-# need not hold to rounding if their miss is so small that only an x of this size could make up the margin.
-FARTHEST = 1e16
 # An interior point leaves noise where a proof has zeros. These are the cut-offs at which it is removed.
 NOISE_LEVELS = (0.0, 1e-12, 1e-9, 1e-7, 1e-5)
 # Noise is judged in balanced units, after this many passes of scaling.
@@ -68,13 +66,12 @@ def tightest(columns: NDArray[np.intc], lower: Vector, own_lower: Vector) -> NDA
 class ProofChecker:
     def __init__(self, problem: Problem, tol: float) -> None:
         self.tol = min(tol, CONE_TOL if len(problem.cones) else 1e-8)
-        self.linear_tol, self.reach = min(tol, 1e-8), 100 * min(tol, 1e-8)
+        self.reach = 100 * min(tol, 1e-8)
         self.A, self.Q, self.c = problem.A.to_scipy(), problem.Q.to_scipy(), np.asarray(problem.c)
         self.rows = np.asarray(problem.row_lower), np.asarray(problem.row_upper)
         self.bounds = np.asarray(problem.lower), np.asarray(problem.upper)
-        self.first_cone, self.sizes = problem.first_cone, np.asarray(problem.cones)
-        self.heads = np.cumsum(self.sizes) - self.sizes
-        self.first_cone_row = problem.m - (problem.n - problem.first_cone)
+        self.cones, self.first_cone = problem.cones, problem.first_cone
+        self.first_cone_row = problem.first_cone_row
         self.A_size, self.Q_size = abs(self.A), abs(self.Q)
         scaling = Scaling(problem, BALANCING)
         self.row_size, self.column_size = 1 / np.asarray(scaling.row), 1 / np.asarray(scaling.column)
@@ -83,7 +80,9 @@ class ProofChecker:
         """y and z with A'y + z = 0 whose sides sum to a positive margin, if the candidate yields them."""
         transpose, transpose_size = self.A.T, self.A_size.T
         for y in self._variants(admissible(candidate, *self.rows)):
-            y[self.first_cone_row + self.heads] -= self._outside(-y[self.first_cone_row :])
+            w = -y[self.first_cone_row :]
+            self.cones.admit(w, abs(w), is_dual=True)
+            y[self.first_cone_row :] = -w
             wanted, size = -(transpose @ y), transpose_size @ abs(y)
             z = admissible(wanted, *self.bounds)
             z[self.first_cone :] = wanted[self.first_cone :]
@@ -94,20 +93,11 @@ class ProofChecker:
             margin = terms.sum()
             if (
                 margin > SIGNIFICANT * abs(terms).sum()
-                and np.all(miss <= np.clip(margin / FARTHEST, self.tol * size, self.linear_tol * size))
+                and np.all(miss <= self.tol * size)
                 and miss.max(initial=0) <= self.reach * margin
             ):
                 return y, z
         return None
-
-    def _outside(self, v: Vector) -> Vector:
-        """For each cone's piece (t, u) of v, how far ‖u‖ exceeds t."""
-        if not v.size:
-            return v
-        squares = v * v
-        squares[self.heads] = 0
-        excess: Vector = np.sqrt(np.add.reduceat(squares, self.heads)) - v[self.heads]
-        return np.maximum(excess, 0)
 
     def _variants(self, candidate: Vector) -> Iterator[Vector]:
         """The candidate with less and less noise. A row that is a bound takes what its column lacks."""
@@ -139,12 +129,13 @@ class ProofChecker:
         for d in denoised(direction, self.column_size):
             descent, activity, size = -(self.c @ d), self.A @ d, self.A_size @ abs(d)
             miss, curvature = abs(activity - receding(activity, *self.rows)), abs(self.Q @ d)
-            if self.heads.size:
-                miss = np.r_[miss[:first], self._outside(-activity[first:])]
-                size = np.r_[size[:first], np.maximum.reduceat(size[first:], self.heads)]
+            inside = -activity[first:]
+            shares = self.cones.admit(inside, size[first:], is_dual=False)
+            miss[first:] = abs(inside + activity[first:])
             if (
                 descent > SIGNIFICANT * (abs(self.c) @ abs(d))
-                and np.all(miss <= self.tol * size)
+                and np.all(miss[:first] <= self.tol * size[:first])
+                and np.all(shares <= self.tol)
                 and np.all(curvature <= self.tol * (self.Q_size @ abs(d)))
                 and max(miss.max(initial=0), curvature.max()) <= self.reach * descent
             ):

@@ -24,7 +24,7 @@ def close_gap(p: Problem, point: Point, gap: float, tol_abs: float) -> bool:
     keeps_its_side = (multiplier * (multiplier + np.nan_to_num(change, posinf=0)) > 0) | (lower == upper)
     is_fine_enough = EPSILON * abs(multiplier * side) <= GAP_SHARE * tol_abs
     harm = np.where(keeps_its_side & is_fine_enough, abs(change) * (reach + EPSILON), np.inf)
-    harm[p.m - (p.n - p.first_cone) : p.m] = np.inf  # A cone's are left alone.
+    harm[p.first_cone_row : p.m] = np.inf  # A cone's are left alone.
     k = int(np.argmin(harm))
     if not harm[k] <= RESIDUAL_SHARE * tol_abs:
         return False

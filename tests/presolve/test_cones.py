@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 from support import INF, SIDES, kernel_matrix, problem, small_integers
 
 from cvxpy_ndreg.forms._problem import Point, Problem
+from cvxpy_ndreg.forms.inputs import read_cone_list
 from cvxpy_ndreg.presolve import Presolved
 
 
@@ -18,7 +19,7 @@ def with_cones(p, G, h, cones):
     A = np.block([[p["A"], np.zeros((len(p["A"]), k))], [np.array(G, float), np.eye(k)]])
     sides = (np.r_[p[name], more] for name, more in zip(SIDES, (h, h, [-INF] * k, [INF] * k), strict=True))
     Q = kernel_matrix(np.pad(p["Q"], (0, k)))
-    return Problem(np.pad(p["c"], (0, k)), Q, kernel_matrix(A), *sides, np.array(cones, np.intc))
+    return Problem(np.pad(p["c"], (0, k)), Q, kernel_matrix(A), *sides, read_cone_list(cones))
 
 
 def stacked(p):
@@ -35,7 +36,7 @@ def clarabel_answer(p):
     S = np.vstack([*parts, -picks[p.m + p.first_cone :]])
     b = np.r_[upper[equal], upper[~equal & (upper < INF)], -lower[~equal & (lower > -INF)]]
     cones = [clarabel.ZeroConeT(len(parts[0])), clarabel.NonnegativeConeT(len(b) - len(parts[0]))]
-    cones += [clarabel.SecondOrderConeT(size) for size in p.cones]
+    cones += [clarabel.SecondOrderConeT(size) for size in p.cones.sizes]
     settings = clarabel.DefaultSettings()
     settings.verbose, settings.tol_infeas_rel = False, 1e-12
     Q, b = sp.triu(p.Q.to_scipy(), format="csc"), np.pad(b, (0, p.n - p.first_cone))
@@ -45,7 +46,7 @@ def clarabel_answer(p):
 
 
 def is_in_cones(p, v, tol):
-    pieces = np.split(v[p.first_cone :], np.cumsum(p.cones)[:-1])
+    pieces = np.split(v[p.first_cone :], np.cumsum(p.cones.sizes)[:-1])
     return all(piece[0] >= np.linalg.norm(piece[1:]) - tol for piece in pieces)
 
 
@@ -85,7 +86,7 @@ def test_the_cones_stay_and_their_evidence_is_carried_back(seed, m, n, quadratic
         check_evidence(p, step.conflict, 0, 1)
         return
     left = step.problem
-    assert list(left.cones) == list(cones) and list(step.columns)[-k:] == list(range(n, n + k))
+    assert list(left.cones.sizes) == list(cones) and list(step.columns)[-k:] == list(range(n, n + k))
     assert np.isinf(np.r_[left.lower[-k:], left.upper[-k:]]).all()
     assert left.Q.to_scipy()[:, -k:].nnz == 0
     status, reduced = clarabel_answer(left)

@@ -24,11 +24,11 @@ cdef class Analysis:
     cdef readonly Factorization factorization
     cdef Plan plan
     cdef Matrix A, Q, border
-    cdef object backend
+    cdef object backend, cliques
 
     cpdef int build(self) except -1
     cdef int reload(self, Matrix A, Matrix Q) except -1
 
 
-cpdef Analysis analyse(Matrix A, Matrix Q, backend, Index longest=*, double factorizations=*)
+cpdef Analysis analyse(Matrix A, Matrix Q, backend, Index longest=*, double factorizations=*, cliques=*)
 cpdef Analysis extended(Analysis analysis, backend)

@@ -5,11 +5,13 @@ Predictions count work and never read a clock, so a problem is always solved the
 
 cimport cython
 
-from ..ordering._graph cimport ELIMINATED, KEPT, assign_roles, count_products, newton_graph
+from ..ordering._graph cimport ELIMINATED, KEPT, assign_roles, count_products, newton_graph, with_cliques
 from ..ordering._symbolic cimport Symbolic
 from ..sparse._matrix cimport Matrix, entries, length
 from ..sparse._vectors cimport Index, ints
 from ._assembly cimport Assembly
+
+import numpy as np
 
 from ...machine.memory import fits
 from ..ordering._amd import minimum_degree
@@ -59,13 +61,14 @@ cdef class Analysis:
     need its whole ones.
     """
 
-    def __init__(self, Plan plan, Matrix A, Matrix Q, Matrix border, backend):
+    def __init__(self, Plan plan, Matrix A, Matrix Q, Matrix border, backend, cliques=()):
         if plan.symbolic.nnz > TINY:
             backend.require_room(plan.symbolic)
         self.nnz, self.flops = plan.symbolic.nnz, plan.symbolic.flops
         self.role, self.order, self.factor_seconds = plan.role, plan.symbolic.order, plan.factor_seconds
         self.solve_seconds = plan.solve_seconds + PASS_ENTRY * 2 * entries(A) + SOLVE_NODE * A.columns
         self.plan, self.A, self.Q, self.border, self.backend = plan, A, Q, border, backend
+        self.cliques = cliques
 
     cpdef int build(self) except -1:
         if self.factorization is None:
@@ -100,8 +103,9 @@ cpdef Analysis extended(Analysis analysis, backend):
             role[j] = ELIMINATED
     for k in range(old):
         order[added + k] = node[analysis.order[k]]
-    cdef Plan plan = Plan(A, role, newton_graph(A, analysis.Q, A, role), order[:added + old])
-    return Analysis(plan, A, analysis.Q, A, backend._replace(name="extended"))
+    cdef Matrix graph = with_cliques(newton_graph(A, analysis.Q, A, role), role, analysis.cliques)
+    cdef Plan plan = Plan(A, role, graph, order[:added + old])
+    return Analysis(plan, A, analysis.Q, A, backend._replace(name="extended"), analysis.cliques)
 
 
 cpdef double ordering_seconds(Index nodes, Index edges) noexcept:
@@ -112,8 +116,11 @@ cpdef double flop_seconds(double flops) noexcept:
     return FLOP * flops
 
 
-cpdef Plan make_plan(Matrix A, Matrix Q, Matrix border, int[::1] role, clock):
-    cdef Matrix graph = newton_graph(A, Q, border, role)
+cpdef Plan make_plan(Matrix A, Matrix Q, Matrix border, int[::1] role, clock, cliques=()):
+    """The columns in cliques are kept, whatever their role was."""
+    for nodes in map(np.asarray, cliques):
+        np.asarray(role)[nodes[nodes < A.columns]] = KEPT
+    cdef Matrix graph = with_cliques(newton_graph(A, Q, border, role), role, cliques)
     if graph.columns <= FEW_NODES:
         return Plan(A, role, graph, in_order(graph.columns))
     clock.check()
@@ -166,8 +173,8 @@ cpdef Plan dissected(Matrix A, Plan plan, double saving, clock):
 
 
 cpdef Analysis analyse(Matrix A, Matrix Q, backend, Index longest=LONGEST_ELIMINATED,
-                       double factorizations=20):
-    """Analyse the system with no column dropped. Q is the off-diagonal part.
+                       double factorizations=20, cliques=()):
+    """Analyse the system with no column dropped. Q is the off-diagonal part, and `cliques` the terms' nodes.
 
     Short columns are eliminated first. Keeping nearly all of them is tried if that is costly enough.
     CHOLMOD is fast only on the normal equations, so it gets those.
@@ -175,11 +182,11 @@ cpdef Analysis analyse(Matrix A, Matrix Q, backend, Index longest=LONGEST_ELIMIN
     cdef bint may_keep = backend.name != "cholmod"
     longest = longest if may_keep else LONGEST_FOR_CHOLMOD
     clock = backend.clock
-    cdef Plan rival, plan = make_plan(A, Q, A, assign_roles(A, Q, longest, may_keep), clock)
+    cdef Plan rival, plan = make_plan(A, Q, A, assign_roles(A, Q, longest, may_keep), clock, cliques)
     cdef double stored = entries(A) + entries(Q)
     cdef double avoidable = plan.seconds - (FACTOR_ENTRY + SOLVES_PER_FACTOR * SOLVE_ENTRY) * stored
     if (may_keep and longest > 2 and plan.products
             and avoidable > ordering_seconds(A.rows + A.columns, 2 * entries(A) + entries(Q))):
-        rival = make_plan(A, Q, A, assign_roles(A, Q, 2, False), clock)
+        rival = make_plan(A, Q, A, assign_roles(A, Q, 2, False), clock, cliques)
         plan, rival = rival if rival.seconds < 0.6 * plan.seconds else plan, None
-    return Analysis(dissected(A, plan, DISSECTION_SAVING * factorizations, clock), A, Q, A, backend)
+    return Analysis(dissected(A, plan, DISSECTION_SAVING * factorizations, clock), A, Q, A, backend, cliques)

@@ -8,9 +8,9 @@ cimport cython
 
 from ..ordering._graph cimport KEPT, count_products, is_clique
 from ..ordering._symbolic cimport Symbolic
-from ..sparse._matrix cimport Matrix, accumulate, entries, with_pattern_of
+from ..sparse._matrix cimport Matrix, accumulate, entries
 from ..sparse._runs cimport find_runs
-from ..sparse._vectors cimport Index, clear, ints, offsets, reals
+from ..sparse._vectors cimport Index, clear, ints, offsets, reals, seldom_ints
 
 
 @cython.final
@@ -30,6 +30,7 @@ cdef class Assembly:
         self.kept_pivot, self.row_pivot = symbolic.position[:kept], symbolic.position[kept:]
         self.kept, self.sign, self.leads = ints(kept), reals(size), ints(size)
         self.sign[:] = 1
+        self.followed, self.position = ints(0), seldom_ints(size)
         for j in range(A.columns):
             if role[j] == KEPT:
                 self.kept[k], self.sign[self.kept_pivot[k]] = j, -1
@@ -85,13 +86,14 @@ cdef class Assembly:
         return 0
 
     cdef int list_summed(self) except -1:
-        cdef Index c, p, count = 0
-        self.summed = ints(min(entries(self.K), self.product_place.shape[0]) if self.kept.shape[0] else 0)
-        for c in range(self.K.columns if self.summed.shape[0] > 1 else 0):
+        """They are the entries that link two rows."""
+        cdef Index c, p, count = 0, most = entries(self.K) if self.kept.shape[0] else 0
+        cdef int[::1] summed = seldom_ints(most)
+        for c in range(self.K.columns if most else 0):
             for p in range(self.K.start[c] + 1, self.K.start[c + 1] if self.sign[c] > 0 else 0):
                 if self.sign[self.K.index[p]] > 0:
-                    self.summed[count], count = p, count + 1
-        self.summed = self.summed[:count]
+                    summed[count], count = p, count + 1
+        self.summed = summed[:count]
         return 0
 
     cdef void clear_products(self) noexcept nogil:
@@ -101,29 +103,46 @@ cdef class Assembly:
         for k in range(self.summed.shape[0]):
             self.K.value[self.summed[k]] = 0
 
-    cdef int follow(self, Matrix Q, Matrix A, const int[::1] changing) except -1:
-        """Take new values of the entries of A that `changing` lists, which are the same in every call.
-
-        Their places in K are found once, by loading each entry's number in the list in place of its value.
-        One in a column that is not kept has the place 0, which is on the diagonal.
-        """
-        cdef Index k, p
-        cdef Matrix numbers
+    cdef int follow(self, Matrix A, const int[::1] changing) except -1:
+        """Take new values of the entries of A that `changing` lists in order, the same in every call."""
+        cdef Index k
         if not self.kept.shape[0]:
             return 0
-        if not self.has_changing_places:
-            numbers, self.changing_place = with_pattern_of(A), ints(changing.shape[0])
-            for k in range(changing.shape[0]):
-                numbers.value[changing[k]] = k + 1
-            clear(self.K.value)
-            self.load(with_pattern_of(Q), numbers)
-            for p in range(entries(self.K)):
-                if self.K.value[p]:
-                    self.changing_place[<Index> self.K.value[p] - 1] = p
-            self.load(Q, A)
-            self.has_changing_places = True
-        for k in range(changing.shape[0]):
-            self.K.value[self.changing_place[k]] = A.value[changing[k]]
+        if self.followed.shape[0] == 0:
+            self.place_changing(A, changing)
+        for k in range(self.followed.shape[0]):
+            self.K.value[self.followed_place[k]] = A.value[self.followed[k]]
+        return 0
+
+    cdef int place_changing(self, Matrix A, const int[::1] changing) except -1:
+        """Find those that are in kept columns, and their places in K."""
+        cdef Index e, p, k = 0, count = 0
+        cdef int[::1] followed = ints(changing.shape[0]), place = ints(changing.shape[0])
+        for e in range(changing.shape[0]):
+            p = changing[e]
+            while k < self.kept.shape[0] and A.start[self.kept[k] + 1] <= p:
+                k += 1
+            if k < self.kept.shape[0] and A.start[self.kept[k]] <= p:
+                followed[count] = p
+                place[count] = place_of(self.K, self.kept_pivot[k], self.row_pivot[A.index[p]])
+                count += 1
+        self.followed, self.followed_place = followed[:count], place[:count]
+        return 0
+
+    cdef int add_term(self, const int[::1] pivots, const double[::1] values, double inflation) except -1:
+        """Add a symmetric matrix with an entry for each two of these pivots, which all have one sign."""
+        cdef Index a, c, p, size = pivots.shape[0]
+        with nogil:
+            for a in range(size):
+                self.position[pivots[a]] = a + 1
+            for a in range(size):
+                c = pivots[a]
+                self.K.value[self.K.start[c]] += self.sign[c] * values[a * size + a] * inflation
+                for p in range(self.K.start[c] + 1, self.K.start[c + 1]):
+                    if self.position[self.K.index[p]]:
+                        self.K.value[p] += self.sign[c] * values[a * size + self.position[self.K.index[p]] - 1]
+            for a in range(size):
+                self.position[pivots[a]] = 0
         return 0
 
     cpdef load(self, Matrix Q, Matrix border):
@@ -157,3 +176,15 @@ cdef class Assembly:
                 for p in range(self.K.start[c] + 1, self.K.start[c + 1]):
                     self.K.value[p] = work[self.K.index[p]]
                     work[self.K.index[p]] = 0
+
+
+cdef Index place_of(Matrix K, Index a, Index b) noexcept nogil:
+    """The entry of the lower triangle that links two pivots, by bisection."""
+    cdef Index middle, low = K.start[min(a, b)], high = K.start[min(a, b) + 1] - 1
+    while low < high:
+        middle = (low + high) // 2
+        if K.index[middle] < max(a, b):
+            low = middle + 1
+        else:
+            high = middle
+    return low

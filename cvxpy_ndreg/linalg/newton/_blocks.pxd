@@ -1,29 +1,31 @@
 cimport cython
 
-from ...forms._standard cimport StandardForm
-from ...linalg.sparse._matrix cimport Matrix
-from ...linalg.sparse._vectors cimport Index
+from ..sparse._matrix cimport Matrix
+from ..sparse._vectors cimport Index
+
+cpdef enum Form:
+    FACTORED = 0
+    LOW_RANK = 1
+    OWNED = 2
 
 
 @cython.final
 cdef class Blocks:
     cdef readonly Matrix A
-    cdef readonly StandardForm form
-    cdef Index first_extra
-    cdef int[::1] place, changing
-    cdef double[::1] work
+    cdef readonly Index count, extras
+    cdef readonly list terms
+    cdef readonly double[::1] along
+    cdef Matrix given
+    cdef Index first
+    cdef int[::1] start, form, extra, place, changing, owned
+    cdef double[::1] p, padded, held
 
-    cdef int find_pattern(self, StandardForm form, Matrix touched) except -1
-    cdef int list_changing(self, StandardForm form) except -1
-    cdef void write_small(self, Index first, Index size, const double *w, double eta) noexcept nogil
-    cdef void write_large(self, Index first, Index size, const double *w, double eta,
-                          Index extra) noexcept nogil
-    cdef void combine(self, Index j, double factor, double *out) noexcept nogil
-
-
-cdef struct Axis:
-    # For a large cone, sqrt(Λ - 1) p = (head, slope w1), and sqrt(Λ - 1) q = (head, -slope w1).
-    double head, slope, stretch
-
-
-cdef Axis axis_of(Index size, const double *w) noexcept nogil
+    cdef Index width(self, Index k) noexcept nogil
+    cdef int find_pattern(self, Matrix touched) except -1
+    cdef int list_changing(self) except -1
+    cdef void combine(self, Index k, const double *factors, Index column) noexcept nogil
+    cdef void write_factored(self, Index k, const double *W, double *diagonal) noexcept nogil
+    cdef void write_low_rank(self, Index k, const double *p, const double *q) noexcept nogil
+    cdef int complete(self, double[::1] diagonal) except -1
+    cdef double[::1] enter(self, double[::1] v)
+    cdef int leave(self, double[::1] v) except -1

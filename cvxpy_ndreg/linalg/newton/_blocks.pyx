@@ -1,144 +1,204 @@
-"""The cones' part of the Newton system, written as ordinary columns and rows.
+"""The one seam by which a Θ that is not diagonal enters the Newton system.
 
-A cone's Θ = W² = η² B² is not diagonal. The system sees only a matrix with a fixed pattern and a diagonal,
-so it stays quasi-definite, and every ordering and factorization applies.
+Its owner computes it, and hands it over in one of three forms. What is factored is still a matrix A of fixed
+pattern with a diagonal, so it stays quasi-definite, and every ordering and factorization applies.
 
-A small cone's columns A_K are replaced by A_K W, with a diagonal of 1.
-
-For a large one, B² has the eigenvalues Λ and 1 / Λ along two unit vectors p and q, and 1 elsewhere:
-
-        B² = (I + (Λ - 1) q q')⁻¹ + (Λ - 1) p p'.
-
-So its columns stay as they are, with the diagonal 1 / η². The term in p is one more column,
-η sqrt(Λ - 1) A_K p, and the term in q is one more row, sqrt(Λ - 1) q' / η, with a slack column of its own.
+FACTORED    Θ = W W', for a few columns A_K. They are replaced by A_K W, with a diagonal of 1. The owner gives
+            their right-hand side multiplied by W', and multiplies their solution by W.
+LOW_RANK    Θ = (D + q q')⁻¹ + p p'. The columns stay, with the diagonal D. The term in p is one more column,
+            A_K p, whose right-hand side p'r the owner puts in `along`. The term in q is one more row, q', with
+            a slack column of its own.
+OWNED       A `Term` eliminates the columns, and perhaps some rows. They are left empty.
 """
 
 cimport cython
-from libc.math cimport sqrt
 
-from ...forms._standard cimport SMALL_CONE, StandardForm
-from ...linalg.sparse._matrix cimport Matrix, allocate, entries, length, tail
-from ...linalg.sparse._vectors cimport Index, ints, reals
-from ._jordan cimport tail_norm
+from ..sparse._matrix cimport Matrix, allocate, entries, length, tail
+from ..sparse._vectors cimport Index, assign, assign_at, clear, ints, reals
+
+import numpy as np
 
 
 @cython.final
 cdef class Blocks:
-    """`A` is the Newton system's matrix. Large cone number k has the columns first_extra + 2k and the next.
+    """Block k has the given matrix's columns from first + start[k]. `A` is the Newton system's matrix.
 
-    For each entry of the form's A within a cone, `place` is its position among the cone's rows.
+    The `extras` blocks of low rank each add two last columns and a last row, and extra[k] is the place of
+    block k among them. For each given entry within a block, `place` is its position among the block's rows.
     """
 
-    def __init__(self, StandardForm form):
-        self.form, self.first_extra = form, form.n - 2 * (form.m - form.rows)
-        if form.cones.shape[0]:
-            self.find_pattern(form, touched_rows(form))
-            self.list_changing(form)
-        else:
-            self.A = form.A
+    def __init__(self, Matrix given, Index first, int[::1] start, int[::1] form, list terms):
+        cdef Index k
+        self.first, self.start, self.form, self.terms, self.count = first, start, form, terms, form.shape[0]
+        self.extra, self.along, self.owned = ints(self.count), reals(self.count), ints(0)
+        for k in range(self.count):
+            self.extra[k] = self.extras
+            self.extras += form[k] == LOW_RANK
+        if terms:
+            self.owned = np.concatenate([term.owned for term in terms])
+            given = without(given, self.owned)
+        self.A = self.given = given
+        self.changing, self.held = ints(0), reals(self.owned.shape[0])
+        if self.count:
+            self.find_pattern(touched_rows(given, first, start))
+            self.list_changing()
+        if self.extras:
+            self.p, self.padded = reals(start[self.count]), reals(self.A.columns + self.A.rows)
 
-    cdef int find_pattern(self, StandardForm form, Matrix touched) except -1:
-        cdef Matrix F = form.A
-        cdef Index j, k, p, size, first = form.lowers, count = entries(F), large = 0, base = F.start[first]
-        cdef int[::1] position = ints(form.m)
-        self.place, self.work = ints(F.start[form.first_free] - base), reals(form.m + 1)
-        for k in range(touched.columns):
-            size = form.cones[k]
-            count += size * length(touched, k) if size <= SMALL_CONE else size + length(touched, k) + 1
-        self.A = allocate(form.m, form.n, count)
+    @property
+    def is_diagonal(self):
+        return not (self.count or self.terms)
+
+    def fits(self, Blocks other):
+        """Whether the two have one pattern, so that an analysis of one serves the other."""
+        return (self.A.has_pattern_of(other.A) and np.array_equal(self.changing, other.changing)
+                and len(self.terms) == len(other.terms)
+                and all([np.array_equal(a.nodes, b.nodes) for a, b in zip(self.terms, other.terms)]))
+
+    cdef inline Index width(self, Index k) noexcept nogil:
+        return self.start[k + 1] - self.start[k]
+
+    cdef int find_pattern(self, Matrix touched) except -1:
+        cdef Matrix F = self.given
+        cdef Index j, k, p, size, first = self.first, count = entries(F), base = F.start[first]
+        cdef int[::1] position = ints(F.rows)
+        self.place = ints(F.start[first + self.start[self.count]] - base)
+        for k in range(self.count):
+            size = self.width(k)
+            count += size + length(touched, k) + 1 if self.form[k] == LOW_RANK else size * length(touched, k)
+        self.A = allocate(F.rows + self.extras, F.columns + 2 * self.extras, count)
         for j in range(first):
             append_column(self.A, j, F, j)
-        for k in range(touched.columns):
-            size = form.cones[k]
+        for k in range(self.count):
             for p in range(length(touched, k)):
                 position[touched.index[touched.start[k] + p]] = p
-            for p in range(F.start[first], F.start[first + size]):
+            for p in range(F.start[first], F.start[first + self.width(k)]):
                 self.place[p - base] = position[F.index[p]]
-            for j in range(first, first + size):
-                if size <= SMALL_CONE:
-                    append_column(self.A, j, touched, k)
-                else:
+            for j in range(first, first + self.width(k)):
+                if self.form[k] == LOW_RANK:
                     append_column(self.A, j, F, j)
-                    append_entry(self.A, j, form.rows + large)
-            first, large = first + size, large + (size > SMALL_CONE)
-        for j in range(first, self.first_extra):
+                    append_entry(self.A, j, F.rows + self.extra[k])
+                else:
+                    append_column(self.A, j, touched, k)
+            first += self.width(k)
+        for j in range(first, F.columns):
             append_column(self.A, j, F, j)
-        j, large = self.first_extra, 0
-        for k in range(touched.columns):
-            if form.cones[k] > SMALL_CONE:
+        for k in range(self.count):
+            if self.form[k] == LOW_RANK:
+                j = F.columns + 2 * self.extra[k]
                 append_column(self.A, j, touched, k)
                 self.A.start[j + 2] = self.A.start[j + 1]
-                append_entry(self.A, j + 1, form.rows + large)
-                j, large = j + 2, large + 1
+                append_entry(self.A, j + 1, F.rows + self.extra[k])
         return 0
 
-    cdef int list_changing(self, StandardForm form) except -1:
-        """The entries of A that depend on the scaling."""
-        cdef Index j, k, p, first = form.lowers, count = 0
-        cdef int[::1] changing = ints(entries(self.A) - self.A.start[first])
-        for k in range(form.cones.shape[0]):
-            for j in range(first, first + form.cones[k]):
-                for p in range(self.A.start[j] if form.cones[k] <= SMALL_CONE else self.A.start[j + 1] - 1,
+    cdef int list_changing(self) except -1:
+        """The entries of A that the owners write, in ascending order."""
+        cdef Index j, k, p, count = 0
+        cdef int[::1] changing = ints(entries(self.A) - self.A.start[self.first])
+        for k in range(self.count):
+            for j in range(self.first + self.start[k], self.first + self.start[k + 1]):
+                for p in range(self.A.start[j + 1] - 1 if self.form[k] == LOW_RANK else self.A.start[j],
                                self.A.start[j + 1]):
                     changing[count], count = p, count + 1
-            first += form.cones[k]
-        for p in range(self.A.start[self.first_extra], entries(self.A)):
+        for p in range(self.A.start[self.given.columns], entries(self.A)):
             changing[count], count = p, count + 1
         self.changing = changing[:count]
         return 0
 
-    cdef inline void combine(self, Index j, double factor, double *out) noexcept nogil:
-        """Add a multiple of the form's column j to `out`, which has an entry for each of its cone's rows."""
-        cdef Index p, base = self.form.A.start[self.form.lowers]
-        for p in range(self.form.A.start[j], self.form.A.start[j + 1]):
-            out[self.place[p - base]] += factor * self.form.A.value[p]
+    cdef inline void combine(self, Index k, const double *factors, Index column) noexcept nogil:
+        """Write A_K times the factors into this column of A, which has an entry for each of the block's rows."""
+        cdef Index p, t, j = self.first + self.start[k], base = self.given.start[self.first]
+        cdef double *out = tail(self.A.value, self.A.start[column])
+        for p in range(length(self.A, column)):
+            out[p] = 0
+        for t in range(self.width(k)):
+            for p in range(self.given.start[j + t], self.given.start[j + t + 1]):
+                out[self.place[p - base]] += factors[t] * self.given.value[p]
 
-    cdef void write_small(self, Index first, Index size, const double *w, double eta) noexcept nogil:
-        """A_K B = A_K (e + w)(e + w)' / (1 + w0) - A_K J."""
-        cdef Index i, t, rows = length(self.A, first)
-        cdef double factor
-        cdef double *out
-        for i in range(rows):
-            self.work[i] = 0
-        for t in range(size):
-            self.combine(first + t, w[t] + (t == 0), &self.work[0])
-        for t in range(size):
-            out, factor = tail(self.A.value, self.A.start[first + t]), eta * w[t] / (1 + w[0]) if t else eta
-            for i in range(rows):
-                out[i] = factor * self.work[i]
-            self.combine(first + t, eta if t else -eta, out)
+    cdef void write_factored(self, Index k, const double *W, double *diagonal) noexcept nogil:
+        """W is stored by columns, and `diagonal` begins at the block."""
+        cdef Index t
+        for t in range(self.width(k)):
+            self.combine(k, W + t * self.width(k), self.first + self.start[k] + t)
+            diagonal[t] = 1
 
-    cdef void write_large(self, Index first, Index size, const double *w, double eta,
-                          Index extra) noexcept nogil:
-        cdef Index i, t
-        cdef Axis axis = axis_of(size, w)
-        cdef double *out = tail(self.A.value, self.A.start[extra])
-        for i in range(length(self.A, extra)):
-            out[i] = 0
-        for t in range(size):
-            self.combine(first + t, eta * (axis.slope * w[t] if t else axis.head), out)
-            self.A.value[self.A.start[first + t + 1] - 1] = (-axis.slope * w[t] if t else axis.head) / eta
+    cdef void write_low_rank(self, Index k, const double *p, const double *q) noexcept nogil:
+        cdef Index t
+        self.combine(k, p, self.given.columns + 2 * self.extra[k])
+        for t in range(self.width(k)):
+            self.p[self.start[k] + t] = p[t]
+            self.A.value[self.A.start[self.first + self.start[k] + t + 1] - 1] = q[t]
+
+    cdef int complete(self, double[::1] diagonal) except -1:
+        """Once the owners have written, compute the terms and fill the rest of the diagonal."""
+        cdef Index j
+        for term in self.terms:
+            term.compute()
+        diagonal[self.given.columns:] = 1
+        for j in range(self.owned.shape[0]):
+            if self.owned[j] < self.given.columns:
+                diagonal[self.owned[j]] = 1
+        return 0
+
+    cdef double[::1] enter(self, double[::1] v):
+        """A right-hand side for the given matrix, as one for A. It is v itself unless there are extras."""
+        cdef Index k, n = self.given.columns
+        for term in self.terms:
+            term.condense(np.asarray(v))
+        for k in range(self.owned.shape[0]):
+            self.held[k], v[self.owned[k]] = v[self.owned[k]], 0
+        if not self.extras:
+            return v
+        clear(self.padded)
+        assign(self.padded, v[:n])
+        assign_at(self.padded, self.A.columns, v[n:])
+        for k in range(self.count):
+            if self.form[k] == LOW_RANK:
+                self.padded[n + 2 * self.extra[k]] = self.along[k]
+        return self.padded
+
+    cdef int leave(self, double[::1] v) except -1:
+        """Once the vector that `enter` gave holds the solution for A, give v that for the given matrix."""
+        cdef Index k, t, n = self.given.columns
+        if self.extras:
+            assign(v, self.padded[:n])
+            assign_at(v, n, self.padded[self.A.columns:self.A.columns + self.given.rows])
+            for k in range(self.count):
+                for t in range(self.start[k], self.start[k + 1] if self.form[k] == LOW_RANK else 0):
+                    v[self.first + t] += self.p[t] * self.padded[n + 2 * self.extra[k]]
+        for k in range(self.owned.shape[0]):
+            v[self.owned[k]] = self.held[k]
+        for term in self.terms:
+            term.expand(np.asarray(v))
+        return 0
 
 
-cdef Axis axis_of(Index size, const double *w) noexcept nogil:
-    """sqrt(Λ) is `stretch`, and Λ - 1 = 2 ‖w1‖ stretch."""
-    cdef double norm = tail_norm(size, w), head = sqrt(norm * (w[0] + norm))
-    return Axis(head, head / norm if norm > 0 else 0, w[0] + norm)
+cdef Matrix without(Matrix A, const int[::1] unknowns):
+    """A with these columns and rows left empty."""
+    cdef Index j, p, count = 0
+    cdef int[::1] is_gone = ints(A.columns + A.rows)
+    cdef Matrix rest = allocate(A.rows, A.columns, entries(A))
+    for j in range(unknowns.shape[0]):
+        is_gone[unknowns[j]] = True
+    for j in range(A.columns):
+        for p in range(A.start[j], 0 if is_gone[j] else A.start[j + 1]):
+            if not is_gone[A.columns + A.index[p]]:
+                rest.index[count], rest.value[count], count = A.index[p], A.value[p], count + 1
+        rest.start[j + 1] = count
+    return rest
 
 
-cdef Matrix touched_rows(StandardForm form):
-    """A column for each cone, with the rows in which it has an entry."""
-    cdef Index k, p, count = 0, first = form.lowers
-    cdef Matrix A = form.A
-    cdef Matrix touched = allocate(form.m, form.cones.shape[0], A.start[form.first_free] - A.start[first])
-    cdef int[::1] seen = ints(form.m, -1)
-    for k in range(touched.columns):
-        for p in range(A.start[first], A.start[first + form.cones[k]]):
+cdef Matrix touched_rows(Matrix A, Index first, const int[::1] start):
+    """A column for each block, with the rows in which it has an entry."""
+    cdef Index k, p, count = 0, blocks = start.shape[0] - 1
+    cdef Matrix touched = allocate(A.rows, blocks, A.start[first + start[blocks]] - A.start[first])
+    cdef int[::1] seen = ints(A.rows, -1)
+    for k in range(blocks):
+        for p in range(A.start[first + start[k]], A.start[first + start[k + 1]]):
             if seen[A.index[p]] != k:
                 seen[A.index[p]], touched.index[count] = k, A.index[p]
                 count += 1
         touched.start[k + 1] = count
-        first += form.cones[k]
     return touched.transposed().transposed()
 
 

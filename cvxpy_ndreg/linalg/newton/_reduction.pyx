@@ -41,18 +41,19 @@ cdef void reduce(NewtonSystem system, double[::1] rhs, double[::1] brief) noexce
     sweep(system, REDUCE, NULL, tail(rhs, 0), tail(brief, system.explicit.shape[0]))
 
 
-cdef void recover(NewtonSystem system, double[::1] brief, double[::1] v, double[::1] image,
-                  bint wants_image) noexcept nogil:
+cdef int recover(NewtonSystem system, double[::1] brief, double[::1] v, double[::1] image,
+                 bint wants_image) except -1 nogil:
     """Replace the right-hand side v by the whole solution. `image` is the true matrix times that."""
     cdef Index k, count = system.explicit.shape[0]
     if wants_image:
-        multiply_explicit(system, brief, image)
+        multiply_nodes(system, brief, image)
     sweep(system, RECOVER_WITH_IMAGE if wants_image else RECOVER, tail(brief, count), tail(v, 0),
           tail(image, count))
     for k in range(count):
         v[system.explicit[k]] = brief[k]
     for k in range(system.m):
         v[system.n + k] = brief[count + k]
+    return 0
 
 
 cdef void add_correction(NewtonSystem system, double[::1] brief, double[::1] v) noexcept nogil:
@@ -65,11 +66,21 @@ cdef void add_correction(NewtonSystem system, double[::1] brief, double[::1] v) 
         v[system.n + k] += brief[count + k]
 
 
-cdef void multiply(NewtonSystem system, double[::1] brief, double[::1] image) noexcept nogil:
+cdef int multiply(NewtonSystem system, double[::1] brief, double[::1] image) except -1 nogil:
     """The true matrix times a correction."""
     cdef Index count = system.explicit.shape[0]
-    multiply_explicit(system, brief, image)
+    multiply_nodes(system, brief, image)
     sweep(system, MULTIPLY, tail(brief, count), NULL, tail(image, count))
+    return 0
+
+
+cdef int multiply_nodes(NewtonSystem system, double[::1] brief, double[::1] image) except -1 nogil:
+    """All of the product but that through the columns that are pivoted out."""
+    multiply_explicit(system, brief, image)
+    if system.has_terms:
+        with gil:
+            system.multiply_terms(brief, image)
+    return 0
 
 
 cdef hand_vectorized sweep(NewtonSystem system, Sweep kind, const double *dy, double *v,

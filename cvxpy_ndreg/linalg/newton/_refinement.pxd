@@ -19,6 +19,8 @@ cdef class Refinement:
     cdef Index take_solves(self) noexcept
     cdef Index take_passes(self) noexcept
     cdef int solve(self, double[::1] v, bint refine) except -1 nogil
+    cdef int solve_with_blocks(self, double[::1] v, bint refine) except -1
+    cdef int solve_entered(self, double[::1] v, bint refine) except -1 nogil
     cdef int improve(self, double[::1] v) except -1 nogil
     cdef double subtract_image(self) noexcept nogil
     cdef void weigh(self, double[::1] v) noexcept nogil

@@ -49,7 +49,22 @@ cdef class Refinement:
         return count
 
     cdef int solve(self, double[::1] v, bint refine) except -1 nogil:
-        """Replace the right-hand side v by the solution: of the sparsified system, unless `refine`."""
+        """Replace the right-hand side v by the solution: of the sparsified system, unless `refine`.
+
+        If the system has blocks, v is for the matrix that they were given.
+        """
+        if not self.system.has_blocks:
+            return self.solve_entered(v, refine)
+        with gil:
+            return self.solve_with_blocks(v, refine)
+
+    cdef int solve_with_blocks(self, double[::1] v, bint refine) except -1:
+        cdef double[::1] entered = self.system.blocks.enter(v)
+        with nogil:
+            self.solve_entered(entered, refine)
+        return self.system.blocks.leave(v)
+
+    cdef int solve_entered(self, double[::1] v, bint refine) except -1 nogil:
         cdef Index size = self.system.explicit.shape[0] + self.system.m
         if size != self.size:
             with gil:

@@ -1,6 +1,7 @@
 cimport cython
 
 from ._assembly cimport Assembly
+from ._blocks cimport Blocks
 from ..factor._factorization cimport Factorization
 from ..sparse._matrix cimport Matrix
 from ..sparse._vectors cimport Index
@@ -9,9 +10,11 @@ from ..sparse._vectors cimport Index
 @cython.final
 cdef class NewtonSystem:
     cdef readonly Matrix A, Q
+    cdef readonly Blocks blocks
+    cdef list terms, term_slots
     cdef readonly Index m, n
     cdef readonly double[::1] diagonal, column_shift, row_spread
-    cdef readonly bint has_cut_rows
+    cdef readonly bint has_cut_rows, has_blocks, has_terms
     cdef double[::1] row_inverse, row_image
     cdef readonly Index dropped
     cdef readonly double rho, delta
@@ -24,6 +27,8 @@ cdef class NewtonSystem:
     cdef double[::1] theta, nodes, row_work, column_work
 
     cpdef use(self, Assembly assembly, Factorization factorization)
+    cdef int add_terms(self) except -1
+    cdef int multiply_terms(self, double[::1] brief, double[::1] image) except -1
     cpdef cut_rows(self, double[::1] row_spread)
     cpdef void clear_shifts(self) noexcept
     cpdef Index factor(self, double rho, double delta, double threshold=*) except -2

@@ -2,6 +2,7 @@ from ..factor._factorization import Factorization
 from ..sparse._matrix import Matrix
 from ..sparse._types import Ints, Reals
 from ._assembly import Assembly
+from ._blocks import Blocks
 
 class NewtonSystem:
     A: Matrix
@@ -11,6 +12,8 @@ class NewtonSystem:
     diagonal: Reals
     column_shift: Reals
     skipped: Ints
+    blocks: Blocks | None
+    has_blocks: bool
     has_cut_rows: bool
     rho: float
     delta: float
@@ -19,8 +22,8 @@ class NewtonSystem:
     shifts_by_rows: bool
     is_thin: bool
     assembly: Assembly
-    def __init__(self, A: Matrix, Q: Matrix) -> None: ...
-    def replace_values(self, A: Matrix, Q: Matrix) -> None: ...
+    def __init__(self, A: Matrix, Q: Matrix, blocks: Blocks | None = None) -> None: ...
+    def replace_values(self, A: Matrix, Q: Matrix, blocks: Blocks | None = None) -> None: ...
     def use(self, assembly: Assembly, factorization: Factorization) -> None: ...
     def cut_rows(self, row_spread: Reals) -> None: ...
     def clear_shifts(self) -> None: ...

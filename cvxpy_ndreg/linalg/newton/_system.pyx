@@ -26,6 +26,9 @@ from ..sparse._matrix cimport Matrix, entries, length, tail
 from ..sparse._runs cimport Run, count_runs, find_runs, run_at, unrolled
 from ..sparse._vectors cimport Index, clear, ints, larger, largest, reals, seldom_ints, seldom_reals
 from ._assembly cimport Assembly
+from ._blocks cimport Blocks
+
+import numpy as np
 
 # A dependent row's pivot is rounding error of either sign. Inflating the diagonal outweighs that.
 cdef double INFLATION = 1 + 2e-15
@@ -50,17 +53,21 @@ cdef class NewtonSystem:
 
     N is the columns that the present assembly leaves out, and those of the eliminated ones that are `skipped`
     or whose weight θ_j ‖a_j‖₁² is under the threshold given to `factor`. Cut rows count in `dropped` too.
+
+    With `blocks`, A is theirs, and the system takes in their terms.
     """
 
-    def __init__(self, Matrix A, Matrix Q):
-        self.A, self.Q, self.m, self.n, self.is_guarded = A, Q, A.rows, A.columns, True
+    def __init__(self, Matrix A, Matrix Q, Blocks blocks=None):
+        self.m, self.n, self.is_guarded = A.rows, A.columns, True
+        self.replace_values(A, Q, blocks)
         self.diagonal, self.theta = reals(self.n), reals(self.n)  # θ stays 0 for an explicit column.
         self.column_shift, self.skipped = seldom_reals(self.n), seldom_ints(self.n)
         self.row_work, self.column_work = reals(self.m), reals(self.n if entries(Q) else 0)
 
-    def replace_values(self, Matrix A, Matrix Q):
+    def replace_values(self, Matrix A, Matrix Q, Blocks blocks=None):
         """Take matrices with the same patterns. Assemblies must be loaded again."""
-        self.A, self.Q = A, Q
+        self.A, self.Q, self.blocks, self.terms = A, Q, blocks, [] if blocks is None else blocks.terms
+        self.has_blocks, self.has_terms = blocks is not None and not blocks.is_diagonal, bool(self.terms)
 
     cpdef use(self, Assembly assembly, Factorization factorization):
         """The *explicit* columns are the kept ones, and after them the dropped ones that Q couples."""
@@ -80,6 +87,22 @@ cdef class NewtonSystem:
                     count += 1
             self.explicit = self.explicit[:count]
         self.explicit_runs = find_runs(self.A, &self.explicit[0] if count else NULL, count)
+        if self.has_terms:  # Where their nodes are in a brief vector.
+            unknowns = np.concatenate([self.explicit, self.n + np.arange(self.m)])
+            self.term_slots = [np.searchsorted(unknowns, term.nodes) for term in self.terms]
+
+    cdef int add_terms(self) except -1:
+        pivots = np.concatenate([self.assembly.kept_pivot, self.assembly.row_pivot])
+        for term, slots in zip(self.terms, self.term_slots):
+            self.assembly.add_term(pivots[slots], term.values, INFLATION if self.is_guarded else 1)
+        return 0
+
+    cdef int multiply_terms(self, double[::1] brief, double[::1] image) except -1:
+        """Add their products with a brief vector to its image."""
+        v, out = np.asarray(brief), np.asarray(image)
+        for term, slots in zip(self.terms, self.term_slots):
+            out[slots] += np.where(slots < self.explicit.shape[0], -1, 1) * term.multiply(v[slots])
+        return 0
 
     cpdef cut_rows(self, double[::1] row_spread):
         """Say which rows the assembly in use has cut off: `row_spread` is positive for those."""
@@ -98,8 +121,14 @@ cdef class NewtonSystem:
     cpdef Index factor(self, double rho, double delta, double threshold=0) except -2:
         """Factor the sparsified system. Return the number of pivots repaired, or -1 for a breakdown."""
         self.rho, self.delta = rho, delta
+        if self.has_terms:  # Those on columns were added to the entries of Q.
+            self.assembly.load(self.Q, self.A)
+        elif self.has_blocks:
+            self.assembly.follow(self.A, self.blocks.changing)
         with nogil:
             self.assemble(self.A, self.Q, self.assembly, threshold)
+        if self.has_terms:
+            self.add_terms()
         return self.factorization.factor()
 
     cdef void assemble(self, Matrix A, Matrix Q, Assembly assembly, double threshold) noexcept nogil:

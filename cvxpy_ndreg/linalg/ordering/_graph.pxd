@@ -10,6 +10,7 @@ cpdef enum Role:
 cpdef int[::1] assign_roles(Matrix A, Matrix Q, Index longest, bint rows_may_lead)
 cdef double count_products(Matrix A, const int[::1] role) noexcept
 cpdef Matrix newton_graph(Matrix A, Matrix Q, Matrix border, const int[::1] role)
+cpdef Matrix with_cliques(Matrix graph, const int[::1] role, cliques)
 
 
 cdef inline bint is_clique(Matrix A, const int[::1] role, Index j) noexcept nogil:

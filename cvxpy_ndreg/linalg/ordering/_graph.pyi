@@ -1,3 +1,4 @@
+from collections.abc import Sequence
 from enum import IntEnum
 
 from ..sparse._matrix import Matrix
@@ -10,3 +11,4 @@ class Role(IntEnum):
 
 def assign_roles(A: Matrix, Q: Matrix, longest: int, rows_may_lead: bool) -> Ints: ...
 def newton_graph(A: Matrix, Q: Matrix, border: Matrix, role: Ints) -> Matrix: ...
+def with_cliques(graph: Matrix, role: Ints, cliques: Sequence[Ints]) -> Matrix: ...

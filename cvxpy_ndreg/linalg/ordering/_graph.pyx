@@ -5,6 +5,10 @@ from libc.limits cimport INT_MAX
 from ..sparse._matrix cimport Matrix, accumulate, allocate, entries, length
 from ..sparse._vectors cimport Index, ints
 
+import numpy as np
+
+from ..sparse._matrix import compressed
+
 
 cpdef int[::1] assign_roles(Matrix A, Matrix Q, Index longest, bint rows_may_lead):
     """Keep the columns with more than `longest` entries, or with one in the off-diagonal part Q.
@@ -108,3 +112,27 @@ cdef Matrix columns_by_row(Matrix A, Matrix border, const int[::1] role):
                     by_row.index[fill[A.index[p]]] = j
                     fill[A.index[p]] += 1
     return by_row
+
+
+cpdef Matrix with_cliques(Matrix graph, const int[::1] role, cliques):
+    """The graph with the unknowns of each clique linked. They are columns, which must be kept, or n + rows."""
+    if not cliques:
+        return graph
+    node = np.cumsum(np.r_[np.asarray(role) == KEPT, np.ones(graph.columns, bool)]) - 1
+    cdef int[::1] member = node[np.concatenate(cliques)].astype(np.intc), seen = ints(graph.columns, -1)
+    cdef int[::1] start = np.cumsum([0, *map(len, cliques)], dtype=np.intc)
+    cdef Matrix cliques_of = compressed(graph.columns, start, member, np.ones(len(member)), True).transposed()
+    cdef Index i, p, q, count = 0, most = min(np.sum(np.diff(start).astype(float) ** 2), graph.columns ** 2)
+    cdef Matrix linked = allocate(graph.columns, graph.columns, entries(graph) + most + 1, False)
+    with nogil:
+        for i in range(graph.columns):
+            seen[i] = i
+            for p in range(graph.start[i], graph.start[i + 1]):
+                linked.index[count], seen[graph.index[p]], count = graph.index[p], i, count + 1
+            for q in range(cliques_of.start[i], cliques_of.start[i + 1]):
+                for p in range(start[cliques_of.index[q]], start[cliques_of.index[q] + 1]):
+                    linked.index[count] = member[p]
+                    count += seen[member[p]] != i
+                    seen[member[p]] = i
+            linked.start[i + 1] = count
+    return linked

@@ -15,7 +15,6 @@ cdef class Matrix:
 
 
 cdef Matrix allocate(Index rows, Index columns, Index entries, bint values=*)
-cdef Matrix with_pattern_of(Matrix M)
 cdef void accumulate(int[::1] counts) noexcept nogil
 
 

@@ -72,6 +72,16 @@ cdef class Matrix:
             top.start[j + 1], rest.start[j + 1] = above, below
         return top, rest
 
+    def padded(self, Index order):
+        """A square matrix with empty rows and columns up to this order. It shares the entries."""
+        if order == self.columns:
+            return self
+        cdef Matrix M = allocate(order, order, 0)
+        M.start[:self.columns] = self.start[:self.columns]
+        M.start[self.columns:] = entries(self)
+        M.index, M.value = self.index, self.value
+        return M
+
     def is_symmetric(self):
         """Whether the matrix equals its transpose exactly."""
         cdef int[::1] seen = ints(self.columns)
@@ -115,14 +125,6 @@ cdef Matrix allocate(Index rows, Index columns, Index entries, bint values=True)
     M.index = ints(entries)
     M.value = reals(entries if values else 0)
     return M
-
-
-cdef Matrix with_pattern_of(Matrix M):
-    """A zero matrix that shares M's pattern."""
-    cdef Matrix twin = Matrix.__new__(Matrix)
-    twin.rows, twin.columns, twin.start, twin.index = M.rows, M.columns, M.start, M.index
-    twin.value = reals(entries(M))
-    return twin
 
 
 cdef void accumulate(int[::1] counts) noexcept nogil:

@@ -1,0 +1,10 @@
+from ..linalg.newton._blocks import Blocks
+from ..linalg.sparse._matrix import Matrix
+from ._cones import Cones
+
+class Product:
+    cones: Cones
+    blocks: Blocks
+    most_fraction: float
+    has_neighbourhood: bool
+    def __init__(self, uppers: int, lowers: int, cones: Cones, A: Matrix) -> None: ...

@@ -1,0 +1,13 @@
+import numpy as np
+from numpy.typing import NDArray
+
+from ..sparse._types import Ints, Reals
+
+class Term:
+    owned: Ints
+    nodes: Ints
+    values: Reals
+    def compute(self) -> None: ...
+    def multiply(self, v: NDArray[np.float64]) -> NDArray[np.float64]: ...
+    def condense(self, v: NDArray[np.float64]) -> None: ...
+    def expand(self, v: NDArray[np.float64]) -> None: ...

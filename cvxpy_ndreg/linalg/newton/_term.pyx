@@ -1,0 +1,28 @@
+"""A part of the Newton system that its owner eliminates, and hands over as a dense matrix."""
+
+
+cdef class Term:
+    """Unknowns are numbered as in the system: the n columns, and then the rows.
+
+    The owner pivots out the unknowns that it has `owned`, with no shift on them. That leaves a positive
+    semidefinite matrix on its `nodes`, which ascend and are all rows or all columns. The system adds it to δI
+    on rows, or to Q on columns.
+
+    `values` is that matrix, as it is factored. It may be a rough one, since the true system `multiply`s.
+    """
+
+    def compute(self):
+        """Fill all of `values`, once before each factorization."""
+        raise NotImplementedError
+
+    def multiply(self, v):
+        """The matrix times v, which has an entry for each node."""
+        raise NotImplementedError
+
+    def condense(self, v):
+        """Pass the owned entries of a right-hand side on to the nodes."""
+        raise NotImplementedError
+
+    def expand(self, v):
+        """v has the solution, but for its owned entries, which still have the right-hand side. Solve those."""
+        raise NotImplementedError
