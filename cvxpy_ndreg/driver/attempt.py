@@ -3,7 +3,7 @@
 from math import inf
 from typing import NamedTuple
 
-from ..forms._problem import Point, zero_point
+from ..forms._problem import Point, Problem, zero_point
 from ..forms._scaling import Scaling
 from ..forms._standard import StandardForm
 from ..ipm._core import Core
@@ -21,10 +21,12 @@ from ..presolve import Presolved
 from ..regularization._default import REGULARIZATIONS
 from ..regularization.paper import PaperRegularization
 from ..verify._verifier import Verifier
+from ..verify.certificates import Vector
 from ..verify.projection import ProofProjector
 from .cache import SolveCache, Start
 from .context import Context
 from .far_sides import FarSides, RelaxedChecks
+from .tilting import Tilting
 
 
 class AttemptOptions(NamedTuple):
@@ -76,6 +78,8 @@ class Attempt:
 
     form: StandardForm
     projector: ProofProjector
+    last: Point
+    """Where the last run stalled."""
 
     def __init__(
         self, context: Context, checks: RelaxedChecks, options: AttemptOptions, cache: SolveCache
@@ -92,25 +96,52 @@ class Attempt:
         if presolved.problem.n + presolved.problem.m == 0:
             is_solved = self.checks.accepts_solution(presolved.undo(zero_point(0, 0)))
             return Ending.SOLVED if is_solved else Ending.STALLED
-        self.form = self.standard_form()
-        self.projector = ProofProjector(self.form, self.context.backend)
-        core = self.cache.core_for(self.form, self.context.backend)
-        if options.is_published:
-            return self.iterate_as_published(core)
-        if start and (ending := self.start_warm(core, start)) in (Ending.SOLVED, Ending.DISPROVED):
-            return ending
-        ending, error = self.iterate(Mehrotra(core), options.phase)
-        if ending is Ending.STALLED and core.form.degree and error < inf:
-            phase = "homogeneous" if options.phase == "main" else options.phase
-            ending, _ = self.iterate(Homogeneous(core, error), phase)
+        if presolved.problem.cones.has_tilt:
+            return self.run_in_natural_units(start)
+        self.pose(presolved.problem, None)
+        return self.iterate_as_published(self.core()) if options.is_published else self.solve(start)
+
+    def run_in_natural_units(self, start: Start | None) -> Ending:
+        """A run that stalls, or cannot tell its optimum from zero, may show that the units were wrong."""
+        verifier = self.checks.verifier
+        tilting = Tilting(verifier.problem, self.presolved.problem)
+        self.pose(tilting.reduced, tilting.units())
+        zero_unit = min(verifier.zero_unit, self.form.objective_unit)
+        verifier.measure_zero_in(zero_unit)
+        ending, near_zero = self.solve(start), None
+        while ending is Ending.STALLED or (ending is Ending.SOLVED and verifier.is_zero):
+            if verifier.score <= 1:
+                near_zero = verifier.best_point()
+            if not tilting.follows(self.last if ending is Ending.STALLED else verifier.best_point()):
+                break
+            self.pose(tilting.reduced, tilting.units())
+            verifier.measure_zero_in(min(zero_unit, self.form.objective_unit))
+            ending = self.solve(None, "retilted")
+        if near_zero is not None and not verifier.is_satisfied():  # Finer units showed no more.
+            verifier.measure_zero_in(zero_unit)
+            verifier.accepts_solution(near_zero)
         return ending
 
-    def standard_form(self) -> StandardForm:
-        """It takes the place of the presolved problem, which is freed."""
-        self.context.backend.clock.check()
-        reduced, box = self.presolved.problem, BOX if self.options.is_published else inf
+    def pose(self, reduced: Problem, units: Vector | None) -> None:
+        """The standard form takes the place of the presolved problem, which is let go."""
+        backend, box = self.context.backend, BOX if self.options.is_published else inf
+        backend.clock.check()
         self.presolved.release_data()
-        return StandardForm(reduced, Scaling(reduced, self.options.balancing), box)
+        self.form = StandardForm(reduced, Scaling(reduced, self.options.balancing, units), box)
+        self.projector = ProofProjector(self.form, backend)
+
+    def core(self) -> Core:
+        return self.cache.core_for(self.form, self.context.backend)
+
+    def solve(self, start: Start | None, name: str = "main") -> Ending:
+        """`name` is that of the phase, unless the attempt has one of its own."""
+        core, own = self.core(), None if self.options.phase == "main" else self.options.phase
+        if start and (ending := self.start_warm(core, start)) in (Ending.SOLVED, Ending.DISPROVED):
+            return ending
+        ending, error = self.iterate(Mehrotra(core), own or name)
+        if ending is Ending.STALLED and core.form.degree and error < inf:
+            ending, _ = self.iterate(Homogeneous(core, error), own or "homogeneous")
+        return ending
 
     def start_warm(self, core: Core, start: Start) -> Ending:
         core.restore()
@@ -142,6 +173,8 @@ class Attempt:
         termination = self.begin(Termination, phase, core, patience)
         termination.may_stray = self.options.may_stray
         ending = self.run_to_end(method, regularization, termination)
+        if ending is Ending.STALLED and core.form.cones.has_tilt:
+            self.last = self.presolved.undo(self.form.undo(core.point.point()))
         finish(termination, ending)
         return ending, termination.best_merit
 

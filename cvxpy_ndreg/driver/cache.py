@@ -69,7 +69,7 @@ class SolveCache:
 
     def keep(self, solution: Point, history: list[Iteration]) -> None:
         phases = [step.phase for step in history]
-        cold = phases.count("main") + phases.count("homogeneous")
+        cold = phases.count("main") + phases.count("homogeneous") + phases.count("retilted")
         self.solution, self.known, self.cold_iterations = solution, "xyz", cold or self.cold_iterations
         if "warm" in phases:
             self.misses += 1

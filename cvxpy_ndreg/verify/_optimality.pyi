@@ -3,6 +3,8 @@ from ..forms._problem import Point, Problem
 class Checker:
     cost_unit: float
     largest_cost: float
+    zero_unit: float
+    is_zero: bool
     objective: float
     primal: float
     dual: float

@@ -25,6 +25,10 @@ cdef class Checker:
     Residuals can cancel in the duality gap and hide an error in the objective. So `gap` is no less than
     their *leverage*, the sum of |y_i| times each row's miss and |x_j| times each column's, beyond rounding.
 
+    The gap is relative to the objective, with a floor of `cost_unit` or the size of the terms that make up the
+    gap, whichever is smaller. Those terms all vanish at some optima of zero. So a point also passes, and then
+    `is_zero`, if its objective and its gap are both small beside `zero_unit`.
+
     A problem with cones must be as `with_cones` makes it. Its last columns are then taken to be h - Gx.
     """
 
@@ -32,6 +36,8 @@ cdef class Checker:
     cdef double[::1] moved, size, floor  # For each entry of the cones.
     cdef double stretch  # The most by which the caller's coordinates lengthen a move into a cone.
     cdef readonly double cost_unit, largest_cost
+    cdef public double zero_unit
+    cdef readonly bint is_zero
     cdef readonly double objective, primal, dual, gap
     cdef readonly double absolute, signed_gap  # Unscaled: the largest residual, and primal minus dual.
 
@@ -39,6 +45,7 @@ cdef class Checker:
         self.p, self.largest_cost, self.stretch = p, largest(p.c), 1 if p.cones.rewriting is None else 2
         self.moved, self.size, self.floor = reals(p.cones.size), reals(p.cones.size), reals(p.cones.size)
         self.cost_unit = unit(larger(self.largest_cost, largest(p.Q.value[:p.Q.start[p.n]])))
+        self.zero_unit = self.cost_unit
 
     def measure(self, Point point, bint settle=True):
         """Set the errors, and return the largest of the relative ones.
@@ -55,7 +62,7 @@ cdef class Checker:
 
     cdef void measure_point(self, Problem p, Point point, bint settle, Row *row) noexcept nogil:
         cdef Index i, j, e
-        cdef double x, z, term, wanted, size, miss, most, leverage = 0
+        cdef double x, z, term, wanted, size, miss, most, leverage = 0, terms = 0
         cdef long double Qx, slope = 0, curvature = 0, support = 0
         self.primal = self.dual = self.absolute = 0
         for j in range(p.n):
@@ -80,6 +87,7 @@ cdef class Checker:
                 row[i].activity += p.A.value[e] * x
                 row[i].size += fabs(p.A.value[e] * x)
                 row[i].most = larger(row[i].most, fabs(p.A.value[e]))
+            terms += fabs(x) * size
             size += smaller(unit(most), self.cost_unit)
             wanted = Qx + p.c[j] - wanted
             z = admissible(point.z[j], p.lower[j], p.upper[j])
@@ -100,8 +108,13 @@ cdef class Checker:
             leverage += fabs(point.y[i]) * larger(miss - ROUNDING * row[i].size, 0)
         self.objective = slope + curvature / 2
         self.signed_gap = slope + curvature - support
-        size = self.cost_unit + larger(fabs(self.objective), fabs(support - curvature / 2))
-        self.gap = larger(leverage, fabs(self.signed_gap)) / size
+        self.set_gap(larger(leverage, fabs(self.signed_gap)),
+                     larger(fabs(self.objective), fabs(support - curvature / 2)), terms)
+
+    cdef void set_gap(self, double gap, double value, double terms) noexcept nogil:
+        cdef double relative = gap / (smaller(self.cost_unit, terms) + value) if gap else 0
+        cdef double as_zero = larger(value, gap) / self.zero_unit
+        self.gap, self.is_zero = smaller(as_zero, relative), as_zero < relative
 
     cdef void admit_cones(self, Problem p, Point point) noexcept nogil:
         """Move w into the dual cones, and give the cones' rows the multipliers -w."""

@@ -11,7 +11,7 @@ cdef class Verifier:
     cdef public object certificate, ray
     cdef readonly tuple figures  # The best point's objective, two residuals and gap.
     cdef Point best
-    cdef readonly bint was_offered_certificate, was_offered_ray
+    cdef readonly bint is_zero, was_offered_certificate, was_offered_ray
 
     cdef proofs(self)
     cpdef bint is_satisfied(self) except -1

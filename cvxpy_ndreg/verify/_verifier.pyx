@@ -17,7 +17,10 @@ cdef double ROUNDING_GAP = 2e-15
 
 @cython.final
 cdef class Verifier:
-    """`score` is the best point's error in multiples of the tolerances, so at most 1 means optimal."""
+    """`score` is the best point's error in multiples of the tolerances, so at most 1 means optimal.
+
+    The point `is_zero` if its objective is known only to be too small to tell from zero.
+    """
 
     def __init__(self, Problem problem, double tol, tol_abs):
         self.problem, self.tol, self.tol_abs, self.checker = problem, tol, tol_abs, Checker(problem)
@@ -31,6 +34,16 @@ cdef class Verifier:
 
     cpdef bint is_satisfied(self) except -1:
         return self.score <= 1 or self.certificate is not None or self.ray is not None
+
+    @property
+    def zero_unit(self):
+        return self.checker.zero_unit
+
+    def measure_zero_in(self, double unit):
+        """Take another unit for an objective near zero, and judge the best point by that."""
+        self.checker.zero_unit = unit
+        if self.best is not None:
+            self.replace_best(self.best)
 
     cpdef replace_best(self, Point point):
         self.score = INFINITY
@@ -48,7 +61,7 @@ cdef class Verifier:
             gap = abs(checker.signed_gap) + min(ROUNDING_GAP * abs(checker.objective), 0.9 * self.tol_abs)
             score = max(error / self.tol, max(checker.absolute, gap) / self.tol_abs)
         if score < self.score:
-            self.best, self.score, self.error = point, score, error
+            self.best, self.score, self.error, self.is_zero = point, score, error, checker.is_zero
             self.figures = checker.objective, checker.primal, checker.dual, checker.gap
         return score <= 1
 
