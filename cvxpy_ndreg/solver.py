@@ -9,7 +9,15 @@ from .crossover import require_linear
 from .driver.cache import SolveCache
 from .driver.drive import drive
 from .forms._problem import Problem
-from .forms.inputs import INFINITE_SIDE, ConeRows, joined, read_cones, read_problem, read_start, with_new_vectors
+from .forms.inputs import (
+    INFINITE_SIDE,
+    ConeRows,
+    joined,
+    read_cones,
+    read_problem,
+    read_start,
+    with_new_vectors,
+)
 from .machine.clock import Clock
 from .reporting.log import IterationLog
 from .reporting.recorder import Recorder

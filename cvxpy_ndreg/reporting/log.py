@@ -67,7 +67,7 @@ class IterationLog(Recorder):
             print(f"Warning: badly scaled {', '.join(suspects)}. Units that bring them nearer to 1 may help.")
 
     def begin(self, phase: str, form: StandardForm) -> None:
-        shape = f"{counted(form.structurals, 'variable')} and {counted(form.rows, 'row')}"
+        shape = f"{counted(form.structurals, 'variable')} and {counted(form.m, 'row')}"
         print(f"\n{PHASES[phase]}: {shape} after presolve")
         print(HEADINGS, flush=True)
 

@@ -8,7 +8,7 @@ from support import INF, check, check_solution, problem
 import cvxpy_ndreg as ndreg
 from cvxpy_ndreg.crossover import NoVertex, require_linear, to_vertex
 from cvxpy_ndreg.forms._problem import Point, Problem
-from cvxpy_ndreg.forms.inputs import read_problem
+from cvxpy_ndreg.forms.inputs import read_cone_list, read_problem
 from cvxpy_ndreg.machine.clock import Clock, TimeIsUp
 from cvxpy_ndreg.verify._verifier import Verifier
 
@@ -200,7 +200,9 @@ def test_a_quadratic_objective_or_a_cone_is_refused():
         ndreg.solve([1], [[1]], vertex=True)
     p = read_problem(**problem([1, 0]), copy=True)
     with pytest.raises(ValueError, match=r"vertex=True .* cones"):
-        require_linear(Problem(p.c, p.Q, p.A, p.row_lower, p.row_upper, p.lower, p.upper, np.intc([2])))
+        require_linear(
+            Problem(p.c, p.Q, p.A, p.row_lower, p.row_upper, p.lower, p.upper, read_cone_list([2]))
+        )
 
 
 def test_the_warm_start_goes_on_from_the_interior():
