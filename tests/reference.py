@@ -163,8 +163,8 @@ def plugged_in(compiled, **attributes):
     """Solves in here use a subclass of this compiled part, which can be patched and has these attributes."""
 
     class Open(compiled):
-        def __init__(self, core):
-            super().__init__(core)
+        def __init__(self, *arguments):
+            super().__init__(*arguments)
             for name, value in attributes.items():
                 setattr(self, name, value)
 

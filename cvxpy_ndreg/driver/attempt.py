@@ -166,17 +166,16 @@ class Attempt:
         """How the method ended, and the error of its best iterate."""
         core = method.core
         core.restore()
-        regularization = REGULARIZATIONS[self.context.settings.regularization](core)
-        regularization.least_noise = max(regularization.least_noise, self.options.noise)
-        if isinstance(method, Homogeneous):  # Sparing digits may be what caused the stall.
-            regularization.spares_digits = False
+        may_spare_digits = not isinstance(method, Homogeneous)  # That may be what caused the stall.
+        rule = REGULARIZATIONS[self.context.settings.regularization]
+        regularization = rule(core, self.options.noise, may_spare_digits)
         termination = self.begin(Termination, phase, core, patience)
         termination.may_stray = self.options.may_stray
         ending = self.run_to_end(method, regularization, termination)
         if ending is Ending.STALLED and core.form.cones.has_tilt:
             self.last = self.presolved.undo(self.form.undo(core.point.point()))
         finish(termination, ending)
-        return ending, termination.best_merit
+        return ending, termination.best.merit
 
     def iterate_as_published(self, core: Core) -> Ending:
         core.restore()

@@ -4,7 +4,9 @@ from typing import Protocol
 
 from ..forms._problem import Point
 from ..reporting.record import Iteration
+from ._best import BestIterate
 from ._core import Core
+from ._errors import Errors
 
 class Ending(Enum):
     SOLVED = 1
@@ -22,7 +24,8 @@ class Termination:
     core: Core
     checks: _Checks
     tol: float
-    best_merit: float
+    errors: Errors
+    best: BestIterate
     may_stray: bool
     def __init__(
         self,
@@ -37,6 +40,6 @@ class Termination:
     def measure(self) -> None: ...
     def record(self, primal_step: float, dual_step: float, threshold: float) -> None: ...
     def check(self) -> Ending | None: ...
-    def converged(self, merit: float) -> Ending | None: ...
-    def has_stalled(self, merit: float) -> bool: ...
+    def converged(self) -> Ending | None: ...
+    def has_stalled(self) -> bool: ...
     def offer_best(self) -> bool: ...

@@ -69,7 +69,7 @@ class Paper(Method):
 class PaperTermination(Termination):
     """The published test decides when to stop. It does not decide the status."""
 
-    def converged(self, merit: float) -> Ending | None:
+    def converged(self) -> Ending | None:
         core = self.core
         if core.point.mu * core.form.objective_unit > self.tol:
             return None
@@ -79,7 +79,7 @@ class PaperTermination(Termination):
         self.checks.is_solution(core.point.point())
         return Ending.PUBLISHED_TEST_MET
 
-    def has_stalled(self, merit: float) -> bool:
+    def has_stalled(self) -> bool:
         return False
 
 

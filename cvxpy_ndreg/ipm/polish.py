@@ -31,7 +31,7 @@ def finish(termination: Termination, ending: Ending) -> None:
             polish(core, termination.checks.is_solution)
     elif ending is not Ending.DISPROVED:
         is_solved = termination.offer_best()
-        if ending is Ending.STALLED and not is_solved and termination.best_merit < WORTH_POLISHING:
+        if ending is Ending.STALLED and not is_solved and termination.best.merit < WORTH_POLISHING:
             best = core.point.saved()
             core.point.measure()
             polish(core, termination.checks.is_solution)

@@ -1,3 +1,5 @@
+from unittest.mock import patch
+
 import numpy as np
 import pytest
 from reference import breaking_down, data_of, make_core, place, plugged_in, random_problem, watching
@@ -5,7 +7,7 @@ from support import check, standard_form
 
 import cvxpy_ndreg as ndreg
 from cvxpy_ndreg.ipm._mehrotra import Mehrotra
-from cvxpy_ndreg.regularization._default import NonDiagonal, Uniform
+from cvxpy_ndreg.regularization._default import REGULARIZATIONS, NonDiagonal, Uniform
 
 
 def sizes(result):
@@ -93,7 +95,11 @@ def test_the_shifts_keep_rounding_noise_from_moving_the_iterate_by_more_than_its
         w = rule.core.point
         return np.array(shifts) * ((1 + w.x_size) / (1 + w.y_size)) ** np.array([1, -1])
 
-    with plugged_in(Uniform, least_noise=1e-9) as kind, watching(kind, "shifts", look) as seen:
+    with (
+        plugged_in(Uniform) as kind,
+        watching(kind, "shifts", look) as seen,
+        patch.dict(REGULARIZATIONS, uniform=lambda core, *_: kind(core, 1e-9)),
+    ):
         ndreg.solve(**standard_form(0), regularization="uniform")
     assert np.min(seen) == pytest.approx(1e-9, rel=1e-9, abs=0)
 
@@ -103,6 +109,6 @@ def test_where_more_digits_would_be_too_slow_the_shifts_rise_instead():
     core.most_extended_flops, rule = 0, Uniform(core)
     place(core, np.ones(20))
     assert rule.factorize()
-    noise = rule.noise
+    noise = rule.stability.noise
     core.system.factor(1e-12, 1e-12)
-    assert rule.stabilize() and not core.is_extended and rule.noise > noise
+    assert rule.stability.stabilize() and not core.is_extended and rule.stability.noise > noise

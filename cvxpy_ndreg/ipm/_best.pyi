@@ -1,0 +1,3 @@
+class BestIterate:
+    merit: float
+    def __init__(self) -> None: ...
