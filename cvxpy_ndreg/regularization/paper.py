@@ -53,14 +53,17 @@ class PaperRegularization(Regularization):
         core, mu = self.core, self.core.point.mu
         core.stepper.scale()
         self.lower_threshold(mu)
+        failed_delta = 0.0
         for _ in range(RETRIES + 1):
-            shifts = self.regularize()
+            rho, delta = self.regularize()
+            # δ_d follows reg_thr only through N. If no column enters, a retry would repeat the failure.
+            delta = max(delta, 10 * failed_delta)
             with self.pattern.idle_nodes:
-                repaired = core.system.factor(*shifts)
+                repaired = core.system.factor(rho, delta)
             # A bad pivot stops the paper's Cholesky factorization of an LP, but not its LDL' of a QP.
             if repaired == 0 or (repaired > 0 and not core.form.is_linear):
                 return True
-            self.threshold *= 10
+            self.threshold, failed_delta = 10 * self.threshold, delta
         return False
 
     def lower_threshold(self, mu: float) -> None:

@@ -230,6 +230,14 @@ def test_a_failed_factorization_is_retried_six_times_with_ten_times_the_threshol
     assert seen == [(10**k, paper_partition(*data_of(core), theta, 10**k).sum()) for k in range(attempts)]
 
 
+def test_each_retry_has_ten_times_the_shift_though_no_column_enters_N():
+    with breaking_down(3, lambda: (core.system.dropped, core.system.delta)) as seen:
+        core = make_core(random_problem(0, False))
+        place(core, np.r_[1e-8, np.full(19, 1e8)])
+        assert PaperRegularization(core, "nondiagonal", 1e-8).factorize()
+    assert_allclose(seen, [(1, seen[0][1] * 10**k) for k in range(4)])
+
+
 def test_the_method_takes_no_step_once_the_retries_are_spent(monkeypatch):
     monkeypatch.setattr(PaperRegularization, "factorize", lambda _: False)
     with watching(Paper, "find_step", lambda *_: None) as steps:
