@@ -58,7 +58,7 @@ def attempt_with_cache(
     while True:
         checks = RelaxedChecks(verifier, far)
         this = Attempt(context, checks, options, cache)
-        ending = this.run(cache.take_start(verifier.problem, context.settings.max_iter))
+        ending = this.run(cache.take_start(verifier.problem))
         if verifier.is_satisfied() or checks.shares is None:
             break
         if context.iterations_left <= 0:
@@ -138,6 +138,8 @@ class Attempt:
         core, own = self.core(), None if self.options.phase == "main" else self.options.phase
         if start and (ending := self.start_warm(core, start)) in (Ending.SOLVED, Ending.DISPROVED):
             return ending
+        if start and self.context.iterations_left <= 0:
+            return Ending.OUT_OF_ITERATIONS
         ending, error = self.iterate(Mehrotra(core), own or name)
         if ending is Ending.STALLED and core.form.degree and error < inf:
             ending, _ = self.iterate(Homogeneous(core, error), own or "homogeneous")
@@ -149,7 +151,8 @@ class Attempt:
         if not warm.is_promising:
             return Ending.STALLED
         if start.tries_shortcut and has_shortcut(core):
-            is_solved = take_shortcut(core, self.begin(Termination, "shortcut", core))
+            termination = self.begin(Termination, "shortcut", core)
+            is_solved = take_shortcut(core, termination, self.context.iterations_left)
             self.context.recorder.lap("iterations")
             if is_solved:
                 return Ending.SOLVED

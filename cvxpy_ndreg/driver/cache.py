@@ -7,7 +7,6 @@ import numpy as np
 from ..forms._problem import Point, Problem
 from ..forms._standard import StandardForm
 from ..ipm._core import Core
-from ..ipm.active_set import ROUNDS
 from ..linalg.factor.backend import Backend
 from ..linalg.sparse._matrix import Matrix
 from ..linalg.sparse._types import Reals
@@ -34,7 +33,8 @@ class SolveCache:
         self.clock, self.is_kept = clock, is_kept
         self.core: Core | None = None
         self.convex: Matrix | None = None  # The last Q that passed the test.
-        self.solution: Point | None = None
+        self.solution: Point | None = None  # With the multipliers that suit a warm start.
+        self.answer: Point | None = None  # The same point, with the multipliers that its user saw or gave.
         self.known, self.cold_iterations = "xyz", USUAL_ITERATIONS
         self.misses = 0  # Warm starts since the shortcut last worked.
 
@@ -51,21 +51,35 @@ class SolveCache:
 
     def offer(self, x: Reals, y: Reals | None, m: int) -> None:
         """Take the user's guess in place of the last solution."""
-        self.solution = Point(x, np.zeros(m) if y is None else y, np.zeros(len(x)))
+        self.solution = self.answer = Point(x, np.zeros(m) if y is None else y, np.zeros(len(x)))
         self.known, self.misses = "x" if y is None else "xy", 0
 
-    def take_start(self, problem: Problem, max_iter: int) -> Start | None:
-        """The last solution or the guess, if it can start this problem. It is forgotten either way."""
-        solution, self.solution = self.solution, None
-        if solution is None or (len(solution.y), len(solution.x)) != (problem.m, problem.n):
+    def start_of(self, problem: Problem) -> Point | None:
+        """The last solution or the guess, if it can start this problem."""
+        return _if_it_fits(self.solution, problem)
+
+    def answer_to(self, problem: Problem) -> Point | None:
+        return _if_it_fits(self.answer, problem)
+
+    def take_start(self, problem: Problem) -> Start | None:
+        """The start, which is forgotten. No limit bears on it, so one that is not reached changes nothing."""
+        solution, self.solution = self.start_of(problem), None
+        if solution is None:
             return None
-        # A warm start that fails must leave a cold one ample iterations, or it could change the status.
-        spare = (max_iter - ROUNDS) // 3
-        patience = self.cold_iterations + WARM_GRACE if self.known == "xyz" else min(USUAL_ITERATIONS, spare)
-        if not 0 < patience <= spare:
-            return None
+        patience = self.cold_iterations + WARM_GRACE if self.known == "xyz" else USUAL_ITERATIONS
         tries_shortcut = self.misses.bit_count() <= 1  # Each failure doubles the wait for the next try.
         return Start(solution, self.known, patience, tries_shortcut)
+
+    def carry_on(self, start: Point | None, answer: Point | None) -> None:
+        """End a solve that had this start, and has given this point or none.
+
+        A sequence stays warm through a solve that keeps no solution. Under a tight limit, a cold one might
+        never find another.
+        """
+        if answer is not None:
+            self.answer = Point(answer.x, answer.y, answer.z)
+        if self.solution is None and start is not None:
+            self.solution = start if answer is None else self.answer
 
     def keep(self, solution: Point, history: list[Iteration]) -> None:
         phases = [step.phase for step in history]
@@ -75,3 +89,7 @@ class SolveCache:
             self.misses += 1
         elif "shortcut" in phases:
             self.misses = 0
+
+
+def _if_it_fits(point: Point | None, problem: Problem) -> Point | None:
+    return point if point is not None and (len(point.y), len(point.x)) == (problem.m, problem.n) else None

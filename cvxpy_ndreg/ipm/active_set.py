@@ -19,10 +19,10 @@ def has_shortcut(core: Core) -> bool:
     return not len(core.form.cones) and core.form.curved > LEAST_CURVED * core.form.structurals
 
 
-def take_shortcut(core: Core, termination: Termination) -> bool:
+def take_shortcut(core: Core, termination: Termination, most_rounds: int) -> bool:
     """Tell whether it led to a solution. If not, the iterate is put back as it was."""
     start, last = core.point.saved(), math.inf
-    for wrong in guesses(core, ROUNDS):
+    for wrong in guesses(core, min(ROUNDS, most_rounds)):
         termination.measure()
         termination.record(1.0, 1.0, DELTA)
         if wrong == 0 and termination.checks.is_solution(core.point.point()):
