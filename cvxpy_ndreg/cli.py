@@ -46,7 +46,11 @@ EPILOG = """exit codes:
 FLAGS: dict[str, dict[str, Any]] = {
     "tol": {"type": float, "metavar": "X", "help": f"relative tolerance (default: {DEFAULTS.tol:g})"},
     "tol_abs": {"type": float, "metavar": "X", "help": "a limit on the unscaled residuals and gap too"},
-    "max_iter": {"type": int, "metavar": "N", "help": f"the most iterations (default: {DEFAULTS.max_iter})"},
+    "max_iter": {
+        "type": float,
+        "metavar": "N",
+        "help": f"the most iterations (default: {DEFAULTS.max_iter})",
+    },
     "time_limit": {"type": float, "metavar": "SECONDS", "help": "for solving and explaining together"},
     "verbose": {"action": "store_true", "help": "log each iteration, to standard error with --json"},
     "presolve": {"action": argparse.BooleanOptionalAction, "help": "default: on"},
@@ -110,7 +114,7 @@ def _parse(argv: Sequence[str] | None) -> tuple[argparse.Namespace, dict[str, An
     settings = {name: value for name in NAMES if (value := getattr(options, name)) is not None}
     try:
         parse_settings(settings)
-    except ValueError as error:
+    except (TypeError, ValueError) as error:
         parser.error(str(error))
     return options, settings
 
@@ -166,6 +170,8 @@ def _summary(model: Model, result: Result) -> str:
             f"primal {result.primal_residual:.1e}, dual {result.dual_residual:.1e}, gap {result.gap:.1e}"
         )
     lines |= {"Iterations": str(result.iterations), "Time": f"{result.times['total']:.3g} s"}
+    if result.message:
+        lines["Cause"] = result.message
     return "\n".join(f"{heading + ':':<12}{text}" for heading, text in lines.items())
 
 

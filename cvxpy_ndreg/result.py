@@ -51,6 +51,10 @@ class Result:
     """Whether `vertex=True` was given and `x` was certified as an extreme point."""
     w: NDArray[np.float64] = field(default_factory=lambda: np.zeros(0))
     """The multipliers of the cones, which lie in the cones and add G'w to the equation above."""
+    tol: float = 1e-8
+    """The tolerance of the solve."""
+    message: str = ""
+    """After a numerical error, what stalled and what to try."""
 
     def __repr__(self) -> str:
         parts = [str(self.status)]
@@ -61,7 +65,7 @@ class Result:
         return f"Result({', '.join(parts)})"
 
     def plot(self) -> "Figure":
-        """Draw the residuals, the growth of N and the size of the factor. Needs the `plot` extra."""
+        """Draw the errors against the tolerance, and any change in the factor. Needs the `plot` extra."""
         from .reporting.plot import plot_history
 
-        return plot_history(self.status, self.history)
+        return plot_history(self.status, self.history, self.tol)

@@ -53,15 +53,25 @@ RANGES: dict[str, tuple[Any, Callable[[Any], bool], str]] = {
     "time_limit": (Real, lambda value: value >= 0, "0 or more seconds, or None"),
     "threads": (Integral, lambda value: value >= 1, "an integer of 1 or more, or None"),
 }
-# What other solvers call the same thing.
-SYNONYMS = {
-    "eps": "tol",
-    "eps_rel": "tol",
-    "eps_abs": "tol_abs",
-    "reltol": "tol",
-    "abstol": "tol_abs",
-    "tolerance": "tol",
+# What Clarabel, OSQP, SCS, ECOS and HiGHS call each setting, where they differ.
+OTHER_NAMES = {
+    "tol": (
+        "eps eps_rel reltol feastol tolerance tol_gap_rel tol_feas primal_feasibility_tolerance "
+        "dual_feasibility_tolerance ipm_optimality_tolerance optimality_tolerance kkt_tolerance "
+        "eps_infeas eps_prim_inf eps_dual_inf tol_infeas_rel"
+    ),
+    "tol_abs": "eps_abs abstol tol_gap_abs",
+    "max_iter": "max_iters maxit ipm_iteration_limit simplex_iteration_limit qp_iteration_limit",
+    "time_limit": "time_limit_secs",
+    "verbose": "output_flag log_to_console",
+    "linear_solver": "direct_solve_method linsys_solver solver_type",
+    "presolve": "presolve_enable",
+    "threads": "max_threads parallel",
+    "vertex": "run_crossover",
 }
+SYNONYMS = {other: name for name, others in OTHER_NAMES.items() for other in others.split()}
+# The adapter takes this one out before the others are parsed.
+CVXPY_ONLY = "start_from_values"
 # How alike a name must be to a setting, to be taken for a misspelling of it.
 SIMILAR = 0.72
 
@@ -74,11 +84,7 @@ def parse_settings(given: Mapping[str, Any]) -> Settings:
 
 def _checked(name: str, value: Any) -> Any:
     if name not in NAMES:
-        close = SYNONYMS.get(name) or next(
-            iter(difflib.get_close_matches(name.lower(), NAMES, 1, SIMILAR)), None
-        )
-        hint = f"Did you mean {close!r}?" if close else f"The settings are {', '.join(NAMES)}."
-        raise TypeError(f"unknown setting {name!r}. {hint}")
+        raise TypeError(f"unknown setting {name!r}. {_hint(name)}")
     if value is None and name in OPTIONAL:
         return None
     if name in CHOICES:
@@ -87,12 +93,23 @@ def _checked(name: str, value: Any) -> Any:
         return value
     if name in RANGES:
         kind, is_in_range, wanted = RANGES[name]
+        if kind is Integral and isinstance(value, float | np.floating) and float(value).is_integer():
+            value = int(value)
         if isinstance(value, bool) or not isinstance(value, kind):
             raise TypeError(f"{name} must be {wanted}, not {value!r}")
         if not is_in_range(value):
             raise ValueError(f"{name} must be {wanted}, not {value!r}")
         return int(value) if kind is Integral else float(value)
     return flag(name, value)
+
+
+def _hint(name: str) -> str:
+    if name == CVXPY_ONLY:
+        return "Only CVXPY's Problem.solve takes it."
+    alike = difflib.get_close_matches(name.lower(), (*NAMES, CVXPY_ONLY), 1, SIMILAR)
+    if close := SYNONYMS.get(name) or next(iter(alike), None):
+        return f"Did you mean {close!r}?"
+    return f"The settings are {', '.join(NAMES)} and, in CVXPY's Problem.solve, {CVXPY_ONLY}."
 
 
 def flag(name: str, value: Any) -> bool:

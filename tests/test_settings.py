@@ -26,6 +26,14 @@ both_kinds = pytest.mark.parametrize("p", [LP, QP], ids=["LP", "QP"])
         ("regularisation", "regularization"),
         ("eps_abs", "tol_abs"),
         ("tolerance", "tol"),
+        ("tol_gap_rel", "tol"),
+        ("presolve_enable", "presolve"),
+        ("eps", "tol"),
+        ("time_limit_secs", "time_limit"),
+        ("feastol", "tol"),
+        ("ipm_iteration_limit", "max_iter"),
+        ("run_crossover", "vertex"),
+        ("start_from_value", "start_from_values"),
     ],
 )
 def test_a_misspelt_setting_gets_a_suggestion(given, meant):
@@ -35,8 +43,13 @@ def test_a_misspelt_setting_gets_a_suggestion(given, meant):
 
 @pytest.mark.parametrize("name", ["xyzzy", "solver"])
 def test_an_unknown_setting_gets_the_list(name):
-    with pytest.raises(TypeError, match=f"'{name}'.*tol, tol_abs, max_iter"):
+    with pytest.raises(TypeError, match=f"'{name}'.*tol, tol_abs, max_iter.*start_from_values"):
         ndreg.solve(**LP, **{name: 1})
+
+
+def test_a_whole_number_may_be_written_as_a_float():
+    assert ndreg.solve(**LP, max_iter=1e4, threads=1.0).status == "optimal"
+    assert ndreg.solve(**LP, max_iter=np.float32(2)).iterations == 2
 
 
 OUT_OF_RANGE = {
@@ -52,7 +65,7 @@ OUT_OF_RANGE = {
 OF_WRONG_TYPE = {
     "tol": ["1e-8", None, 1j],
     "tol_abs": [True],
-    "max_iter": [2.5, True, None],
+    "max_iter": [2.5, True, None, np.inf, np.nan],
     "time_limit": ["10s"],
     "threads": [1.5],
     "presolve": ["off", None, 2],

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from types import FrameType
 
 import cvxpy as cp
+from cvxpy.reductions.solvers.solving_chain import SolvingChain
 
 
 def is_bisecting() -> bool:
@@ -17,6 +18,12 @@ def problem_in_hand() -> cp.Problem | None:
     """The problem that is being compiled, as the user wrote it."""
     owners = (frame.f_locals.get("self") for frame in _library_frames())
     return next((owner for owner in owners if isinstance(owner, cp.Problem)), None)
+
+
+def chain_in_hand() -> SolvingChain | None:
+    """The reductions that led from the user's problem to the one that is being solved."""
+    owners = (frame.f_locals.get("self") for frame in _library_frames())
+    return next((owner for owner in owners if isinstance(owner, SolvingChain)), None)
 
 
 def warn_user(message: str) -> None:

@@ -11,6 +11,7 @@ from typing import Any
 
 import cvxpy.settings as keys
 import numpy as np
+from cvxpy.error import SolverError
 from cvxpy.reductions.solution import Solution
 from cvxpy.reductions.solvers import utilities
 from cvxpy.reductions.solvers.conic_solvers.conic_solver import ConicSolver
@@ -109,6 +110,7 @@ class NDREG(ConicSolver):  # type: ignore[misc]
             require_nothing_dropped(original, problem)
         problem, data, inverse_data = self._prepare_data_and_inv_data(problem)
         arrays, inverse_data[keys.OFFSET] = evaluate(problem)
+        arrays[keys.OFFSET] = inverse_data[keys.OFFSET]
         return data | arrays | {keys.LOWER_BOUNDS: None, keys.UPPER_BOUNDS: None}, inverse_data
 
     def solve_via_data(
@@ -133,12 +135,15 @@ class NDREG(ConicSolver):  # type: ignore[misc]
             cache[self.name()] = Session()
         session: Session = cache[self.name()]
         problem = read_problem(**arguments, lower=None, upper=None, copy=False)
-        return session.solve(problem, parse_settings(settings), warm_start, x0)
+        return session.solve(problem, parse_settings(settings), warm_start, x0, data[keys.OFFSET])
 
     def invert(self, solution: Result, inverse_data: Any) -> Solution:
         status = STATUSES[solution.status]
+        if status == keys.SOLVER_ERROR:  # CVXPY would raise the same, with no cause.
+            raise SolverError(f"Solver 'NDREG' failed. {solution.message}")
         attributes = {
             keys.SOLVE_TIME: solution.times["total"],
+            keys.SETUP_TIME: solution.times["total"] - solution.times["iterations"],
             keys.NUM_ITERS: solution.iterations,
             keys.EXTRA_STATS: solution,
         }

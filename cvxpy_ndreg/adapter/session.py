@@ -1,6 +1,6 @@
 """What one CVXPY problem keeps from each solve to the next."""
 
-from functools import partial
+from cvxpy.reductions import Dgp2Dcp, FlipObjective
 
 from ..driver.cache import SolveCache
 from ..driver.indefinite import Defect, descend, measure_defect
@@ -10,10 +10,11 @@ from ..linalg.newton.convexity import IndefiniteError
 from ..linalg.sparse._matrix import Matrix
 from ..linalg.sparse._types import Reals
 from ..machine.clock import Clock
+from ..reporting.log import IterationLog
 from ..result import Result
 from ..settings import Settings
 from ..solver import solve_problem
-from .callers import is_bisecting, warn_user
+from .callers import chain_in_hand, is_bisecting, warn_user
 from .refusal import NotConvexError
 
 
@@ -24,13 +25,21 @@ class Session:
         self._cache = SolveCache(Clock(), is_kept=True)
         self._defect: Defect | None = None
 
-    def solve(self, problem: Problem, settings: Settings, warm_start: bool, x0: Reals | None) -> Result:
+    def solve(
+        self, problem: Problem, settings: Settings, warm_start: bool, x0: Reals | None, offset: float
+    ) -> Result:
+        """`offset` is the objective's constant."""
         if not warm_start:
             self._cache.solution = None
         if x0 is not None:
             self._cache.offer(*read_start(x0, None, problem), problem.m)
         # A bisection takes any point for a yes, and closes in on the problems that only just have none.
-        solve = partial(solve_problem, cache=self._cache, may_widen=not is_bisecting())
+        may_widen = not is_bisecting()
+
+        def solve(problem: Problem, settings: Settings) -> Result:
+            log = self._log(offset) if settings.verbose else None
+            return solve_problem(problem, settings, self._cache, log, may_widen)
+
         if self._defect is None or not self._defect.Q.equals(problem.Q):
             self._defect = None
             try:
@@ -42,6 +51,15 @@ class Session:
         if caveat:
             warn_user(caveat)
         return result
+
+    def _log(self, offset: float) -> IterationLog:
+        """It shows the user's objective, unless the solver's differs by more than a sign and a constant."""
+        chain = chain_in_hand()
+        kinds = set() if chain is None else set(map(type, chain.reductions))
+        if not kinds or Dgp2Dcp in kinds or self._defect or is_bisecting():
+            return IterationLog(heading="reduced objective")
+        sign = -1 if FlipObjective in kinds else 1
+        return IterationLog(sign, sign * offset)
 
 
 def forgivable_defect(Q: Matrix, settings: Settings) -> Defect:

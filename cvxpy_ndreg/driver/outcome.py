@@ -5,6 +5,7 @@ from math import inf, nan
 import numpy as np
 
 from ..reporting.recorder import Recorder
+from ..reporting.trouble import describe_stall
 from ..result import Result, Status
 from ..verify._verifier import Verifier
 from ..verify.certificates import Vector
@@ -15,6 +16,7 @@ def build_result(status: Status, verifier: Verifier, recorder: Recorder, is_vert
     (x, y, z), (objective, primal, dual, gap) = _evidence(status, verifier)
     recorder.lap("iterations")
     recorder.close(status, objective, primal, dual, gap)
+    has_failed = status is Status.NUMERICAL_ERROR
     # The caller knows nothing of the last rows and columns, which hold the cones.
     m, n = p.first_cone_row, p.first_cone
     return Result(
@@ -31,6 +33,8 @@ def build_result(status: Status, verifier: Verifier, recorder: Recorder, is_vert
         times=recorder.times,
         history=tuple(recorder.history),
         is_vertex=is_vertex,
+        tol=verifier.tol,
+        message=describe_stall(p, recorder.history, (primal, dual, gap)) if has_failed else "",
     )
 
 

@@ -6,9 +6,8 @@ from ..forms._problem import Problem
 from ..forms._standard import StandardForm
 from .record import Iteration
 from .recorder import Recorder
+from .trouble import is_wide, ranges
 
-# Beyond this ratio within one part of the data, or this magnitude, the user's units deserve a second look.
-WIDE_RANGE = 1e9
 PHASES = {
     "main": "Solving",
     "shortcut": "Trying the last solution's active set",
@@ -22,10 +21,11 @@ PHASES = {
     "restricted": "Solving without the variables whose cost is prohibitive",
     "widened": "Infeasible, but only by single precision's rounding. Solving with the sides moved that far",
 }
-HEADINGS = (
-    f"{'iter':>4} {'objective':>15} {'primal':>8} {'dual':>8} {'gap':>8} {'mu':>8} "
-    f"{'steps':>9} {'reg':>8} {'|N|':>9} {'factor':>11}"
-)
+HEADINGS = f"{'primal':>8} {'dual':>8} {'gap':>8} {'mu':>8} {'steps':>9} {'reg':>8} {'|N|':>9} {'factor':>11}"
+NEXT_STEPS = {
+    "infeasible": "ndreg.relax finds how far the constraints must give, and ndreg.explain which conflict.",
+    "unbounded": "ndreg.explain names the variables that run away.",
+}
 
 
 def counted(count: int, noun: str, plural: str = "") -> str:
@@ -40,6 +40,12 @@ def print_objective_relation(maximize: bool, offset: float) -> None:
 
 
 class IterationLog(Recorder):
+    """It shows `offset` plus `sign` times the solver's objective, under the given `heading`."""
+
+    def __init__(self, sign: float = 1.0, offset: float = 0.0, heading: str = "objective") -> None:
+        super().__init__()
+        self._sign, self._offset, self._heading = sign, offset, heading
+
     def open(self, problem: Problem) -> None:
         cones, members = len(problem.cones), problem.cones.size
         kind = "SOCP" if cones else "QP" if problem.Q.nnz else "LP"
@@ -49,32 +55,21 @@ class IterationLog(Recorder):
         in_Q = f" and {problem.Q.nnz:,} in Q" if problem.Q.nnz else ""
         matrices = "A and G" if cones else "A"
         print(f"NDREG: {kind} with {shape}, {counted(stored, 'entry', 'entries')} in {matrices}{in_Q}")
-        parts = {
-            "matrix": np.asarray(problem.A.value)[:stored],
-            "quadratic": np.asarray(problem.Q.value)[: problem.Q.nnz],
-            "costs": np.asarray(problem.c),
-            "row sides": np.concatenate([problem.row_lower, problem.row_upper]),
-            "bounds": np.concatenate([problem.lower, problem.upper]),
-        }
-        suspects = []
-        for name, values in parts.items():
-            sizes = abs(values[np.isfinite(values) & (values != 0)])
-            if sizes.size:
-                print(f"  {name:<10} [{sizes.min():.0e}, {sizes.max():.0e}]")
-                if max(sizes.max(), 1) > WIDE_RANGE * min(sizes.min(), 1):
-                    suspects.append(name)
-        if suspects:
+        sizes = ranges(problem)
+        for name, (least, largest) in sizes.items():
+            print(f"  {name:<10} [{least:.0e}, {largest:.0e}]")
+        if suspects := [name for name in sizes if is_wide(*sizes[name])]:
             print(f"Warning: badly scaled {', '.join(suspects)}. Units that bring them nearer to 1 may help.")
 
     def begin(self, phase: str, form: StandardForm) -> None:
         shape = f"{counted(form.structurals, 'variable')} and {counted(form.m, 'row')}"
         print(f"\n{PHASES[phase]}: {shape} after presolve")
-        print(HEADINGS, flush=True)
+        print(f"iter {self._heading:>17} {HEADINGS}", flush=True)
 
     def add(self, record: Iteration) -> None:
         super().add(record)
         print(
-            f"{len(self.history):4} {record.objective:15.7e} {record.primal_residual:8.1e} "
+            f"{len(self.history):4} {self._shown(record.objective):17.9e} {record.primal_residual:8.1e} "
             f"{record.dual_residual:8.1e} {record.gap:8.1e} {record.mu:8.1e} {record.primal_step:4.2f} "
             f"{record.dual_step:4.2f} {record.regularization:8.1e} {record.partition_size:9,} "
             f"{record.factor_nnz:11,}",
@@ -85,6 +80,11 @@ class IterationLog(Recorder):
         print(f"\n{status} after {counted(len(self.history), 'iteration')} and {self.times['total']:.3g} s")
         if np.isfinite(objective):
             print(
-                f"  objective {objective:.10g}, primal residual {primal:.1e}, "
+                f"  {self._heading} {self._shown(objective):.10g}, primal residual {primal:.1e}, "
                 f"dual residual {dual:.1e}, gap {gap:.1e}"
             )
+        if status in NEXT_STEPS:
+            print(f"  {NEXT_STEPS[status]}")
+
+    def _shown(self, objective: float) -> float:
+        return self._offset + self._sign * objective

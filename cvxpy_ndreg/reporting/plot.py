@@ -18,7 +18,16 @@ try:
 except ImportError as error:
     raise ImportError("plotting needs the plot extra: pip install matplotlib") from error
 
-RESIDUALS = {"primal_residual": "primal", "dual_residual": "dual", "gap": "gap", "mu": "μ"}
+ERRORS = {
+    "primal_residual": "constraint violation",
+    "dual_residual": "optimality violation",
+    "gap": "duality gap",
+}
+# Each has a panel if it changes during the solve.
+COUNTS = {
+    "partition_size": "columns left out\nof the factor",
+    "factor_nnz": "nonzeros\nin the factor",
+}
 # A logarithmic axis has no place for an exact zero, and its ticks overflow near the largest float.
 SMALLEST, LARGEST = 1e-16, 1e100
 
@@ -33,23 +42,24 @@ class _FigureShownOnce(Figure):
             plt.close(self)
 
 
-def plot_history(status: str, history: Sequence[Iteration]) -> Figure:
-    """Draw the residuals, the growth of N and the size of the factor, against the iteration."""
-    figure = plt.figure(figsize=(7, 6), layout="constrained", FigureClass=_FigureShownOnce)
-    panels = figure.subplots(3, sharex=True, height_ratios=(2, 1, 1))
+def plot_history(status: str, history: Sequence[Iteration], tol: float) -> Figure:
+    """Draw the errors, and those of the `COUNTS` that change, against the iteration."""
+    changing = [field for field in COUNTS if len({getattr(record, field) for record in history}) > 1]
+    heights = [3.5] + [1.4] * len(changing)
+    figure = plt.figure(figsize=(7.5, sum(heights)), layout="constrained", FigureClass=_FigureShownOnce)
+    panels = figure.subplots(len(heights), sharex=True, height_ratios=heights, squeeze=False)[:, 0]
     numbered = enumerate(history, start=1)
     phases = [(name, list(records)) for name, records in groupby(numbered, lambda pair: pair[1].phase)]
 
-    _draw_residuals(panels[0], phases)
-    _draw_count(panels[1], phases, "partition_size", "columns in N", color="C4", marker=".")
-    _draw_count(panels[2], phases, "factor_nnz", "factor nonzeros", color="C0", marker=".")
-    _draw_count(panels[2].twinx(), phases, "factor_flops", "factor flops", color="C1", marker="x", ls="--")
+    _draw_errors(panels[0], phases, tol)
+    for panel, field in zip(panels[1:], changing, strict=True):
+        _draw_count(panel, phases, field)
     _mark_phases(panels, phases)
 
     count = len(history)
     figure.suptitle(f"{status} after {counted(count, 'iteration')}")
-    panels[2].set(xlabel="iteration", xlim=(0.5, max(count, 1) + 0.5))
-    panels[2].xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
+    panels[-1].set(xlabel="iteration", xlim=(0.5, max(count, 1) + 0.5))
+    panels[-1].xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
     for panel in panels:
         panel.grid(alpha=0.3)
     if not count:
@@ -66,20 +76,20 @@ def _series(phases: list[Phase], field: str) -> NDArray[np.float64]:
     return np.reshape(points, (-1, 2)).T
 
 
-def _draw_residuals(panel: Axes, phases: list[Phase]) -> None:
-    for field, label in RESIDUALS.items():
+def _draw_errors(panel: Axes, phases: list[Phase], tol: float) -> None:
+    for field, label in ERRORS.items():
         numbers, values = _series(phases, field)
         panel.plot(numbers, np.clip(values, SMALLEST, LARGEST), marker=".", label=label)
-    panel.set(yscale="log", ylabel="scaled residuals")
+    panel.axhline(tol, color="black", linestyle="--", linewidth=1, label="tolerance")
+    panel.set(yscale="log", ylabel="relative error")
     panel.legend(loc="center left", bbox_to_anchor=(1, 0.5), frameon=False)
 
 
-def _draw_count(panel: Axes, phases: list[Phase], field: str, label: str, color: str, **style: Any) -> None:
+def _draw_count(panel: Axes, phases: list[Phase], field: str) -> None:
     numbers, values = _series(phases, field)
-    panel.plot(numbers, values, color=color, label=label, **style)
+    panel.plot(numbers, values, color="C4", marker=".", label=COUNTS[field])
     top = np.nanmax(values, initial=1)
-    panel.set_ylim(-0.05 * top, 1.1 * top)
-    panel.set_ylabel(label, color=color)
+    panel.set(ylim=(-0.05 * top, 1.1 * top), ylabel=COUNTS[field])
     panel.yaxis.set_major_locator(MaxNLocator(4, integer=True))
     panel.yaxis.set_major_formatter(EngFormatter(sep=""))
 

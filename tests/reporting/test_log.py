@@ -80,3 +80,8 @@ def test_only_badly_scaled_data_draws_a_warning():
 
 def test_one_of_a_kind_is_singular():
     assert "1 variable, 1 row, 1 entry in A" in printed(problem([1], A=[[2]], row_lower=1))[1]
+
+
+@pytest.mark.parametrize("name", ["LP", "infeasible", "unbounded"])
+def test_a_log_without_a_solution_ends_by_naming_explain(name):
+    assert ("ndreg.explain" in printed(PROBLEMS[name])[1].splitlines()[-1]) == (name != "LP")

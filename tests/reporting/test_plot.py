@@ -37,19 +37,28 @@ def texts(figure):
 @pytest.mark.parametrize(
     ("label", "field"),
     [
-        ("primal", "primal_residual"),
-        ("dual", "dual_residual"),
-        ("gap", "gap"),
-        ("μ", "mu"),
-        ("columns in N", "partition_size"),
-        ("factor nonzeros", "factor_nnz"),
-        ("factor flops", "factor_flops"),
+        ("constraint violation", "primal_residual"),
+        ("optimality violation", "dual_residual"),
+        ("duality gap", "gap"),
+        ("columns left out\nof the factor", "partition_size"),
+        ("nonzeros\nin the factor", "factor_nnz"),
     ],
 )
 def test_each_line_shows_its_field(result, label, field):
     history = tuple(result.history[0]._replace(**{field: value}) for value in (7, 5, 3))
     line = lines(replace(result, history=history).plot())[label]
     assert line.get_xydata()[:3].tolist() == [[1, 7], [2, 5], [3, 3]]
+
+
+def test_a_line_marks_the_tolerance_of_the_solve():
+    result = ndreg.solve([1, 2], A=[[1, 1]], row_lower=1, lower=0, tol=1e-5)
+    assert set(lines(result.plot())["tolerance"].get_ydata()) == {1e-5}
+
+
+@pytest.mark.parametrize(("sizes", "panels"), [((9, 9), 1), ((9, 8), 2)])
+def test_a_count_that_never_changes_has_no_panel(result, sizes, panels):
+    history = tuple(result.history[0]._replace(factor_nnz=size) for size in sizes)
+    assert len(replace(result, history=history).plot().axes) == panels
 
 
 def test_the_title_gives_the_status_and_the_iterations(result):
@@ -60,7 +69,9 @@ def test_phases_are_named_and_no_line_joins_them(result):
     phases = ["warm", "warm", "main", "feasibility", "feasibility"]
     figure = replace(result, history=tuple(result.history[0]._replace(phase=name) for name in phases)).plot()
     assert set(phases) <= set(texts(figure))
-    np.testing.assert_array_equal(lines(figure)["gap"].get_xdata()[:7], [1, 2, np.nan, 3, np.nan, 4, 5])
+    np.testing.assert_array_equal(
+        lines(figure)["duality gap"].get_xdata()[:7], [1, 2, np.nan, 3, np.nan, 4, 5]
+    )
 
 
 def test_an_empty_history_is_drawn_with_a_note():
