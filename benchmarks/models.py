@@ -8,9 +8,7 @@ import numpy as np
 import scipy.sparse as sp
 from numpy.random import Generator
 
-from cvxpy_ndreg.adapter.conic import solver_arguments
-
-from .problem import Problem, Vector
+from .problem import Problem, Vector, split_conic
 
 FACTORS, FEATURES, STATES, INPUTS = 40, 80, 20, 6
 
@@ -162,9 +160,9 @@ def generate(name: str, size: float, seed: int = 0) -> Problem:
 def compiled(model: cp.Problem, solver: str) -> Problem:
     """The model as CVXPY hands it to a conic solver, without its constant."""
     data, _, _ = model.get_problem_data(solver)
-    arguments = solver_arguments(data)
-    matrices = {name: arguments[name].to_scipy() for name in "AG"}
-    return Problem.of(arguments | matrices | {"Q": data.get(cp.settings.P)})
+    dims = data["dims"]
+    rows = split_conic(sp.csc_matrix(data["A"]), data["b"], dims.zero, dims.nonneg)
+    return Problem.of(rows | {"c": data["c"], "Q": data.get("P"), "cones": dims.soc})
 
 
 def neutral_form(model: cp.Problem) -> Problem:

@@ -112,14 +112,14 @@ def load(path: Path, known: float | str | None = None) -> Problem:
 
     arrays = stored | {"Q": matrix("Q", "c")}
     if "soc" in stored:
-        arrays |= _split_conic(matrix("A", "b"), stored["b"], int(stored["zero"]), int(stored["nonneg"]))
+        arrays |= split_conic(matrix("A", "b"), stored["b"], int(stored["zero"]), int(stored["nonneg"]))
         arrays["cones"] = stored["soc"]
     else:
         arrays |= {"A": matrix("A", "row_lower"), "G": matrix("G", "h") if "h" in stored else None}
     return Problem.of(arrays, float(stored.get("offset", 0)), known)
 
 
-def _split_conic(rows: sp.csc_matrix, b: Vector, equations: int, inequalities: int) -> dict[str, Any]:
+def split_conic(rows: sp.csc_matrix, b: Vector, equations: int, inequalities: int) -> dict[str, Any]:
     m = equations + inequalities
     row_lower = np.append(b[:equations], np.full(inequalities, -np.inf))
     return {"A": rows[:m], "row_lower": row_lower, "row_upper": b[:m], "G": rows[m:], "h": b[m:]}

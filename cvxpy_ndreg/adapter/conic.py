@@ -16,7 +16,9 @@ from cvxpy.reductions.solution import Solution
 from cvxpy.reductions.solvers import utilities
 from cvxpy.reductions.solvers.conic_solvers.conic_solver import ConicSolver
 
-from ..forms.inputs import read_problem, read_rows, symmetric_part
+from ..cones._cones import Cones
+from ..forms._problem import Problem
+from ..forms.inputs import in_cones, read_cone_list, read_problem, symmetric_part
 from ..result import Result, Status
 from ..settings import flag, parse_settings
 from .callers import problem_in_hand
@@ -47,23 +49,15 @@ CITATION = """@article{pougkakiotis2019dynamic,
 }"""
 
 
-def solver_arguments(data: dict[str, Any]) -> dict[str, Any]:
-    """CVXPY's data as the arguments of `ndreg.solve`. Its rows are those of A and then those of G."""
+def read_data(data: dict[str, Any]) -> tuple[Problem, Cones]:
+    """CVXPY's data as a problem with the rows Ax = b and Ax <= b, and the cones that its last rows are in."""
     c, b, P, dims = data[keys.C], data[keys.B], data.get(keys.P), data[ConicSolver.DIMS]
-    m = dims.zero + dims.nonneg
-    row_lower = np.full(m, -math.inf)
+    row_lower = np.full(len(b), -math.inf)
     row_lower[: dims.zero] = b[: dims.zero]
-    A, G = read_rows(data[keys.A], len(c), copy=False).split(m)
-    return {
-        "c": c,
-        "Q": None if P is None else symmetric_part(P),
-        "A": A,
-        "row_lower": row_lower,
-        "row_upper": b[:m],
-        "G": G,
-        "h": b[m:],
-        "cones": np.array(cone_list(dims), np.intc),
-    }
+    Q = None if P is None else symmetric_part(P)
+    return read_problem(c, Q, data[keys.A], row_lower, b, None, None, copy=False), read_cone_list(
+        cone_list(dims)
+    )
 
 
 class NDREG(ConicSolver):  # type: ignore[misc]
@@ -124,18 +118,19 @@ class NDREG(ConicSolver):  # type: ignore[misc]
         settings = {name: value for name, value in (solver_opts or {}).items() if name not in CVXPY_OPTIONS}
         if verbose:
             settings["verbose"] = True
-        arguments, x0 = solver_arguments(data), None
+        (rows, cones), x0 = read_data(data), None
         if flag("start_from_values", settings.pop("start_from_values", False)):
             caller = sys._getframe(1).f_locals  # CVXPY gives a solver no other way to the user's variables.
             if not {"problem", "self"} <= caller.keys():
                 raise TypeError("start_from_values works only through Problem.solve or a solving chain")
-            x0 = guess(caller["problem"], caller["self"], data[keys.PARAM_PROB], arguments)
+            x0 = guess(caller["problem"], caller["self"], data[keys.PARAM_PROB], rows, cones)
         cache = {} if solver_cache is None else solver_cache
         if self.name() not in cache:
             cache[self.name()] = Session()
         session: Session = cache[self.name()]
-        problem = read_problem(**arguments, lower=None, upper=None, copy=False)
-        return session.solve(problem, parse_settings(settings), warm_start, x0, data[keys.OFFSET])
+        return session.solve(
+            in_cones(rows, cones), parse_settings(settings), warm_start, x0, data[keys.OFFSET]
+        )
 
     def invert(self, solution: Result, inverse_data: Any) -> Solution:
         status = STATUSES[solution.status]

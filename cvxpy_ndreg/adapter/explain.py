@@ -7,6 +7,7 @@ from typing import Any
 
 import cvxpy as cp
 
+from ..cones._cones import Cones
 from ..conflicts.arrays import explain_arrays, explain_model
 from ..conflicts.diagnosis import diagnose
 from ..conflicts.layout import Table, bound_text, listed, move_text, table
@@ -63,12 +64,12 @@ def _refuse_near_miss(given: object) -> None:
 class _ForgivingOracle(Oracle):
     """It takes every Q that a solve through CVXPY takes."""
 
-    def solve(self, **arguments: Any) -> Result:
+    def solve(self, cones: Cones, **arguments: Any) -> Result:
         try:
-            return super().solve(**arguments)
+            return super().solve(cones, **arguments)
         except IndefiniteError:
             Q = symmetric_part(arguments["Q"])
-        return super().solve(**arguments | {"Q": forgivable_defect(Q, self.settings).convex})
+        return super().solve(cones, **arguments | {"Q": forgivable_defect(Q, self.settings).convex})
 
 
 def _explain_problem(problem: cp.Problem, settings: dict[str, Any]) -> Explanation:

@@ -51,7 +51,8 @@ def _as_model(problem: cp.Problem, name: str) -> Model:
     )
     if not system.cones:
         return model
-    G, h = (system.cones.callers_rows(rows) for rows in (system.G, system.h))
+    whole = system.whole()
+    G, h = (system.cones.callers_rows(rows[m:]) for rows in (whole.A, whole.row_upper))
     return with_cones(model, G, h, system.cones.sizes.tolist())
 
 

@@ -11,16 +11,20 @@ import cvxpy as cp
 import numpy as np
 import scipy.sparse as sp
 
+from ..cones._cones import Cones
 from ..conflicts.system import Indices, Vector
-from ..forms.inputs import read_cone_list
+from ..forms._problem import Problem
 from .columns import coordinates, places
 
 # A round settles one level of nested atoms.
 MOST_ROUNDS = 20
 
 
-def guess(problem: cp.Problem, chain: Any, compiled: Any, arguments: dict[str, Any]) -> Vector | None:
-    """None if no variable has a value, or if those that follow from them overflow."""
+def guess(problem: cp.Problem, chain: Any, compiled: Any, p: Problem, cones: Cones) -> Vector | None:
+    """None if no variable has a value, or if those that follow from them overflow.
+
+    `p` and `cones` are from `read_data`.
+    """
     x, variables = np.full(compiled.x.size, np.nan), problem.variables()
     for k, columns in places(variables, compiled, chain):
         variable = variables[k]
@@ -37,25 +41,25 @@ def guess(problem: cp.Problem, chain: Any, compiled: Any, arguments: dict[str, A
     unknown = np.flatnonzero(~is_known)
     unknown = unknown[np.argsort(ids[unknown], kind="stable")]
     with np.errstate(all="ignore"):  # A cone that no value satisfies gives NaN, and a wild guess overflows.
-        x = _completed(np.where(is_known, x, 0), unknown, arguments)
+        x = _completed(np.where(is_known, x, 0), unknown, p, cones)
     return x if np.isfinite(x).all() else None
 
 
-def _completed(x: Vector, unknown: Indices, arguments: dict[str, Any]) -> Vector:
+def _completed(x: Vector, unknown: Indices, p: Problem, cones: Cones) -> Vector:
     """`unknown` lists the columns to fill in, the oldest first."""
-    A, G = (sp.csr_array(arguments[name].to_scipy()) for name in "AG")
-    b, h, cones = arguments["row_upper"], arguments["h"], read_cone_list(arguments["cones"])
-    is_equation = np.isfinite(arguments["row_lower"])
-    row_owners, a = _newest(A[:, unknown], np.arange(len(b)))
-    cone_owners, g = _newest(G[:, unknown], np.repeat(np.arange(len(cones)), cones.sizes))
-    rows = np.flatnonzero((row_owners >= 0) & np.isfinite(b))
+    A, b, m = sp.csr_array(p.A.to_scipy()), np.asarray(p.row_upper), p.m - cones.size
+    is_equation = np.isfinite(p.row_lower)
+    owners, a = _newest(A[:, unknown], np.r_[np.arange(m), m + np.repeat(np.arange(len(cones)), cones.sizes)])
+    row_owners, cone_owners = owners[:m], owners[m:]
+    rows = np.flatnonzero((row_owners >= 0) & np.isfinite(b[:m]))
     for _ in range(MOST_ROUNDS):
         rises, falls = np.full(len(unknown), np.nan), np.full(len(unknown), np.nan)
-        steps = (b - A @ x)[rows] / a[rows]
+        slack = b - A @ x
+        steps = slack[rows] / a[rows]
         is_floor = is_equation[rows] | (a[rows] < 0)
         np.fmax.at(rises, row_owners[rows[is_floor]], steps[is_floor])
         np.fmin.at(falls, row_owners[rows[~is_floor]], steps[~is_floor])
-        steps = cones.tight_steps(h - G @ x, -g)
+        steps = cones.tight_steps(slack[m:], -a[m:])
         np.fmax.at(rises, cone_owners[cone_owners >= 0], steps[cone_owners >= 0])
         moves = np.nan_to_num(np.where(np.isnan(rises), falls, rises), posinf=0, neginf=0)
         x[unknown] += moves

@@ -10,9 +10,10 @@ import scipy.sparse as sp
 
 from ..conflicts.report import Index
 from ..conflicts.system import NOBODY, Indices, System
-from ..forms.inputs import read_problem
+from ..forms._problem import Problem
+from ..forms.inputs import in_cones
 from .columns import coordinates, places
-from .conic import NDREG, solver_arguments
+from .conic import NDREG, read_data
 from .inner import inner_constraints
 from .kinds import shape_of
 
@@ -35,7 +36,8 @@ class Trace:
         owners, self._row_offsets = self._trace_rows(data[keys.PARAM_PROB])
         self._holders, self._column_offsets = self._trace_columns(data[keys.PARAM_PROB], chain)
         try:
-            arrays = read_problem(**self._with_native_bounds(solver_arguments(data), owners), copy=False)
+            rows, cones = read_data(data)
+            arrays = in_cones(self._with_native_bounds(rows, owners[: rows.m - cones.size]), cones)
         except ValueError as error:  # It speaks of arrays that the user has never seen.
             raise ValueError(
                 f"check the problem's constants and parameter values: once it is compiled, {error}"
@@ -68,17 +70,17 @@ class Trace:
             holders[columns], offsets[columns] = k, np.arange(len(columns))
         return holders, offsets
 
-    def _with_native_bounds(self, arguments: dict[str, Any], owners: Indices) -> dict[str, Any]:
+    def _with_native_bounds(self, p: Problem, owners: Indices) -> Problem:
         """A row ax <= b that is in no constraint and holds just one of the user's variables is its bound."""
-        A, b = sp.csr_array(arguments["A"].to_scipy()), np.array(arguments["row_upper"], float)
-        rows = np.flatnonzero((owners[: len(b)] == NOBODY) & (np.diff(A.indptr) == 1))
+        A, b = sp.csr_array(p.A.to_scipy()), np.array(p.row_upper)
+        rows = np.flatnonzero((owners == NOBODY) & (np.diff(A.indptr)[: len(owners)] == 1))
         rows = rows[self._holders[A.indices[A.indptr[rows]]] != NOBODY]
         j, a = A.indices[A.indptr[rows]], A.data[A.indptr[rows]]
         lower, upper = np.full(A.shape[1], -np.inf), np.full(A.shape[1], np.inf)
         np.maximum.at(lower, j[a < 0], (b[rows] / a)[a < 0])
         np.minimum.at(upper, j[a > 0], (b[rows] / a)[a > 0])
         b[rows] = np.inf
-        return arguments | {"row_upper": b, "lower": lower, "upper": upper}
+        return p.replaced(None, row_upper=b, lower=lower, upper=upper)
 
 
 def _index(place: tuple[Any, ...]) -> Index:

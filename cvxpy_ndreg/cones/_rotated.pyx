@@ -136,16 +136,17 @@ cdef class RotatedBarrier(LorentzBarrier):
         diagonal[1] *= self.tilt[k] * self.tilt[k]
 
 
-def rewrite(Cones cones, Matrix G, h):
-    """The same h - Gx in the cones, with each second-order cone that is a rotated one written as that.
+def rewrite(Cones cones, Matrix A, b):
+    """The same rows b - Ax, whose last lie in the cones, with each rotated cone written as such.
 
     Its head s0 and its partner s1 become u = s0 + s1 and v = (s0 - s1) / 2, which are exact where the two
     rows differ only in their signs.
     """
-    partner = find_partners(cones, G, h)
+    first = A.rows - cones.size
+    partner = find_partners(cones, A, b[first:])
     is_rotated = partner > 0
     if not is_rotated.any():
-        return cones, G, h
+        return cones, A, b
     head, partner = np.asarray(cones.start[:cones.count])[is_rotated], partner[is_rotated]
     source = np.arange(cones.size)
     source[partner], source[head + 1] = head + 1, partner
@@ -155,12 +156,13 @@ def rewrite(Cones cones, Matrix G, h):
     T = sp.csc_array((np.r_[own, ones, ones / 2], entries), shape=(cones.size, cones.size))
     kinds = tuple(dict.fromkeys([*cones.kinds, ROTATED]))
     label = np.where(is_rotated, kinds.index(ROTATED), cones.label)
-    product = T @ G.to_scipy()
-    G = compressed(G.rows, product.indptr.astype(np.intc), product.indices.astype(np.intc), product.data, False)
-    return Cones(kinds, label, cones.sizes, cones.parameter, T), G, T @ np.asarray(h)
+    whole = sp.csc_array(sp.block_diag([sp.eye_array(first), T])) @ A.to_scipy()
+    A = compressed(A.rows, whole.indptr.astype(np.intc), whole.indices.astype(np.intc), whole.data, False)
+    b = np.r_[b[:first], T @ np.asarray(b[first:])]
+    return Cones(kinds, label, cones.sizes, cones.parameter, T), A, b
 
 
-cdef find_partners(Cones cones, Matrix G, const double[::1] h):
+cdef find_partners(Cones cones, Matrix A, const double[::1] h):
     """For each second-order cone, the row whose entries are most like the head's but for their signs, or 0.
 
     Each column votes for a row if it is alike there, and otherwise against if either has an entry. h has
@@ -172,16 +174,18 @@ cdef find_partners(Cones cones, Matrix G, const double[::1] h):
     cdef double in_head = 0
     for k in range(cones.count):
         cone_of[cones.start[k]:cones.start[k + 1]] = k
-    for j in range(G.columns):
+    for j in range(A.columns):
         head = -1
-        for p in range(G.start[j], G.start[j + 1]):
-            i = G.index[p]
+        for p in range(A.start[j], A.start[j + 1]):
+            i = A.index[p] - (A.rows - cones.size)
+            if i < 0:
+                continue
             if i == cones.start[cone_of[i]]:
-                head, in_head = i, G.value[p]
+                head, in_head = i, A.value[p]
                 votes[i] -= 2  # A head holds the votes against all rows of its cone.
             elif head != cones.start[cone_of[i]]:
                 votes[i] -= 2
-            elif are_alike(in_head, G.value[p]):
+            elif are_alike(in_head, A.value[p]):
                 votes[i] += 4
     for k in range(cones.count):
         head, best = cones.start[k], 0

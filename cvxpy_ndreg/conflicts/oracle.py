@@ -7,7 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from ..forms.inputs import read_problem
+from ..cones._cones import Cones
+from ..forms.inputs import in_cones, read_problem
 from ..result import Result, Status
 from ..settings import NAMES, Settings
 from ..solver import ARGUMENTS, cache_with_guess, solve_problem
@@ -22,10 +23,10 @@ class Oracle:
     def is_out_of_time(self) -> bool:
         return time.monotonic() >= self._deadline
 
-    def solve(self, **arguments: Any) -> Result:
+    def solve(self, cones: Cones, **arguments: Any) -> Result:
         """Takes the arguments of `ndreg.solve`. It is silent unless they say otherwise.
 
-        The sides have been read already, so only an infinite one is absent.
+        The last rows of A are those of the `cones`. Only an infinite side is absent.
         """
         self.solves += 1
         left = None if self._deadline == math.inf else max(self._deadline - time.monotonic(), 0)
@@ -33,7 +34,7 @@ class Oracle:
         settings = replace(
             self.settings, **{name: arguments.pop(name) for name in NAMES if name in arguments}
         )
-        problem = read_problem(**arguments, copy=False)
+        problem = in_cones(read_problem(**arguments, copy=False), cones)
         return solve_problem(problem, settings, cache_with_guess(problem))
 
     def test(self, system: System, part: Subsystem) -> tuple[Status, Vector]:

@@ -26,23 +26,22 @@ def essential_ray(system: System, ray: Vector, oracle: Oracle) -> Vector:
     w[w == 0] = 1
     gains = -c * ray
     kept = np.where(gains > NOISE * gains.max(), ray, 0)
-    A = sp.vstack([whole.A, system.Q, sp.csr_array(c[None, :] / gains.sum())])
+    A = sp.vstack([system.Q, sp.csr_array(c[None, :] / gains.sum()), whole.A])
     # Half of each move is asked for, since the given ray holds only within a tolerance.
     result = oracle.solve(
         c=np.r_[w, w],
         A=sp.hstack([A, -A], format="csc"),
-        row_lower=np.r_[_receding(whole.row_lower), np.zeros(system.n), -np.inf],
-        row_upper=np.r_[_receding(whole.row_upper), np.zeros(system.n), -0.5],
+        row_lower=np.r_[np.zeros(system.n), -np.inf, _receding(whole.row_lower)],
+        row_upper=np.r_[np.zeros(system.n), -0.5, _receding(whole.row_upper)],
         lower=np.maximum(np.r_[kept, -kept] / 2, 0),
         upper=np.where(np.r_[kept < 0, kept > 0] | np.isfinite(np.r_[system.upper, system.lower]), 0, np.inf),
-        G=sp.hstack([whole.G, -whole.G], format="csc"),
         cones=whole.cones,
         tol=TOLERANCE,
     )
     checker = ProofChecker(system.problem, oracle.settings.tol)
     for d in (result.x[: system.n] - result.x[system.n :], ray):
         moves = abs(d) * w
-        candidate = np.r_[np.where(moves > NOISE * moves.max(), d, 0), np.zeros(len(whole.h))]
+        candidate = np.r_[np.where(moves > NOISE * moves.max(), d, 0), np.zeros(whole.cones.size)]
         if (checked := checker.ray(candidate)) is not None:
             return checked[: system.n]
     return np.asarray(ray / abs(ray).max())

@@ -18,13 +18,13 @@ from .system import Mask, System, Vector
 def sparsest_weights(system: System, conditions: Mask, eased: Mask, oracle: Oracle) -> Vector:
     """The shares of the `eased` conditions in such a certificate. They are a hint, and not a proof."""
     part = system.restricted(conditions)
-    m, n = part.A.shape
+    m, n = part.A.shape[0] - part.cones.size, len(part.columns)
     linear, cones = np.split(part.rows, [m])
     # Here a bound is a row like any other, and `origin` is the condition that each row stands for.
     origin = np.concatenate([linear, system.m + part.columns, system.m + system.n + part.columns])
-    A = sp.vstack([part.A, sp.eye_array(n), sp.eye_array(n)], format="csr")
-    lower = np.concatenate([part.row_lower, part.lower, np.full(n, -np.inf)])
-    upper = np.concatenate([part.row_upper, np.full(n, np.inf), part.upper])
+    A = sp.vstack([part.A[:m], sp.eye_array(n), sp.eye_array(n)], format="csr")
+    lower = np.concatenate([part.row_lower[:m], part.lower, np.full(n, -np.inf)])
+    upper = np.concatenate([part.row_upper[:m], np.full(n, np.inf), part.upper])
     sizes = np.concatenate([system.row_sizes[linear], np.ones(2 * n)])
     rng = np.random.default_rng(0)
     w = sizes * rng.uniform(1, 2, m + 2 * n)
@@ -38,13 +38,17 @@ def sparsest_weights(system: System, conditions: Mask, eased: Mask, oracle: Orac
     t_column = np.concatenate([np.zeros(len(firm)), w[below], -w[above]])
     result = oracle.solve(
         c=np.r_[np.zeros(n), 1],
-        A=sp.hstack([A[rows], sp.csr_array(t_column[:, None])], format="csc"),
-        row_lower=np.concatenate([lower[firm], lower[below], np.full(len(above), -np.inf)]),
-        row_upper=np.concatenate([upper[firm], np.full(len(below), np.inf), upper[above]]),
+        A=sp.hstack(
+            [sp.vstack([A[rows], part.A[m:]]), sp.csr_array(np.r_[t_column, -easing][:, None])], format="csc"
+        ),
+        row_lower=np.concatenate(
+            [lower[firm], lower[below], np.full(len(above), -np.inf), part.row_lower[m:]]
+        ),
+        row_upper=np.concatenate(
+            [upper[firm], np.full(len(below), np.inf), upper[above], part.row_upper[m:]]
+        ),
         lower=np.r_[np.where(is_eased[m : m + n], -np.inf, part.lower), 0],
         upper=np.r_[np.where(is_eased[m + n :], np.inf, part.upper), np.inf],
-        G=sp.hstack([part.G, sp.csr_array(-easing[:, None])], format="csc"),
-        h=part.h,
         cones=part.cones,
     )
     shares = np.nan_to_num(abs(np.r_[result.y * t_column, part.cones.totals(result.w * easing)]))

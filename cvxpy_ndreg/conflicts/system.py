@@ -20,7 +20,10 @@ NOBODY = -1
 
 
 class Subsystem(NamedTuple):
-    """Some rows, and the columns that they touch. The members from A on are arguments of `solve`."""
+    """Some rows, and the columns that they touch. The members from A on are arguments of the oracle.
+
+    A has the linear rows, and then all the rows of each cone, in which row_upper - Ax lies.
+    """
 
     rows: Indices
     columns: Indices
@@ -29,8 +32,6 @@ class Subsystem(NamedTuple):
     row_upper: Vector
     lower: Vector
     upper: Vector
-    G: sp.csr_array
-    h: Vector
     cones: Cones
 
     def arguments(self) -> dict[str, Any]:
@@ -40,7 +41,7 @@ class Subsystem(NamedTuple):
 class System:
     """There are m + 2n conditions: the rows, then the lower bounds, then the upper bounds.
 
-    A cone counts as one row, from `first_cone` on. In A it has the sum of the magnitudes of its rows of G.
+    A cone counts as one row, from `first_cone` on. In A it has the sum of the magnitudes of its rows.
 
     `owners` gives the number of each row's constraint. Rows that NOBODY owns define the `auxiliary` columns.
     Linear ones can be satisfied whatever the other columns are. Cones may confine those to a domain, as
@@ -54,13 +55,16 @@ class System:
         self.first_cone = first = problem.first_cone_row
         self.m, A = first + len(self.cones), sp.csr_array(problem.A.to_scipy()[:, : self.n])
         A.eliminate_zeros()
-        self.G, self.h = A[first:], np.asarray(problem.row_upper)[first:]
-        self._cone_of_row = np.repeat(np.arange(len(self.cones)), self.cones.sizes)
+        self._matrix, self._sides = A, (np.asarray(problem.row_lower), np.asarray(problem.row_upper))
+        self._condition_of_row = np.r_[
+            np.arange(first), np.repeat(np.arange(first, self.m), self.cones.sizes)
+        ]
+        size = self.cones.size
         gather = sp.csr_array(
-            (np.ones(len(self.h)), np.arange(len(self.h)), np.array(self.cones.start)),
-            shape=(len(self.cones), len(self.h)),
+            (np.ones(size), np.arange(first, first + size), np.array(self.cones.start)),
+            (len(self.cones), problem.m),
         )
-        self.A = sp.csr_array(sp.vstack([A[:first], gather @ abs(self.G)]))
+        self.A = sp.csr_array(sp.vstack([A[:first], gather @ abs(A)]))
         self.row_lower = np.r_[problem.row_lower[:first], np.full(len(self.cones), -np.inf)]
         self.row_upper = np.r_[problem.row_upper[:first], np.zeros(len(self.cones))]
         self.lower, self.upper = np.asarray(problem.lower)[: self.n], np.asarray(problem.upper)[: self.n]
@@ -100,11 +104,8 @@ class System:
         return conditions
 
     def whole(self) -> Subsystem:
-        linear = slice(self.first_cone)
-        sides = self.row_lower[linear], self.row_upper[linear], self.lower, self.upper
-        return Subsystem(
-            np.arange(self.m), np.arange(self.n), self.A[linear], *sides, self.G, self.h, self.cones
-        )
+        sides = *self._sides, self.lower, self.upper
+        return Subsystem(np.arange(self.m), np.arange(self.n), self._matrix, *sides, self.cones)
 
     def restricted(self, conditions: Mask) -> Subsystem:
         """The conditions, with just the definitions that they depend on."""
@@ -114,20 +115,19 @@ class System:
             used = self._column_clusters[self.A[rows].indices]
             used = np.r_[used, self.objective_domain] if self.keeps_domain else used
             rows = np.union1d(rows, self._definitions[np.isin(self._row_clusters, used)])
-        columns, linear = np.unique(self.A[rows].indices), rows[rows < self.first_cone]
-        cones = rows[len(linear) :] - self.first_cone
-        in_cones = np.flatnonzero(np.isin(self._cone_of_row, cones))
+        columns, chosen = (
+            np.unique(self.A[rows].indices),
+            np.flatnonzero(np.isin(self._condition_of_row, rows)),
+        )
         return Subsystem(
             rows,
             columns,
-            _within(self.A[linear], columns),
-            self.row_lower[linear],
-            self.row_upper[linear],
+            _within(self._matrix[chosen], columns),
+            self._sides[0][chosen],
+            self._sides[1][chosen],
             np.where(has_lower[columns], self.lower[columns], -np.inf),
             np.where(has_upper[columns], self.upper[columns], np.inf),
-            _within(self.G[in_cones], columns),
-            self.h[in_cones],
-            self.cones[cones],
+            self.cones[rows[rows >= self.first_cone] - self.first_cone],
         )
 
     def weights(self, rows: Indices, columns: Indices, result: Result) -> Vector:

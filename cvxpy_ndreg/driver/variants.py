@@ -83,7 +83,7 @@ def widened(p: Problem) -> Problem:
     A cone's constants are seldom data. The 1s with which x² <= t is written as a cone are exact, and their
     rounding would exceed any t under 1e-7.
     """
-    rounding = np.where(np.arange(p.m) < p.m - (p.n - p.first_cone), SINGLE_ROUNDING, 0)
+    rounding = np.where(np.arange(p.m) < p.first_cone_row, SINGLE_ROUNDING, 0)
 
     def moved(side: Reals, share: Vector | float) -> Vector:
         return np.asarray(side * (1 + share * np.sign(side)))

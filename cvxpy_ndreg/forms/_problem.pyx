@@ -46,29 +46,25 @@ cdef class Problem:
         p.upper = self.upper if upper is None else upper
         return p
 
-    def with_cones(self, Matrix G, const double[::1] h, Cones cones):
-        """This problem with h - Gx in the cones: new last rows say Gx + s = h, and s are new last columns."""
-        cdef Index i, j, e, count = 0, m = self.m + G.rows, n = self.n + G.rows
-        cdef Matrix A = allocate(m, n, entries(self.A) + entries(G) + G.rows), Q = allocate(n, n, 0)
-        cdef Problem p = blank_problem(Q, A, cones)
-        Q.index, Q.value = self.Q.index, self.Q.value
+    def with_cones(self, Matrix M, const double[::1] b, Cones cones):
+        """This problem with the rows M and their upper sides b, of which the last have b - Mx in the cones.
+
+        Those become Mx + s = b, and s are new last columns.
+        """
+        cdef Index i, j, k, n = self.n + cones.size, count = entries(M)
+        cdef Matrix A = allocate(self.m, n, count + cones.size)
+        cdef Problem p = blank_problem(self.Q.padded(n), A, cones)
         assign(p.c, self.c)
         assign(p.lower, self.lower)
         assign(p.upper, self.upper)
         assign(p.row_lower, self.row_lower)
-        assign(p.row_upper, self.row_upper)
-        for j in range(self.n):
-            for e in range(self.A.start[j], self.A.start[j + 1]):
-                A.index[count], A.value[count], count = self.A.index[e], self.A.value[e], count + 1
-            for e in range(G.start[j], G.start[j + 1]):
-                A.index[count], A.value[count], count = self.m + G.index[e], G.value[e], count + 1
-            A.start[j + 1], Q.start[j + 1] = count, self.Q.start[j + 1]
-        for i in range(self.m, m):
-            j = self.n + i - self.m
-            A.index[count], A.value[count], count = i, 1, count + 1
-            A.start[j + 1], Q.start[j + 1] = count, entries(self.Q)
-            p.lower[j], p.upper[j] = -INFINITY, INFINITY
-            p.row_lower[i] = p.row_upper[i] = h[i - self.m]
+        assign(p.row_upper, b)
+        A.start[:self.n + 1] = M.start[:self.n + 1]
+        A.index[:count], A.value[:count] = M.index[:count], M.value[:count]
+        for k in range(cones.size):
+            i, j = p.first_cone_row + k, self.n + k
+            A.index[count + k], A.value[count + k], A.start[j + 1] = i, 1, count + k + 1
+            p.lower[j], p.upper[j], p.row_lower[i] = -INFINITY, INFINITY, b[i]
         return p
 
     def without_objective(self):

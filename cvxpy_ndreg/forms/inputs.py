@@ -65,8 +65,20 @@ def read_problem(
 def joined(linear: Problem, rows: ConeRows | None) -> Problem:
     if rows is None:
         return linear
-    cones, G, h = rewrite(rows.cones, rows.G, rows.h)
-    return linear.with_cones(G, h, cones)
+    p, A = linear, sp.vstack([linear.A.to_scipy(), rows.G.to_scipy()], format="csc")
+    lower, upper = np.r_[p.row_lower, np.full(len(rows.h), -np.inf)], np.r_[p.row_upper, rows.h]
+    return in_cones(
+        Problem(p.c, p.Q, read_rows(A, p.n, copy=False), lower, upper, p.lower, p.upper), rows.cones
+    )
+
+
+def in_cones(p: Problem, cones: Cones) -> Problem:
+    """Take the last rows, Gx <= h, to mean that h - Gx lies in the cones."""
+    if not cones:
+        return p
+    _finite_vector("h", p.row_upper[p.m - cones.size :], cones.size, "row of G")
+    cones, A, b = rewrite(cones, p.A, p.row_upper)
+    return p.with_cones(A, b, cones)
 
 
 def read_cones(G: Any, h: Any, cones: Any, n: int, copy: bool) -> ConeRows | None:

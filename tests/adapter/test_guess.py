@@ -2,7 +2,7 @@ import cvxpy as cp
 import numpy as np
 import pytest
 
-from cvxpy_ndreg.adapter.conic import solver_arguments
+from cvxpy_ndreg.adapter.conic import read_data
 from cvxpy_ndreg.adapter.guess import guess
 
 DATA = np.random.default_rng(0).standard_normal((60, 20))
@@ -23,7 +23,7 @@ def phases(problem, **options):
 
 def value_of_the_guess(problem):
     data, chain, inverse_data = problem.get_problem_data("NDREG")
-    x = guess(problem, chain, data["param_prob"], solver_arguments(data))
+    x = guess(problem, chain, data["param_prob"], *read_data(data))
     return data["c"] @ x + (x @ data["P"] @ x / 2 if "P" in data else 0) + inverse_data[-1]["offset"]
 
 

@@ -54,24 +54,6 @@ cdef class Matrix:
             count == 0 or memcmp(&self.value[0], &other.value[0], count * sizeof(double)) == 0
         )
 
-    def split(self, Index row):
-        """The rows before this one, and the rest."""
-        cdef Index j, p, above = 0, below = 0
-        for p in range(entries(self)):
-            above += self.index[p] < row
-        cdef Matrix top = allocate(row, self.columns, above)
-        cdef Matrix rest = allocate(self.rows - row, self.columns, entries(self) - above)
-        above = 0
-        for j in range(self.columns):
-            for p in range(self.start[j], self.start[j + 1]):
-                if self.index[p] < row:
-                    top.index[above], top.value[above], above = self.index[p], self.value[p], above + 1
-                else:
-                    rest.index[below], rest.value[below] = self.index[p] - row, self.value[p]
-                    below += 1
-            top.start[j + 1], rest.start[j + 1] = above, below
-        return top, rest
-
     def padded(self, Index order):
         """A square matrix with empty rows and columns up to this order. It shares the entries."""
         if order == self.columns:
