@@ -3,6 +3,8 @@
 from math import inf
 from typing import NamedTuple
 
+import numpy as np
+
 from ..forms._problem import Point, Problem, zero_point
 from ..forms._scaling import Scaling
 from ..forms._standard import StandardForm
@@ -27,6 +29,9 @@ from .cache import SolveCache, Start
 from .context import Context
 from .far_sides import FarSides, RelaxedChecks
 from .tilting import Tilting
+
+# A solution has entries near 1 in the standard form, so an iterate of this size has left its units behind.
+GROWN = 1e3
 
 
 class AttemptOptions(NamedTuple):
@@ -59,7 +64,7 @@ def attempt_with_cache(
         checks = RelaxedChecks(verifier, far)
         this = Attempt(context, checks, options, cache)
         ending = this.run(cache.take_start(verifier.problem))
-        if verifier.is_satisfied() or checks.shares is None:
+        if not checks.wants_more_sides():
             break
         if context.iterations_left <= 0:
             ending = Ending.OUT_OF_ITERATIONS
@@ -112,6 +117,8 @@ class Attempt:
         while ending is Ending.STALLED or (ending is Ending.SOLVED and verifier.is_zero):
             if verifier.score <= 1:
                 near_zero = verifier.best_point()
+            if self.checks.wants_more_sides():  # It is a side that is missing, and not the units.
+                break
             if not tilting.follows(self.last if ending is Ending.STALLED else verifier.best_point()):
                 break
             self.pose(tilting.reduced, tilting.units())
@@ -141,9 +148,16 @@ class Attempt:
         if start and self.context.iterations_left <= 0:
             return Ending.OUT_OF_ITERATIONS
         ending, error = self.iterate(Mehrotra(core), own or name)
+        if ending is Ending.STALLED and self.has_run_away(core):
+            return ending
         if ending is Ending.STALLED and core.form.degree and error < inf:
             ending, _ = self.iterate(Homogeneous(core, error), own or "homogeneous")
         return ending
+
+    def has_run_away(self, core: Core) -> bool:
+        """Whether a stalled run was on its way to a far side, along a cone's curved boundary."""
+        has_grown = core.form.cones.has_tilt and abs(np.asarray(core.point.point().x)).max() > GROWN
+        return has_grown and self.checks.accepts_runaway(self.last)
 
     def start_warm(self, core: Core, start: Start) -> Ending:
         core.restore()

@@ -38,8 +38,12 @@ class FarSides:
 
     def shares(self, x: Vector) -> Vector:
         """For each side that is left out, how much of the way to it x has come."""
+        return np.asarray(self.values(x) / self._sides()[self._left_out])
+
+    def values(self, x: Vector) -> Vector:
+        """For each side that is left out, its a'x."""
         values = np.r_[self.problem.A.to_scipy() @ x, x]
-        return np.asarray(np.r_[-values, values][self._left_out] / self._sides()[self._left_out])
+        return np.asarray(np.r_[-values, values][self._left_out])
 
     def restore(self, shares: Vector) -> None:
         """Put back the sides that a point with these shares reaches."""
@@ -60,14 +64,14 @@ class FarSides:
 class RelaxedChecks:
     """Offers a verifier what is found for `far.relaxed`, and notes where that meets a far side.
 
-    Each method tells whether the run is over. If that leaves the verifier unsatisfied, `shares` are those of
-    the last point beyond a far side, or of the place where the last ray first meets one.
+    Each method tells whether the run is over. `shares` are those of the last point beyond a far side, or
+    of the place where the last ray or runaway meets one.
     """
 
     def __init__(self, verifier: Verifier, far: FarSides) -> None:
         self.verifier, self.far = verifier, far
         self.relaxed = Verifier(far.relaxed, verifier.tol, None) if far else None
-        self.shares: Vector | None = None
+        self.shares: Vector = np.zeros(0)
 
     def accepts_solution(self, point: Point) -> bool:
         if self.far and (shares := self.far.shares(np.asarray(point.x))).max() > 1:
@@ -94,3 +98,23 @@ class RelaxedChecks:
             return False
         self.shares = shares / shares.max()
         return is_ray
+
+    def accepts_runaway(self, point: Point) -> bool:
+        """Whether the largest entries of an iterate that grew until it stalled are on their way to far sides.
+
+        No ray shows that x is unbounded under x² <= t, but t outgrows all else.
+        """
+        if not self.far:
+            return False
+        x = np.asarray(point.x)
+        shares = self.far.values(x) / abs(x).max()
+        if not shares.max() >= NEAR:
+            return False
+        self.shares = np.minimum(shares, 1)
+        return True
+
+    def wants_more_sides(self) -> bool:
+        """An objective that has passed for zero may be smaller still at a side that a later point crossed."""
+        if not self.shares.size:
+            return False
+        return not self.verifier.is_satisfied() or (self.verifier.is_zero and self.shares.max() > 1)

@@ -9,6 +9,7 @@ import cvxpy_ndreg as ndreg
 rng = np.random.default_rng(0)
 A, b, c = rng.uniform(0.1, 1, (8, 6)), rng.uniform(1, 2, 8), rng.uniform(1, 2, 6)
 x, v = cp.Variable(), cp.Variable(6)
+DECADES = 100.0 ** np.arange(6)
 BEST = -ndreg.solve(-c, A=A, row_upper=b, lower=0).objective
 # For a side s: an objective, constraints and the optimum.
 BINDING = {
@@ -23,6 +24,11 @@ BINDING = {
     "floor": lambda s: (cp.Minimize(cp.sum(v)), [v >= s * c], s * c.sum()),
     "equation": lambda s: (cp.Minimize(c @ v), [cp.sum(v) == s, v >= 0], s * c.min()),
     "QP": lambda s: (cp.Minimize(cp.sum_squares(v) / s - cp.sum(v)), [cp.sum(v) <= s], s / 6 - s),
+    "square": lambda s: (cp.Maximize(x), [cp.square(x) <= s], s**0.5),
+    "squares": lambda s: (cp.Maximize(c @ v), [cp.square(v) <= s * DECADES], c @ np.sqrt(s * DECADES)),
+    "ball": lambda s: (cp.Maximize(c @ v), [cp.sum_squares(v) <= s], s**0.5 * np.linalg.norm(c)),
+    "fourth power": lambda s: (cp.Maximize(x), [x**4 <= s], s**0.25),
+    "root": lambda s: (cp.Maximize(cp.sqrt(x)), [x <= s], s**0.5),
     "norm": lambda s: (cp.Maximize(c @ v), [cp.norm(v) <= s], s * np.linalg.norm(c)),
 }
 # For a side s: an objective, constraints and the status, which is the same for an infinite s.
@@ -46,7 +52,7 @@ def solved(objective, constraints, **settings):
 def test_a_huge_side_binds(model, side, presolve):
     objective, constraints, best = BINDING[model](side)
     problem = solved(objective, constraints, presolve=presolve)
-    assert (problem.status, problem.value) == ("optimal", pytest.approx(best, rel=1e-6))
+    assert (problem.status, problem.value) == ("optimal", pytest.approx(best, rel=1e-6, abs=0))
 
 
 @pytest.mark.parametrize("model", IDLE)
@@ -55,6 +61,12 @@ def test_a_huge_side_that_never_binds_changes_no_iteration(model, presolve):
     first, second = solved(*huge, presolve=presolve), solved(*IDLE[model](np.inf)[:2], presolve=presolve)
     assert first.status == second.status == status
     assert first.solver_stats.extra_stats.history == second.solver_stats.extra_stats.history
+
+
+@pytest.mark.parametrize("side", [1e20, 1e30])
+def test_a_reciprocal_is_not_taken_for_zero_short_of_a_huge_side(side, presolve):
+    problem = solved(cp.Minimize(cp.inv_pos(x)), [x <= side], presolve=presolve)
+    assert problem.value * side == pytest.approx(1)
 
 
 def test_a_ray_does_not_hide_a_conflict_with_a_huge_side(presolve):
