@@ -70,6 +70,23 @@ cdef unmark_determined(Model model):
                 break
         for k in range(n):
             model.is_underdetermined[k] = forest.root[k] != NONE and forest.row_of[forest.root[k]] == NONE
+        unmark_lone(model, forest.column_of)
+
+
+cdef void unmark_lone(Model model, int *marks) noexcept nogil:
+    """One that shares no row with another has no one to make up for. `marks` is scratch for each row."""
+    cdef Index i, j, e
+    for i in range(model.m):
+        marks[i] = 0
+        for e in range(model.row_start[i], model.row_end[i]):
+            if model.value[e] != 0:
+                marks[i] += model.is_underdetermined[model.column[e]]
+    for j in range(model.n):
+        if model.is_underdetermined[j]:
+            e = model.first(j)
+            while e != NONE and marks[model.row[e]] < 2:
+                e = model.after(e)
+            model.is_underdetermined[j] = e != NONE
 
 
 cdef bint search(Model model, Forest *forest) noexcept nogil:

@@ -4,6 +4,7 @@ import cvxpy as cp
 import numpy as np
 import pytest
 import scipy.sparse as sp
+from support import planted_optimum
 
 import cvxpy_ndreg as ndreg
 from cvxpy_ndreg.forms.inputs import read_problem
@@ -51,3 +52,10 @@ def test_only_the_block_with_too_few_equations_stays():
     # Column 0 first takes the equation that column 1 needs, so the chain is matched by a longer path.
     chain, wide = [[1, 2, 0], [3, 0, 1], [0, 0, 2]], [[1, 2, 0], [0, 1, 3]]
     assert columns_left(sp.block_diag([chain, wide]).toarray()) == {3, 4, 5}
+
+
+def test_a_variable_that_shares_no_row_with_another_such_still_goes():
+    p = planted_optimum(2)[0]
+    (costless,) = np.flatnonzero(p["c"] == 0)
+    assert p["lower"][costless] < 0 < p["upper"][costless]
+    assert costless not in Presolved(read_problem(*p.values(), copy=True), True).columns
