@@ -8,6 +8,7 @@ from .adapter.explain import explain
 from .adapter.export import write
 from .adapter.registry import register as _register
 from .batch import solve_many
+from .cones.named import ExponentialCone, PowerCone
 from .conflicts import Explanation
 from .files import read
 from .linprog import linprog
@@ -18,6 +19,8 @@ __version__ = "0.1.0"
 __all__ = [
     "NDREG",
     "Explanation",
+    "ExponentialCone",
+    "PowerCone",
     "Result",
     "Solver",
     "Status",

@@ -18,7 +18,7 @@ from cvxpy.reductions.solvers.conic_solvers.conic_solver import ConicSolver
 
 from ..cones._cones import Cones
 from ..forms._problem import Problem
-from ..forms.inputs import in_cones, read_cone_list, read_problem, symmetric_part
+from ..forms.inputs import in_cones, read_problem, symmetric_part
 from ..result import Result, Status
 from ..settings import flag, parse_settings
 from .callers import problem_in_hand
@@ -55,9 +55,7 @@ def read_data(data: dict[str, Any]) -> tuple[Problem, Cones]:
     row_lower = np.full(len(b), -math.inf)
     row_lower[: dims.zero] = b[: dims.zero]
     Q = None if P is None else symmetric_part(P)
-    return read_problem(c, Q, data[keys.A], row_lower, b, None, None, copy=False), read_cone_list(
-        cone_list(dims)
-    )
+    return read_problem(c, Q, data[keys.A], row_lower, b, None, None, copy=False), cone_list(dims)
 
 
 class NDREG(ConicSolver):  # type: ignore[misc]
@@ -67,6 +65,7 @@ class NDREG(ConicSolver):  # type: ignore[misc]
     # So bounds arrive as rows, and presolve turns them back.
     BOUNDED_VARIABLES = False
     SUPPORTED_CONSTRAINTS = SUPPORTED
+    EXP_CONE_ORDER = (0, 1, 2)
 
     def name(self) -> str:
         return "NDREG"

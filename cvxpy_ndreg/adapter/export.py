@@ -10,7 +10,7 @@ import scipy.sparse as sp
 from ..conflicts.report import Index
 from ..conflicts.system import NOBODY
 from ..files import Model
-from ..files.writing import Destination, with_cones
+from ..files.writing import Destination, require_writable, with_cones
 from .conic import NDREG
 from .tracing import Trace
 
@@ -62,12 +62,14 @@ def _compiled(problem: cp.Problem) -> Trace:
     if any(leaf.is_complex() for leaf in problem.variables() + problem.parameters() + problem.constants()):
         raise ValueError("write needs a real problem: state the real and imaginary parts separately")
     try:
-        return Trace(problem)
+        trace = Trace(problem)
     except cp.SolverError as error:
-        raise cp.SolverError(
-            "write needs a problem that NDREG can solve: one without integer variables, and without "
-            "exponential, power or semidefinite cones"
-        ) from error
+        raise cp.SolverError(f"write needs a problem that NDREG can solve. {error}") from error
+    try:
+        require_writable(trace.system.cones)
+    except ValueError as error:
+        raise cp.SolverError(f"write cannot write this problem: {error}") from None
+    return trace
 
 
 def _constant(problem: cp.Problem) -> float:

@@ -3,7 +3,11 @@
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from cvxpy.constraints import SOC, NonNeg, Zero
+from cvxpy.constraints import SOC, ExpCone, NonNeg, PowCone3D, Zero
+
+from ..cones._cones import Cones
+from ..cones.named import ExponentialCone, PowerCone
+from ..forms.inputs import read_cone_list
 
 
 class Kind(NamedTuple):
@@ -16,12 +20,14 @@ class Kind(NamedTuple):
 # In the order of CVXPY's rows, which begin with those of Zero and NonNeg.
 CONES: dict[type, Kind] = {
     SOC: Kind(lambda dims: dims.soc, lambda constraint: constraint.args[0].shape),
+    ExpCone: Kind(lambda dims: [ExponentialCone(dims.exp)], lambda constraint: constraint.args[0].shape),
+    PowCone3D: Kind(lambda dims: [PowerCone(dims.p3d)], lambda constraint: constraint.args[0].shape),
 }
 SUPPORTED = [Zero, NonNeg, *CONES]
 
 
-def cone_list(dims: Any) -> list[Any]:
-    return [entry for kind in CONES.values() for entry in kind.entries(dims)]
+def cone_list(dims: Any) -> Cones:
+    return read_cone_list([entry for kind in CONES.values() for entry in kind.entries(dims)])
 
 
 def shape_of(constraint: Any) -> tuple[int, ...]:

@@ -5,9 +5,10 @@ from cpython.ref cimport PyObject
 
 from ..linalg.sparse._matrix cimport tail
 from ..linalg.sparse._vectors cimport Index, cloned, ints, reals
-from ._kind cimport Kind, level_all
+from ._kind cimport Kind, Shear, level_all
 
 import numpy as np
+import scipy.sparse as sp
 
 
 @cython.final
@@ -25,7 +26,8 @@ cdef class Cones:
         if len(kinds) > MOST_KINDS:
             raise ValueError(f"a product has at most {MOST_KINDS} kinds of cone, not {len(kinds)}")
         self.kinds, self.count, self.rewriting = tuple(kinds), lengths.shape[0], rewriting
-        self.label, self.parameter = np.full(self.count, label, np.intc), np.full(self.count, parameter, float)
+        self.label = np.full(self.count, label, np.intc)
+        self.parameter = np.full(self.count, parameter, float)
         for k, kind in enumerate(self.kinds):
             self.by_label[k] = <PyObject *> kind
         self.start = ints(self.count + 1)
@@ -114,6 +116,20 @@ cdef class Cones:
             (<Kind> kind_of(self, k)).follow(self.cone(k), &followed[self.start[k]], &size[self.start[k]])
         return np.asarray(followed)
 
+    def shears(self, const double[::1] logs):
+        """The matrix S of their slopes, so that the entries are (I + S) times the sheared ones. S² = 0."""
+        cdef int[::1] moved = ints(self.count), by = ints(self.count)
+        cdef double[::1] slope = reals(self.count)
+        cdef Index k, count = 0
+        cdef Shear shear
+        for k in range(self.count):
+            shear = (<Kind> kind_of(self, k)).shear(self.cone(k), &logs[self.start[k]])
+            moved[count], by[count] = self.start[k] + shear.moved, self.start[k] + shear.by
+            slope[count], count = shear.slope, count + (shear.slope != 0)
+        if not count:
+            return None
+        return sp.csc_array((slope[:count], (moved[:count], by[:count])), shape=(self.size, self.size))
+
     cdef double admit_one(self, Index k, double *v, const double *size, const double *unit,
                           bint is_dual) noexcept nogil:
         """The pointers are to cone k's entries."""
@@ -135,8 +151,7 @@ cdef inline PyObject *kind_of(Cones cones, Index k) noexcept nogil:
     return cones.by_label[cones.label[k]]
 
 
-def joined(parts):
-    """The product of several products."""
+def product_of(parts):
     kinds = list(dict.fromkeys([kind for part in parts for kind in part.kinds]))
     label = [np.array([kinds.index(kind) for kind in part.kinds], np.intc)[part.label] for part in parts]
     sizes, parameter = [part.sizes for part in parts], [part.parameter for part in parts]

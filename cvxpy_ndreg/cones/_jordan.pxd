@@ -58,7 +58,7 @@ cdef inline void boost(Index size, const double *w, double sign, double factor, 
         out[k] = factor * (v[k] + shift * w[k])
 
 
-cdef inline double exit_rate(Index size, const double *v, double root, const double *d) noexcept nogil:
+cdef inline double leaving_rate(Index size, const double *v, double root, const double *d) noexcept nogil:
     """The inverse of the step at which v + step d leaves the cone, given `root_det` of v.
 
     The rotation that takes v to a multiple of e turns this into the least eigenvalue of d.

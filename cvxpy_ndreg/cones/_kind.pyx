@@ -52,3 +52,7 @@ cdef class Kind:
 
     cdef void follow(self, Cone cone, double *logs, const double *size) noexcept nogil:
         """Change the base-2 logarithms of the entries' units to suit a point with terms of these sizes."""
+
+    cdef Shear shear(self, Cone cone, const double *logs) noexcept nogil:
+        """The shear that must go with such units to leave the cone as it is."""
+        return Shear(0, 0, 0)

@@ -6,13 +6,13 @@ and from there on u and v each have their own size and unit. The map (u, v) → 
 it is, and each computation is done at the k that levels the two.
 """
 
-from libc.math cimport INFINITY, fabs, hypot, log2, sqrt
+from libc.math cimport INFINITY, fabs, hypot, sqrt
 
 from ..linalg.sparse._matrix cimport Matrix
-from ..linalg.sparse._vectors cimport Index, clipped, ints, larger, reals, smaller
+from ..linalg.sparse._vectors cimport Index, ints, larger, reals, smaller
 from ._cones cimport Cones
 from ._jordan cimport tail_dot, tail_norm
-from ._kind cimport Cone, Kind, level_all
+from ._kind cimport Cone, Kind, level_all, tilt_for
 from ._second_order cimport LorentzBarrier, larger_root
 
 import numpy as np
@@ -77,19 +77,12 @@ cdef class Rotated(Kind):
         logs[0], logs[1] = logs[0] + tilt, logs[1] - tilt
 
     cdef void follow(self, Cone cone, double *logs, const double *size) noexcept nogil:
-        """Level u and v. If the terms of w cancel, any k that levels one of the two with them will do.
-
-        So the square of a residual that tends to zero keeps the unit of that residual's terms.
-        """
         cdef Index t
-        cdef double w_size = 0, mean = (logs[0] + logs[1]) / 2, tilt = (logs[0] - logs[1]) / 2
+        cdef double w_size = 0, mean = (logs[0] + logs[1]) / 2
         for t in range(2, cone.size):
             w_size = larger(w_size, size[t])
-        if w_size * w_size > size[0] * size[1]:
-            tilt = clipped(tilt, log2(size[0] / w_size), log2(w_size / size[1]))
-        elif size[0] * size[1] > 0:
-            tilt = log2(size[0] / size[1]) / 2
-        logs[0], logs[1] = mean + tilt, mean - tilt
+        cdef double tilt = tilt_for(0.5, size[0], size[1], w_size, logs[0] - logs[1])
+        logs[0], logs[1] = mean + tilt / 2, mean - tilt / 2
 
 
 ROTATED = Rotated()
@@ -168,7 +161,8 @@ cdef find_partners(Cones cones, Matrix A, const double[::1] h):
     Each column votes for a row if it is alike there, and otherwise against if either has an entry. h has
     half a vote, so that it settles only a tie.
     """
-    cdef int[::1] cone_of = ints(cones.size), votes = ints(cones.size), partner = np.zeros(cones.count, np.intc)
+    cdef int[::1] cone_of = ints(cones.size), votes = ints(cones.size)
+    cdef int[::1] partner = np.zeros(cones.count, np.intc)
     cdef const unsigned char[::1] is_plain = cones.are(SECOND_ORDER).view(np.uint8)
     cdef Index i, j, k, p, head, best
     cdef double in_head = 0

@@ -15,7 +15,7 @@ from ..linalg.newton._blocks cimport FACTORED, LOW_RANK
 from ..linalg.sparse._vectors cimport Index, larger, reals
 from ._barrier cimport Aim, Band, Barrier, Pairs, push, winner
 from ._cones cimport Cones
-from ._jordan cimport add_product, boost, divide, exit_rate, root_det, set_eigenvalues, tail_dot, tail_norm
+from ._jordan cimport add_product, boost, divide, leaving_rate, root_det, set_eigenvalues, tail_dot, tail_norm
 from ._kind cimport Cone, Kind
 
 import numpy as np
@@ -214,7 +214,7 @@ cdef class LorentzBarrier(Barrier):
     cdef double exit_rate(self, Index k, const double *v, const double *d, bint is_dual,
                           double least) noexcept nogil:
         v, d = self.entered(k, v, is_dual, &self.first[0]), self.entered(k, d, is_dual, &self.second[0])
-        return exit_rate(self.cones.cone(k).size, v, self.z_root[k] if is_dual else self.s_root[k], d)
+        return leaving_rate(self.cones.cone(k).size, v, self.z_root[k] if is_dual else self.s_root[k], d)
 
     cdef void recentre(self, Index k, double *s, double *z, double s_scale, double z_scale) noexcept nogil:
         cdef Index t, size = self.cones.cone(k).size

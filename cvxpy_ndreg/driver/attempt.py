@@ -92,6 +92,7 @@ class Attempt:
         self.context, self.checks, self.options, self.cache = context, checks, options, cache
         self.presolved = Presolved(checks.far.relaxed, context.settings.presolve and options.presolve)
         self.last_offered: Point | None = None
+        self.tilting: Tilting | None = None
         context.recorder.lap("presolve")
 
     def run(self, start: Start | None) -> Ending:
@@ -109,8 +110,8 @@ class Attempt:
     def run_in_natural_units(self, start: Start | None) -> Ending:
         """A run that stalls, or cannot tell its optimum from zero, may show that the units were wrong."""
         verifier = self.checks.verifier
-        tilting = Tilting(verifier.problem, self.presolved.problem)
-        self.pose(tilting.reduced, tilting.units())
+        tilting = self.tilting = Tilting(verifier.problem, self.presolved.problem)
+        self.pose(tilting.sheared_problem(), tilting.units())
         zero_unit = min(verifier.zero_unit, self.form.objective_unit)
         verifier.measure_zero_in(zero_unit)
         ending, near_zero = self.solve(start), None
@@ -121,7 +122,7 @@ class Attempt:
                 break
             if not tilting.follows(self.last if ending is Ending.STALLED else verifier.best_point()):
                 break
-            self.pose(tilting.reduced, tilting.units())
+            self.pose(tilting.sheared_problem(), tilting.units())
             verifier.measure_zero_in(min(zero_unit, self.form.objective_unit))
             ending = self.solve(None, "retilted")
         if near_zero is not None and not verifier.is_satisfied():  # Finer units showed no more.
@@ -161,7 +162,7 @@ class Attempt:
 
     def start_warm(self, core: Core, start: Start) -> Ending:
         core.restore()
-        warm = WarmMehrotra(core, self.form.apply(self.presolved.restrict(start.point)), start.known)
+        warm = WarmMehrotra(core, self.scaled(self.presolved.restrict(start.point)), start.known)
         if not warm.is_promising:
             return Ending.STALLED
         if start.tries_shortcut and has_shortcut(core):
@@ -190,7 +191,7 @@ class Attempt:
         termination.may_stray = self.options.may_stray
         ending = self.run_to_end(method, regularization, termination)
         if ending is Ending.STALLED and core.form.cones.has_tilt:
-            self.last = self.presolved.undo(self.form.undo(core.point.point()))
+            self.last = self.presolved.undo(self.unscaled(core.point.point()))
         finish(termination, ending)
         return ending, termination.best.merit
 
@@ -220,8 +221,16 @@ class Attempt:
             self.presolved.overlay(self.last_offered, start)
         return start
 
-    def is_solution(self, point: Point) -> bool:
+    def scaled(self, point: Point) -> Point:
+        """A point of the presolved problem, in the standard form."""
+        return self.form.apply(self.tilting.shear(Point(*point.arrays()), 1) if self.tilting else point)
+
+    def unscaled(self, point: Point) -> Point:
         point = self.form.undo(point)
+        return self.tilting.shear(point, -1) if self.tilting else point
+
+    def is_solution(self, point: Point) -> bool:
+        point = self.unscaled(point)
         if self.cache.is_kept:
             self.last_offered = point
         point = self.presolved.undo(point)
@@ -229,12 +238,12 @@ class Attempt:
 
     def is_certificate(self, point: Point) -> bool:
         return any(
-            self.checks.accepts_certificate(self.presolved.undo(self.form.undo(candidate), cost=0))
+            self.checks.accepts_certificate(self.presolved.undo(self.unscaled(candidate), cost=0))
             for candidate in self.projector.certificates(point)
         )
 
     def is_ray(self, point: Point) -> bool:
         return any(
-            self.checks.accepts_ray(self.presolved.undo(self.form.undo(candidate), side=0))
+            self.checks.accepts_ray(self.presolved.undo(self.unscaled(candidate), side=0))
             for candidate in self.projector.rays(point)
         )

@@ -21,8 +21,8 @@ cdef Index LONG = 4096
 cdef class Problem:
     """Minimize c'x + x'Qx/2 + offset, with row_lower <= Ax <= row_upper and lower <= x <= upper.
 
-    The columns from `first_cone` on lie in the `cones`. They have no bounds and no part in Q, and their z lies
-    in the dual cones. Until presolve, the rows from `first_cone_row` on say that they are h - Gx.
+    The columns from `first_cone` on lie in the `cones`. They have no bounds and no part in Q, and their z
+    lies in the dual cones. Until presolve, the rows from `first_cone_row` on say that they are h - Gx.
 
     Q is the whole symmetric matrix. Nothing writes to a problem once it is built.
     """
@@ -65,6 +65,11 @@ cdef class Problem:
             i, j = p.first_cone_row + k, self.n + k
             A.index[count + k], A.value[count + k], A.start[j + 1] = i, 1, count + k + 1
             p.lower[j], p.upper[j], p.row_lower[i] = -INFINITY, INFINITY, b[i]
+        return p
+
+    def with_columns(self, double[::1] c, Matrix A):
+        cdef Problem p = self.replaced(c)
+        p.A = A
         return p
 
     def without_objective(self):

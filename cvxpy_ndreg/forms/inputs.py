@@ -3,15 +3,17 @@
 import math
 from collections.abc import Callable
 from functools import partial
+from itertools import groupby
 from typing import Any, NamedTuple
 
 import numpy as np
 import scipy.sparse as sp
 from numpy.typing import NDArray
 
-from ..cones._cones import Cones
+from ..cones._cones import Cones, product_of
 from ..cones._rotated import rewrite
 from ..cones._second_order import SECOND_ORDER
+from ..cones.named import NamedCone
 from ..linalg.sparse._matrix import Matrix, compressed, from_dense, zero_matrix
 from ..linalg.sparse._types import Reals
 from ._problem import Problem, costs, sides
@@ -98,7 +100,19 @@ def read_cones(G: Any, h: Any, cones: Any, n: int, copy: bool) -> ConeRows | Non
 
 
 def read_cone_list(cones: Any) -> Cones:
-    return cones if isinstance(cones, Cones) else Cones([SECOND_ORDER], 0, _cone_sizes(cones))
+    """A number is a second-order cone of that size."""
+    if isinstance(cones, Cones):
+        return cones
+    entries = [cones] if isinstance(cones, NamedCone) else cones
+    if not (isinstance(entries, list | tuple) and any(isinstance(entry, NamedCone) for entry in entries)):
+        return Cones([SECOND_ORDER], 0, _cone_sizes(cones))
+    sizes = _cone_sizes([1 if isinstance(entry, NamedCone) else entry for entry in entries])
+    parts = []
+    for is_named, run in groupby(range(len(entries)), lambda k: isinstance(entries[k], NamedCone)):
+        parts += (
+            [entries[k].as_cones() for k in run] if is_named else [Cones([SECOND_ORDER], 0, sizes[list(run)])]
+        )
+    return product_of(parts)
 
 
 def _cone_sizes(cones: Any) -> NDArray[np.int64]:

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ..cones._second_order import SECOND_ORDER
 from ..forms._problem import Problem
 from ..forms._standard import StandardForm
 from .record import Iteration
@@ -39,6 +40,13 @@ def print_objective_relation(maximize: bool, offset: float) -> None:
         print(f"The model's objective is {relation} the one in this log.")
 
 
+def kind_of(problem: Problem) -> str:
+    names = sorted({kind.name for kind in problem.cones.present})
+    if names == [SECOND_ORDER.name]:
+        return "SOCP"
+    return f"{' and '.join(names)} cone program" if names else "QP" if problem.Q.nnz else "LP"
+
+
 class IterationLog(Recorder):
     """It shows `offset` plus `sign` times the solver's objective, under the given `heading`."""
 
@@ -48,7 +56,7 @@ class IterationLog(Recorder):
 
     def open(self, problem: Problem) -> None:
         cones, members = len(problem.cones), problem.cones.size
-        kind = "SOCP" if cones else "QP" if problem.Q.nnz else "LP"
+        kind = kind_of(problem)
         shape = f"{counted(problem.first_cone, 'variable')}, {counted(problem.first_cone_row, 'row')}"
         shape += f", {counted(cones, 'cone')} of {members:,} rows in all" if cones else ""
         stored = problem.A.nnz - members

@@ -7,7 +7,15 @@ import numpy as np
 import scipy.sparse as sp
 from numpy.typing import NDArray
 
+from ...cones._cones import Cones
+from ...cones._second_order import SECOND_ORDER
 from ..model import Model
+
+
+def require_writable(cones: Cones) -> None:
+    others = sorted({kind.name for kind in cones.present} - {SECOND_ORDER.name})
+    if others:
+        raise ValueError(f"MPS and LP files cannot hold {' or '.join(others)} cones")
 
 
 def with_cones(model: Model, G: sp.sparray, h: NDArray[np.float64], cones: Sequence[int]) -> Model:

@@ -1,0 +1,5 @@
+from ._nonsymmetric import Nonsymmetric
+
+class Exponential(Nonsymmetric): ...
+
+EXPONENTIAL: Exponential
