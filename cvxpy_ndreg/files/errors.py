@@ -27,6 +27,10 @@ class Fault(Exception):
         self.line = line
 
 
+class Unreadable(Fault):
+    """The bytes cannot be had as text, whatever the format. Its line is final, even if that is None."""
+
+
 def unsupported(feature: str, line: int | None = None) -> Fault:
     return Fault(
         f"{feature} are not supported: the model must be continuous, and linear or convex quadratic", line

@@ -1,15 +1,17 @@
-"""From the bytes on disk to lines of text: compression, encodings and line ends."""
+"""From bytes to blocks of whole lines: encodings, accents and line ends."""
 
 import codecs
-import gzip
+import functools
 import io
 import re
 import unicodedata
-import zlib
+from collections.abc import Iterator
+from typing import NamedTuple
 
-from .errors import Fault, quoted
+from . import limits
+from .errors import Fault, Unreadable, quoted
+from .source import CHUNK, Source
 
-_GZIP_MAGIC = b"\x1f\x8b"
 # UTF-32 comes first because its little-endian mark begins with that of UTF-16.
 _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32-le",
@@ -17,78 +19,142 @@ _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF16_LE: "utf-16-le",
     codecs.BOM_UTF16_BE: "utf-16-be",
 }
-_UNDECODED_BYTE = re.compile("[\udc80-\udcff]")
+UNDECODED_BYTE = re.compile("[\udc80-\udcff]")
 # CPLEX opens a file of either format with this comment.
-_DECLARATION = re.compile(r"\s*[\\*]\s*ENCODING\s*=\s*([-\w.:]+)", re.IGNORECASE | re.ASCII)
-_COMMENT = re.compile(r"(?:\\|(?<![^\r\n])\*)[^\r\n]*")
+_DECLARATION = re.compile(rb"\s*[\\*]\s*ENCODING\s*=\s*([-\w.:]+)", re.IGNORECASE)
+_COMMENT = re.compile(r"(?:\\|^\*).*", re.MULTILINE)
+# Python has codecs of these names, but they are not character sets.
+_NOT_CODE_PAGES = ("undefined", "idna", "punycode", "unicode-escape", "raw-unicode-escape")
+_LONG_FOREIGN_RUN = re.compile(rf"(?<![^\0-\u02ff])[^\0-\u02ff]{{{limits.MOST_MARKS + 1}}}")
 
 
-def to_lines(data: bytes) -> list[str]:
-    """Bytes that are not UTF-8 are kept as surrogates, since they do no harm in a comment."""
-    if data.startswith(_GZIP_MAGIC):
-        data = _decompress(data)
-    # DOS editors end a file with Ctrl-Z.
-    text = _decode(data).lstrip("\ufeff").rstrip("\x1a")
-    if "\0" in text:
-        line = text.count("\n", 0, text.index("\0")) + 1
-        raise Fault("a zero byte shows that this is not text: only plain and gzipped files are read", line)
-    # An accented letter has two spellings that look alike, and they must not make two variables.
-    text = unicodedata.normalize("NFC", text)
-    # str.splitlines also breaks at form feeds and the like, and so counts lines unlike an editor.
-    return text.replace("\r\n", "\n").replace("\r", "\n").removesuffix("\n").split("\n")
+class Block(NamedTuple):
+    """Whole lines, each with its newline. `line` is the number of the first."""
+
+    text: str = ""
+    line: int = 1
+    is_last: bool = False
+
+    def last_line(self) -> int:
+        return self.line + self.text.count("\n") - 1
 
 
-def require_decoded(line: str) -> None:
+class Text:
+    """Each iteration reads the file from its start, and holds one block at a time.
+
+    Bytes that are not UTF-8 are kept as surrogates, since they do no harm in a comment.
+    """
+
+    def __init__(self, source: Source) -> None:
+        self._source = source
+        opening = next(source.chunks())
+        self._encoding = _wide_encoding(opening) or "utf-8"
+        declaration = _DECLARATION.match(opening)
+        self._declared = declaration[1].decode() if declaration else None
+
+    def __iter__(self) -> Iterator[Block]:
+        return map(_composed, self._blocks(self._declared))
+
+    def _blocks(self, declared: str | None) -> Iterator[Block]:
+        decoder = _Decoder(self._encoding, "surrogateescape" if self._encoding == "utf-8" else "strict")
+        # str.splitlines also breaks at form feeds and the like, and so counts lines unlike an editor.
+        newlines = io.IncrementalNewlineDecoder(None, translate=True)
+        line, unfinished, length = 1, [], 0
+        for chunk in self._source.chunks():
+            if declared and not chunk.isascii():
+                if self._has_foreign_names:
+                    decoder = _Decoder(_code_page(declared), "strict", is_declared=True)
+                declared = None
+            is_last = len(chunk) < CHUNK
+            text = newlines.decode(decoder.decode(chunk, is_last, line), is_last)
+            _require_no_zero(text, line)
+            if (length := length + len(text.partition("\n")[0])) > limits.LONGEST_LINE:
+                raise Unreadable(limits.long_line(limits.LONGEST_LINE), line)
+            end = len(text) if is_last else text.rfind("\n") + 1
+            if end or is_last:
+                whole, text = "".join([*unfinished, text[:end]]), text[end:]
+                unfinished, length = [], len(text)
+                yield Block(_trimmed(whole, line == 1, is_last), line, is_last)
+                line += whole.count("\n")
+            unfinished.append(text)
+
+    @functools.cached_property
+    def _has_foreign_names(self) -> bool:
+        """CPLEX declares ISO-8859-1 even when it was given names in UTF-8, so UTF-8 holds wherever it fits."""
+        texts = (block.text for block in self._blocks(None) if not block.text.isascii())
+        return any(UNDECODED_BYTE.search(_COMMENT.sub("", text)) for text in texts)
+
+
+def require_decoded(text: str, line: int | None = None) -> None:
     """Refuse to guess the code page of text that ends up in a name."""
-    if not line.isascii() and (match := _UNDECODED_BYTE.search(line)):
+    if not text.isascii() and (match := UNDECODED_BYTE.search(text)):
         byte = ord(match[0]) - 0xDC00
-        raise Fault(f"byte 0x{byte:02X} is not valid UTF-8: save the file as UTF-8")
+        raise Fault(f"byte 0x{byte:02X} is not valid UTF-8: save the file as UTF-8", line)
 
 
-def _decompress(data: bytes) -> bytes:
-    plain = bytearray()
-    try:
-        with gzip.GzipFile(fileobj=io.BytesIO(data)) as stream:
-            while chunk := stream.read1():
-                plain += chunk
-    except EOFError:
-        raise Fault("the gzip data ends early: the file is truncated", plain.count(b"\n") + 1) from None
-    except (gzip.BadGzipFile, zlib.error) as error:
-        raise Fault(f"the gzip data is corrupt ({error})") from None
-    return bytes(plain)
+class _Decoder:
+    def __init__(self, encoding: str, errors: str, is_declared: bool = False) -> None:
+        self._decoder = codecs.getincrementaldecoder(encoding)(errors)
+        self._encoding, self._is_declared = encoding, is_declared
+
+    def decode(self, chunk: bytes, is_last: bool, line: int) -> str:
+        try:
+            return self._decoder.decode(chunk, is_last)
+        except UnicodeError as error:
+            cause = f"the {self._encoding.upper()} text is truncated or corrupt"
+            if isinstance(error, UnicodeDecodeError):
+                line += error.object[: error.start].decode(self._encoding, "ignore").count("\n")
+                if self._is_declared:
+                    byte = error.object[error.start]
+                    cause = f"byte 0x{byte:02X} is not valid {self._encoding}, which the file declares"
+            raise Unreadable(cause, line) from None
 
 
-def _decode(data: bytes) -> str:
-    encoding = _wide_encoding(data)
-    if encoding is None:
-        return _decode_narrow(data)
-    try:
-        return data.decode(encoding)
-    except UnicodeDecodeError as error:
-        line = data[: error.start].decode(encoding).count("\n") + 1
-        raise Fault(f"the {encoding.upper()} text is truncated or corrupt", line) from None
-
-
-def _decode_narrow(data: bytes) -> str:
-    """CPLEX declares ISO-8859-1 even when it was given names in UTF-8, so UTF-8 holds wherever it fits."""
-    text = data.decode("utf-8", "surrogateescape")
-    declared = _DECLARATION.match(text)
-    if not declared or text.isascii() or not _UNDECODED_BYTE.search(_COMMENT.sub("", text)):
-        return text
-    try:
-        return data.decode(declared[1])
-    except LookupError:
-        raise Fault(f"the encoding {quoted(declared[1])} is unknown: save the file as UTF-8", 1) from None
-    except UnicodeDecodeError as error:
-        cause = f"byte 0x{data[error.start]:02X} is not valid {declared[1]}, which the file declares"
-        raise Fault(cause, data.count(b"\n", 0, error.start) + 1) from None
-
-
-def _wide_encoding(data: bytes) -> str | None:
+def _wide_encoding(opening: bytes) -> str | None:
     for mark, encoding in _BYTE_ORDER_MARKS.items():
-        if data.startswith(mark):
+        if opening.startswith(mark):
             return encoding
     # Every model file begins with an ASCII character, so its zero byte shows UTF-16 without a mark.
-    if data[:2].count(0) == 1:
-        return "utf-16-be" if data[0] == 0 else "utf-16-le"
+    if opening[:2].count(0) == 1:
+        return "utf-16-be" if opening[0] == 0 else "utf-16-le"
     return None
+
+
+def _code_page(declared: str) -> str:
+    try:
+        if codecs.lookup(declared).name not in _NOT_CODE_PAGES and " ".encode(declared):
+            return declared
+    except LookupError:  # Encoding raises it too, for a codec such as "hex" that gives no text.
+        pass
+    raise Unreadable(f"the encoding {quoted(declared)} is unknown: save the file as UTF-8", 1)
+
+
+def _require_no_zero(text: str, line: int) -> None:
+    if "\0" in text:
+        cause = "a zero byte shows that this is not text: only plain and gzipped files are read"
+        raise Unreadable(cause, line + text.count("\n", 0, text.index("\0")))
+
+
+def _trimmed(text: str, is_first: bool, is_last: bool) -> str:
+    if is_first:
+        text = text.lstrip("\ufeff")
+    if is_last:
+        text = text.rstrip("\x1a")  # DOS editors end a file with Ctrl-Z.
+    return text + "\n" if text and not text.endswith("\n") else text
+
+
+def _composed(block: Block) -> Block:
+    """An accented letter has two spellings that look alike, and they must not make two variables."""
+    text = block.text
+    if text.isascii():
+        return block
+    if _LONG_FOREIGN_RUN.search(text) and (run := _too_many_marks().search(text)):
+        cause = f"a letter has more combining marks than the limit of {limits.MOST_MARKS}"
+        raise Unreadable(cause, block.line + text.count("\n", 0, run.start()))
+    return block._replace(text=unicodedata.normalize("NFC", text))
+
+
+@functools.cache  # Listing the marks takes longer than reading a small file.
+def _too_many_marks() -> re.Pattern[str]:
+    marks = "".join(char for char in map(chr, range(0x20000)) if unicodedata.category(char)[0] == "M")
+    return re.compile(f"(?<![{marks}])[{marks}]{{{limits.MOST_MARKS + 1}}}")

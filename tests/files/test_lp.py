@@ -136,7 +136,6 @@ def test_the_format_of_lp_solve_is_not_mistaken_for_this_one(refusal):
         ({"rows": "r: x + y\n s: x <= 1"}, "s:", "or a relation after 'y'"),
         ({"rows": "r: x + 2\n y: x <= 1"}, "y:", "or a relation after '2'"),
         ({"rows": "r: x + 2,5 y <= 1"}, "2,5", "use a decimal point"),
-        ({"rows": "r: x <= 1\n r: y <= 1"}, "r: y", "duplicate row 'r'"),
         ({"rows": "1 <= x >= 2"}, ">= 2", "must both be"),
         ({"rows": "x >= inf"}, "inf", "lower side of +infinity"),
         ({"tail": "Bounds\n x <= 1\n x <= 2"}, "x <= 2", "duplicate upper bound"),

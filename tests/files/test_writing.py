@@ -12,8 +12,10 @@ from hypothesis import strategies as st
 
 import cvxpy_ndreg as ndreg
 from cvxpy_ndreg.files import Model
+from cvxpy_ndreg.files.assembly import to_model
 from cvxpy_ndreg.files.lp import parse_lp
 from cvxpy_ndreg.files.mps import parse_mps
+from cvxpy_ndreg.files.text import Block
 from cvxpy_ndreg.files.writing import destination
 from cvxpy_ndreg.files.writing.lp import lp_lines
 from cvxpy_ndreg.files.writing.mps import mps_lines
@@ -58,7 +60,7 @@ def named(names):
 
 
 def in_memory(model, lines, parse):
-    return parse(list(lines(model))).model("")
+    return to_model(parse([Block("\n".join(lines(model)) + "\n", is_last=True)]), "")
 
 
 def by_highs(path):

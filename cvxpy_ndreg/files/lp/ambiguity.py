@@ -5,10 +5,10 @@ and reading it as it stands would silently give a model that nobody meant.
 """
 
 import re
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Mapping, Sequence
 
 from ..errors import Fault, quoted
-from .tokens import Section
+from ._tokens import LIKE_OPERATORS
 
 _ENDING = re.compile(r"(?:(?P<division>/[0-9.]+)|(?P<square>²)|(?P<punctuation>[;,]))$")
 _ADVICE = {
@@ -16,27 +16,33 @@ _ADVICE = {
     "square": "write a square as ^2 inside [ ... ] / 2",
     "punctuation": "remove the punctuation",
 }
+# What lies between two such operators, without a coefficient. One within an index, as in [a–b], is no operator.
+_OPERAND = re.compile(rf"[0-9.]*+((?:\[[^\[\]]*\]|[^{LIKE_OPERATORS}])*+)")
 
 
-def require_unambiguous(variables: Collection[str], sections: list[Section]) -> None:
-    for section in sections[1:]:
-        word = section.header.strip()
-        is_indented = word != section.header
-        if is_indented and word in variables:
-            cause = f"{quoted(word)} could be a keyword or a variable: rename the variable"
-            raise Fault(cause, section.header_line)
-    if suspect := next(_suspects(variables), None):
-        name, advice = suspect
-        line = next(section.line_of(name) for section in sections if name in section.tokens)
-        raise Fault(f"{quoted(name)} would be read as the name of a variable: {advice}, or rename it", line)
+def require_unambiguous(
+    variables: Mapping[str, int], first_lines: Sequence[int], indented_keywords: Mapping[str, int]
+) -> None:
+    for word, line in indented_keywords.items():
+        if word in variables:
+            raise Fault(f"{quoted(word)} could be a keyword or a variable: rename the variable", line)
+    for name, advice in _suspects(variables):
+        cause = f"{quoted(name)} would be read as the name of a variable: {advice}, or rename it"
+        raise Fault(cause, first_lines[variables[name]])
 
 
 def _suspects(variables: Collection[str]) -> Iterator[tuple[str, str]]:
     """Each doubtful name, with what to write if it was not meant as one."""
-    if any(name.count(")") > name.count("(") for name in variables if ")" in name):
+    characters = "".join(variables)  # Most files can be cleared without a look at each name.
+    if ")" in characters and any(name.count(")") > name.count("(") for name in variables):
         for name in variables:
             if name.count("(") > name.count(")"):
                 yield name, "multiply out the parentheses"
-    for name in variables:
-        if (ending := _ENDING.search(name)) and name[: ending.start()] in variables:
-            yield name, _ADVICE[str(ending.lastgroup)]
+    if any(char in characters for char in "/²;,"):
+        for name in variables:
+            if (ending := _ENDING.search(name)) and name[: ending.start()] in variables:
+                yield name, _ADVICE[str(ending.lastgroup)]
+    if not characters.isascii():
+        for name in variables:
+            if any(operand != name and operand in variables for operand in _OPERAND.findall(name)):
+                yield name, "write the operator in ASCII"

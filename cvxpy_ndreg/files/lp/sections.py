@@ -1,15 +1,17 @@
-"""The order of an LP file's sections, and the statements in each."""
+"""The order of an LP file's sections, and what is settled once they have all been read."""
 
-import math
 import re
+from collections.abc import Iterable, Iterator
 
-from ..draft import Draft
-from ..errors import Fault, quoted, unsupported
+from .._draft import Draft
+from ..errors import Fault, Unreadable, quoted, unsupported
+from ..text import Block
+from ..unique import distinct, unused
+from ._statements import Statements
+from ._tokens import Tokens
 from .ambiguity import require_unambiguous
-from .expressions import read_expression
-from .hyphens import resolve_hyphens
-from .tokens import END, Section, split_sections
-from .words import RELATIONS, read_label, read_leading_side, read_name, read_relation, read_side
+from .hyphens import Hyphens
+from .keywords import OBJECTIVES, Header
 
 _UNSUPPORTED_SECTIONS = {
     "semicontinuous": "semi-continuous variables",
@@ -19,132 +21,108 @@ _UNSUPPORTED_SECTIONS = {
     "user_cuts": "user cuts",
     "piecewise": "piecewise-linear functions",
 }
-_PROBLEM_NAME = re.compile(r"\s*\\\s*Problem name:(.*)", re.IGNORECASE)
+_STATEMENT = re.compile(r"^[^\S\n]*+[^\s\\]", re.MULTILINE)
+_PROBLEM_NAME = re.compile(r"^[^\S\n]*+\\[^\S\n]*+Problem name:(.*)", re.IGNORECASE | re.MULTILINE)
+_GUROBI_HEADING = re.compile(r"^\\ LP format - for model browsing", re.MULTILINE)
+_END = re.compile(r"^[^\S\n]*+end[\s\\]", re.IGNORECASE | re.MULTILINE)
 
 
-def parse_lp(lines: list[str]) -> Draft:
-    sections = split_sections(lines)
-    if not any(section.kind == "end" for section in sections):
-        raise Fault("there is no End: the file is truncated", len(lines))
-    if sections[0].tokens[0] == "multi-objectives" and not sections[0].at_label():
-        raise unsupported("multiple objectives", sections[0].header_line)
-    draft = Draft(maximize=sections[0].kind == "maximize", doubt=resolve_hyphens(sections, lines))
-    for index, section in enumerate(sections):
-        try:
-            _require_order(section, sections[index - 1] if index else None)
-            _read_section(section, draft)
-        except Fault as fault:
-            raise Fault(fault.cause, fault.line or section.line()) from None
-    require_unambiguous(draft.columns, sections)
-    draft.name = _problem_name(lines[: sections[0].header_line])
+def parse_lp(text: Iterable[Block]) -> Draft:
+    """The text may be passed over more than once."""
+    _require_one_objective(Tokens(text))
+    draft, hyphens, is_from_gurobi = Draft(), Hyphens(text), False
+    for comments in _opening_comments(text):
+        names = filter(str.isprintable, map(str.strip, reversed(_PROBLEM_NAME.findall(comments))))
+        draft.name = next(names, draft.name)
+        is_from_gurobi = is_from_gurobi or _GUROBI_HEADING.search(comments) is not None
+    tokens = Tokens(text, None if is_from_gurobi else hyphens.cut)
+    statements = Statements(tokens, draft)
+    try:
+        indented = _read_sections(tokens, statements, draft)
+    except Unreadable:
+        raise
+    except Fault as fault:
+        _require_end(tokens)  # The last statement of a truncated file is seldom whole.
+        raise Fault(fault.cause, fault.line or tokens.line()) from None
+    require_unambiguous(draft.columns, statements.first_lines, indented)
+    _name_rows(draft.row_names)
+    draft.doubt = hyphens.doubt()
     return draft
 
 
-def _problem_name(comments: list[str]) -> str:
-    names = (match[1].strip() for text in reversed(comments) if (match := _PROBLEM_NAME.match(text)))
-    return next(filter(str.isprintable, names), "")
+def _require_one_objective(tokens: Tokens) -> None:
+    header = tokens.next_section()
+    if header and tokens.current == "multi-objectives" and tokens.following != ":":
+        raise unsupported("multiple objectives", header.line)
 
 
-def _require_order(section: Section, previous: Section | None) -> None:
-    if previous is None:
-        return
-    header = quoted(section.header.strip())
-    if previous.kind == "end":
-        raise Fault(f"{header} comes after End", section.header_line)
-    if section.kind in ("minimize", "maximize"):
-        raise Fault(f"{header} opens a second objective", section.header_line)
-    if section.kind == "constraints" and previous.kind not in ("minimize", "maximize"):
-        raise Fault(f"{header} must come directly after the objective", section.header_line)
+def _opening_comments(text: Iterable[Block]) -> Iterator[str]:
+    for block in text:
+        if statement := _STATEMENT.search(block.text):
+            yield block.text[: statement.start()]
+            return
+        yield block.text
 
 
-def _read_section(section: Section, draft: Draft) -> None:
-    if section.kind in ("minimize", "maximize"):
-        _read_objective(section, draft)
-    elif section.kind == "constraints":
-        _read_constraints(section, draft)
-    while section.peek() != END:
-        if section.kind == "bounds":
-            _read_bound(section, draft)
-        elif section.kind in ("integers", "binaries"):
-            _read_integer(section, draft)
-        elif section.kind == "end":
-            raise Fault(f"{quoted(section.take())} comes after End")
+def _read_sections(tokens: Tokens, statements: Statements, draft: Draft) -> dict[str, int]:
+    """Returns the first line of each keyword that was indented, as a variable would be."""
+    previous, indented = "", {}
+    while header := tokens.next_section():
+        if previous:
+            _require_order(header, previous)
+            if header.text[0].isspace():
+                indented.setdefault(header.text.strip(), header.line)
         else:
-            # Only a section with content is refused, because writers emit empty ones.
-            raise unsupported(_UNSUPPORTED_SECTIONS[section.kind], section.header_line)
+            draft.maximize = header.kind == "maximize"
+        _read_section(header, tokens, statements)
+        previous = header.kind
+    if previous != "end":
+        raise _truncated(tokens.block)
+    return indented
 
 
-def _read_objective(section: Section, draft: Draft) -> None:
-    read_label(section)
-    draft.c, draft.offset = read_expression(section, draft)
-    if section.peek() != END:
-        raise section.expected("+, - or Subject To")
+def _require_order(header: Header, previous: str) -> None:
+    if previous == "end":
+        cause = "comes after End"
+    elif header.kind in OBJECTIVES:
+        cause = "opens a second objective"
+    elif header.kind == "constraints" and previous not in OBJECTIVES:
+        cause = "must come directly after the objective"
+    else:
+        return
+    raise Fault(f"{quoted(header.text.strip())} {cause}", header.line)
 
 
-def _read_constraints(section: Section, draft: Draft) -> None:
-    labels: set[str] = set()
-    while section.peek() != END:
-        _read_constraint(section, draft, labels)
-    _name_unnamed_rows(draft.row_names, labels)
+def _read_section(header: Header, tokens: Tokens, statements: Statements) -> None:
+    if header.kind in OBJECTIVES:
+        statements.read_objective()
+    elif header.kind == "constraints":
+        statements.read_constraints()
+    elif header.kind == "bounds":
+        statements.read_bounds()
+    elif header.kind in ("integers", "binaries"):
+        statements.read_integers(header.kind == "binaries")
+    elif tokens.current and header.kind == "end":
+        raise Fault(f"{quoted(tokens.take())} comes after End")
+    elif tokens.current:  # Only a section with content is refused, because writers emit empty ones.
+        raise unsupported(_UNSUPPORTED_SECTIONS[header.kind], header.line)
 
 
-def _name_unnamed_rows(names: list[str], labels: set[str]) -> None:
-    for i, name in enumerate(names):
-        if not name:
-            names[i] = f"c{i + 1}"
-            while names[i] in labels:
-                names[i] += "_"
+def _require_end(tokens: Tokens) -> None:
+    """As far as can be told without reading on."""
+    if tokens.block.is_last and not tokens.has_ended and not _END.search(tokens.block.text):
+        raise _truncated(tokens.block) from None
 
 
-def _read_constraint(section: Section, draft: Draft, labels: set[str]) -> None:
-    """`[name:] expression relation side`, `side relation expression`, or both sides at once."""
-    name = read_label(section)
-    if name in labels:
-        raise Fault(f"duplicate row {quoted(name)}")
-    if name:
-        labels.add(name)
-    elif section.peek() in RELATIONS:
-        raise section.expected("a constraint")
-    sides = read_leading_side(section)
-    terms, constant = read_expression(section, draft)
-    if not sides or not (section.peek() == END or section.at_label()):
-        sides.append((read_relation(section, "+, - or a relation"), read_side(section)))
-        if section.peek() in ("->", "<->"):
-            raise unsupported("indicator constraints")
-        # Otherwise the y of `x <= 2 + y` would silently open the next constraint.
-        if not (section.at_line_start() or section.at_label()):
-            raise section.expected("the end of the constraint (its right side is one number)")
-    lower, upper = _interval(sides)
-    draft.A.extend([len(draft.row_names)] * len(terms), terms, terms.values())
-    draft.add_row(
-        name,
-        -math.inf if lower is None else lower - constant,
-        math.inf if upper is None else upper - constant,
-    )
+def _truncated(last: Block) -> Fault:
+    return Fault("there is no End: the file is truncated", last.last_line())
 
 
-def _read_bound(section: Section, draft: Draft) -> None:
-    """`x free`, or x with a side on the left, on the right, or on both."""
-    sides = read_leading_side(section)
-    name = read_name(section)
-    if not sides and section.peek().lower() == "free":
-        section.take()
-        sides = [(">=", -math.inf), ("<=", math.inf)]
-    elif not sides or section.peek() in RELATIONS:
-        sides.append((read_relation(section, "a relation or 'free'"), read_side(section)))
-    draft.bound(name, *_interval(sides))
-
-
-def _read_integer(section: Section, draft: Draft) -> None:
-    name = read_name(section)
-    # A misspelled keyword would otherwise become a variable, and its list would join this one.
-    if name not in draft.columns:
-        raise Fault(f"unknown variable {quoted(name)}: it is not in the objective, constraints or bounds")
-    draft.mark_integer(name, section.line(), binary=section.kind == "binaries")
-
-
-def _interval(sides: list[tuple[str, float]]) -> tuple[float | None, float | None]:
-    values = dict(sides)
-    if len(sides) == 2 and values.keys() != {"<=", ">="}:
-        raise Fault("the two relations of a range must both be <= or both be >=")
-    return values.get(">=", values.get("=")), values.get("<=", values.get("="))
+def _name_rows(names: list[str]) -> None:
+    """A row without a label is named by its position. Gurobi lets several rows have one label."""
+    labels = set(names)
+    if "" in labels:
+        names[:] = [name or unused(f"c{i}", labels) for i, name in enumerate(names, 1)]
+        labels = set(names)
+    if len(labels) < len(names):
+        names[:] = distinct(names)

@@ -1,7 +1,11 @@
-"""The checks and complaints that several sections share."""
+"""The checks and complaints of the sections' readers."""
 
-from ..draft import Draft
-from ..errors import Fault, quoted
+import re
+
+from ..errors import Fault, quoted, unsupported
+
+# Gurobi gives each of several objectives a priority, a weight and two tolerances.
+_RANKED_OBJECTIVE = re.compile(r"N \S+(?: [-+.0-9][-+.0-9e]*){4}", re.IGNORECASE)
 
 
 class SingleSet:
@@ -16,10 +20,28 @@ class SingleSet:
             raise Fault(f"{self.section} has a second set, {quoted(name)}, after {quoted(first)}: keep one")
 
 
-def require_column(draft: Draft, name: str) -> None:
-    if name not in draft.columns:
-        raise Fault(f"unknown column {quoted(name)}: it is not in COLUMNS")
-
-
 def expected(wanted: str, fields: list[str]) -> Fault:
     return Fault(f"expected {wanted}, found {quoted(' '.join(fields))}")
+
+
+def malformed_row(fields: list[str]) -> Fault:
+    if _RANKED_OBJECTIVE.fullmatch(" ".join(fields)):
+        return unsupported("multiple objectives")
+    return expected("a row type and a name (one with spaces must lie in columns 5 to 12)", fields)
+
+
+def unknown_row(name: str) -> Fault:
+    return Fault(f"unknown row {quoted(name)}: it is not in ROWS")
+
+
+def unknown_column(name: str) -> Fault:
+    return Fault(f"unknown column {quoted(name)}: it is not in COLUMNS")
+
+
+def asymmetric(section: str, first: str, second: str, value: float, mirror: float, line: int) -> Fault:
+    advice = "List both" if section == "QCMATRIX" else "A single triangle belongs in QUADOBJ"
+    return Fault(
+        f"Q is not symmetric: columns {quoted(first)} and {quoted(second)} have {value} one way and "
+        f"{mirror} the other. {advice}",
+        line,
+    )

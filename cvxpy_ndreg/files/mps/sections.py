@@ -1,14 +1,15 @@
 """Telling the headers of an MPS file from its data, and handing each line to its section's reader."""
 
+import math
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 
-from ..draft import Draft
-from ..errors import Fault, quoted, unsupported
-from ..text import require_decoded
-from .bounds import Bounds
-from .fields import IsName, fixed_fields, free_fields, without_comment
-from .linear import LinearPart
+from .._draft import Draft
+from ..errors import Fault, Unreadable, quoted, unsupported
+from ..text import Block, require_decoded
+from ..values import spelled
+from ._records import Bounds, LinearPart, Lines
+from .fields import fixed_fields, free_fields, without_comment
 from .quadratic import QUADRATIC_SECTIONS, ConeSections, QuadraticPart
 
 _MAXIMIZES = {
@@ -24,31 +25,36 @@ _UNSUPPORTED_SECTIONS = {
     "LAZYCONS": "lazy constraints",
     "USERCUTS": "user cuts",
 }
-_END = re.compile(r"\s*ENDATA\s*(?:\s\$|$)", re.IGNORECASE)
+_END = re.compile(r"^[^\S\n]*+ENDATA(?:[^\S\n]++\$|[^\S\n]*+$)", re.IGNORECASE | re.MULTILINE)
+# PuLP records the sense only in this comment.
+_PULP_MAXIMIZES = "*SENSE:Maximize"
+# The last line of the comments that GLPK opens a file with.
+_GLPK_FORMATS = ("* Format:     Free MPS", "* Format:     Fixed MPS")
 _ONE_VALUE_SECTIONS = {"OBJSENSE", "OBJSENS", "OBJNAME"}
 _HEADERS_WITH_ARGUMENT = {*_ONE_VALUE_SECTIONS, "QSECTION", "QCMATRIX"}
 
 
-def parse_mps(lines: list[str]) -> Draft:
+def parse_mps(text: Iterable[Block]) -> Draft:
     """Nothing in a file says whether it is free or fixed, but names with spaces break a free reading."""
-    if not any(_END.match(line) for line in reversed(lines)):
-        raise Fault("there is no ENDATA: the file is truncated, or is not in MPS format", len(lines))
     faults: dict[int, Fault] = {}
-    for split in (free_fields, fixed_fields):
-        parser = _Parser(split)
+    for is_fixed in (False, True):
+        parser = _Parser(is_fixed)
         try:
-            return parser.parse(lines)
+            return parser.parse(text)
+        except Unreadable:
+            raise
         except Fault as fault:
-            faults.setdefault(parser.line, fault)
+            parser.require_end()  # The last line of a truncated file is seldom whole.
+            faults.setdefault(parser.lines.number, Fault(fault.cause, fault.line or parser.lines.number))
     # The reading that got further is the one that the author meant.
     raise faults[max(faults)]
 
 
 class _Parser:
-    def __init__(self, split: Callable[[str, IsName], list[str]]) -> None:
-        self.split = split
-        self.draft = Draft()
-        self.line = 0
+    def __init__(self, is_fixed: bool) -> None:
+        self.is_fixed, self.is_from_glpk = is_fixed, False
+        self.draft, self.block = Draft(), Block()
+        self.objective_line: int | None = None
         self.section = ""
         self.seen: set[str] = set()
         self.linear = LinearPart(self.draft)
@@ -56,47 +62,48 @@ class _Parser:
         self.quadratic = QuadraticPart(self.linear)
         self.cones = ConeSections(self.linear)
         self.readers: dict[str, Callable[[list[str], int], None]] = {
-            "OBJSENSE": self.read_sense,
-            "OBJSENS": self.read_sense,
-            "OBJNAME": self.linear.read_objective_name,
             "ROWS": self.linear.read_row,
             "COLUMNS": self.linear.read_column,
             "RHS": self.linear.read_rhs,
             "RANGES": self.linear.read_range,
             "BOUNDS": self.bounds.read,
-            **dict.fromkeys(QUADRATIC_SECTIONS, self.quadratic.read),
             "CSECTION": self.cones.read,
         }
-        self.headers = {"NAME", "ENDATA", *self.readers, *_UNSUPPORTED_SECTIONS}
+        self.headers = frozenset(
+            ("NAME", "ENDATA", *self.readers, *_ONE_VALUE_SECTIONS, *QUADRATIC_SECTIONS, *_UNSUPPORTED_SECTIONS)
+        )
+        self.lines = Lines(self.headers, (_PULP_MAXIMIZES, *_GLPK_FORMATS))
 
-    def parse(self, lines: list[str]) -> Draft:
-        try:
-            for self.line, text in enumerate(lines, 1):
-                self.read_line(text)
-            if "RHS" not in self.seen:
-                self.linear.require_no_rhs_column()
-            self.linear.finish_rows()
-            self.linear.finish_columns()
-            self.bounds.finish()
-            self.quadratic.finish()
-            self.cones.finish()
-        except Fault as fault:
-            raise Fault(fault.cause, fault.line or self.line) from None
+    def parse(self, text: Iterable[Block]) -> Draft:
+        cut = self.fields if self.is_fixed else None
+        for self.block in text:
+            self.lines.load(self.block.text)
+            while line := self.lines.read_data(self.readers.get(self.section), cut, self.section == "ENDATA"):
+                if line[0] != "*":
+                    self.read_line(line)
+                elif not self.section:
+                    self.draft.maximize |= line.strip() == _PULP_MAXIMIZES
+                    self.is_from_glpk |= line.strip() in _GLPK_FORMATS
+        if self.section != "ENDATA":
+            raise self.truncated()
+        self.require_no_rhs_column()
+        self.finish_objective()
+        for part in (self.linear, self.bounds, self.quadratic, self.cones):
+            part.finish()
         return self.draft
 
+    def require_end(self) -> None:
+        """As far as can be told without reading on."""
+        if self.block.is_last and self.section != "ENDATA" and not _END.search(self.block.text):
+            raise self.truncated() from None
+
+    def truncated(self) -> Fault:
+        cause = "there is no ENDATA: the file is truncated, or is not in MPS format"
+        return Fault(cause, self.block.last_line())
+
     def read_line(self, text: str) -> None:
+        """One that is not plainly data."""
         words = text.split()
-        # Most of any file is plain lines of COLUMNS, which can be neither headers nor comments.
-        plain = len(words) > 2 and text[0] == " " and text.isascii() and "*" not in text and "$" not in text
-        if plain and self.section == "COLUMNS":
-            fields = words if self.split is free_fields else self.split(text, self.is_name)
-            self.linear.read_column(fields, self.line)
-            return
-        if not words or text[0] == "*" or not words[0].strip("*"):
-            # PuLP records the sense only in this comment.
-            if not self.section and text.strip() == "*SENSE:Maximize":
-                self.draft.maximize = True
-            return
         keyword = words[0].upper()
         header = self.header(keyword, text) if keyword in self.headers else ""
         if self.section == "ENDATA":
@@ -118,12 +125,18 @@ class _Parser:
         ):
             raise Fault(f"unknown section {quoted(words[0])}")
         else:
-            fields = self.split(text, self.is_name)
+            fields = self.fields(text)
             require_decoded("".join(fields))
-            self.readers[self.section](fields, self.line)
+            self.readers[self.section](fields, self.lines.number)
+
+    def fields(self, text: str) -> list[str]:
+        fields = (fixed_fields if self.is_fixed else free_fields)(text, self.is_name)
+        if not fields:
+            raise Fault(f"expected data, found {quoted(text.strip())}")
+        return fields
 
     def is_name(self, word: str) -> bool:
-        return word in self.linear.row_types or word in self.draft.columns
+        return word in self.linear.rows or word in self.draft.columns
 
     def header(self, keyword: str, text: str) -> str:
         """The line without its comment, or "" if it is data.
@@ -137,7 +150,7 @@ class _Parser:
         first = 2 if keyword == "OBJNAME" else 1  # The objective is named before ROWS declares it.
         header = without_comment(text, self.is_name, first).strip()
         argument = header[len(keyword) :].strip()
-        is_one_name = len(argument.split()) == 1 or argument in self.linear.row_types
+        is_one_name = len(argument.split()) == 1 or argument in self.linear.rows
         return header if not argument or (is_one_name and keyword in _HEADERS_WITH_ARGUMENT) else ""
 
     def start_section(self, keyword: str, argument: str) -> None:
@@ -146,9 +159,9 @@ class _Parser:
         if keyword in _UNSUPPORTED_SECTIONS:
             raise unsupported(_UNSUPPORTED_SECTIONS[keyword])
         if keyword in QUADRATIC_SECTIONS:
-            self.quadratic.start(keyword, argument, self.line)
+            self.readers[keyword] = self.quadratic.start(keyword, argument, self.lines.number).read
         elif keyword == "CSECTION":
-            self.cones.start(argument, self.line)
+            self.cones.start(argument, self.lines.number)
         elif keyword in self.seen:
             raise Fault(f"duplicate section {keyword}")
         if keyword == "OBJNAME" and "COLUMNS" in self.seen:
@@ -162,10 +175,33 @@ class _Parser:
 
     def read_only_value(self, text: str) -> None:
         """It ends its section, and may be on the header's line or on the next."""
-        self.readers[self.section]([text], self.line)
+        if self.section == "OBJNAME":
+            self.linear.objective, self.objective_line = text, self.lines.number
+        elif text.upper() in _MAXIMIZES:
+            self.draft.maximize = _MAXIMIZES[text.upper()]
+        else:
+            raise Fault(f"the objective sense must be MIN or MAX, not {quoted(text)}")
         self.section = ""
 
-    def read_sense(self, fields: list[str], line: int) -> None:
-        if fields[0].upper() not in _MAXIMIZES:
-            raise Fault(f"the objective sense must be MIN or MAX, not {quoted(fields[0])}")
-        self.draft.maximize = _MAXIMIZES[fields[0].upper()]
+    def require_no_rhs_column(self) -> None:
+        """Without their header, the lines of RHS pass for one more column."""
+        if "RHS" not in self.seen:
+            for name, line in self.linear.rhs_columns.items():
+                cause = f"{quoted(name)} would be read as a column: add the header RHS, or rename it"
+                raise Fault(cause, line)
+
+    def finish_objective(self) -> None:
+        name = self.linear.objective
+        if name is None:
+            return
+        row = self.linear.rows.get(name)
+        if row is None or row.index >= 0:
+            raise Fault(f"the objective {quoted(name)} is not an N row", self.objective_line)
+        if row.rhs and not math.isnan(row.rhs):
+            self.draft.offset = -row.rhs
+            if self.is_from_glpk:
+                self.draft.doubt = Fault(
+                    f"the objective's constant is read as {spelled(-row.rhs)}, but GLPK wrote this file and "
+                    f"means {spelled(row.rhs)}: change the sign of this entry, and remove GLPK's comments",
+                    row.side_line,
+                )

@@ -7,8 +7,9 @@ import scipy.sparse as sp
 
 from ..model import Model
 from ..quadratic import symmetric_entries
+from ..unique import unused
 from ..values import spelled
-from .names import printable, safe_in_lp, unused
+from .names import printable, safe_in_lp
 from .rows import NO_LIMIT, portable
 
 # CPLEX limits the length of a line.

@@ -6,8 +6,9 @@ from typing import NamedTuple
 
 from ..model import Model
 from ..quadratic import symmetric_entries
+from ..unique import unused
 from ..values import INFINITE_SIDE, spelled
-from .names import printable, safe_in_mps, unused
+from .names import printable, safe_in_mps
 from .rows import NO_LIMIT, portable
 
 

@@ -1,16 +1,16 @@
-"""Names that are unique, and that the readers of CPLEX, Gurobi and HiGHS take as well as ours."""
+"""Names that the readers of CPLEX, Gurobi and HiGHS take as well as ours."""
 
 import re
 import unicodedata
-from collections import defaultdict
-from collections.abc import Callable, Collection, Iterable
 
-from ..lp.tokens import MARKS, is_keyword
+from ..lp import is_keyword
 
 # Gurobi and CPLEX take 255 bytes. The rest is for a suffix that makes the name unique.
 _LONGEST = 240
 _PARENTHESES = str.maketrans("[]", "()")
-_UNSAFE_IN_LP = re.compile(rf"[^\w{MARKS}!#$%&(),.?@{{}}|~]|²|,$")
+# Accents, and the vowel signs of scripts such as Devanagari and Thai, which \w leaves out.
+_MARKS = "".join(char for char in map(chr, range(0x300, 0x2000)) if unicodedata.category(char)[0] == "M")
+_UNSAFE_IN_LP = re.compile(rf"[^\w{_MARKS}!#$%&(),.?@{{}}|~]|²|,$")
 # HiGHS takes the start of `inflow` for a number, and CPLEX takes `e1` for an exponent.
 _LIKE_A_NUMBER = re.compile(r"inf|nan|e(?:[e0-9.]|$)", re.IGNORECASE)
 _LP_WORDS = {"free", "subject", "such", "lazy", "user"}
@@ -34,27 +34,6 @@ def safe_in_mps(name: str) -> str:
 def printable(name: str) -> str:
     name = _shortened(name)
     return name if name.isprintable() else "".join(char if char.isprintable() else "_" for char in name)
-
-
-def distinct(names: Iterable[str], safe: Callable[[str], str]) -> tuple[str, ...]:
-    """A name that is safe as it is goes to the first that has it. The others get _2, _3 and so on."""
-    given = list(names)
-    chosen = [safe(name) for name in given]
-    owners: dict[str, int] = {}
-    for k in sorted(range(len(given)), key=lambda k: chosen[k] != given[k]):
-        owners.setdefault(chosen[k], k)
-    counts: dict[str, int] = defaultdict(lambda: 1)
-    for k, stem in enumerate(chosen):
-        while owners.setdefault(chosen[k], k) != k:
-            counts[stem] += 1
-            chosen[k] = f"{stem}_{counts[stem]}"
-    return tuple(chosen)
-
-
-def unused(name: str, taken: Collection[str]) -> str:
-    while name in taken:
-        name += "_"
-    return name
 
 
 def _shortened(name: str) -> str:

@@ -9,7 +9,7 @@ import scipy.sparse as sp
 
 from ...forms.inputs import read_problem
 from ..model import Model
-from .names import distinct
+from ..unique import distinct
 
 # Every reader takes this for infinity, and not every one takes `inf` as a right side.
 NO_LIMIT = 1e30
