@@ -9,6 +9,11 @@ class Entries:
     def add(self, row: int, column: int, value: float) -> int: ...
     def table(self) -> NDArray[np.void]: ...
 
+class Columns:
+    names: list[str]
+    def __contains__(self, name: str) -> bool: ...
+    def find(self, name: str) -> int: ...
+
 class Draft:
     name: str
     maximize: bool
@@ -17,12 +22,12 @@ class Draft:
     c: Entries
     Q: Entries
     A: Entries
-    columns: dict[str, int]
+    columns: Columns
     lower: dict[int, float]
     upper: dict[int, float]
     row_Q: dict[int, Entries]
     quadratic_lines: dict[int, int]
-    integer_lines: dict[str, int]
+    integer_lines: dict[int, int]
     row_names: list[str]
     row_lower: array[float]
     row_upper: array[float]

@@ -2,6 +2,8 @@
 
 cimport cython
 from cpython.bytearray cimport PyByteArray_AS_STRING
+from cpython.mem cimport PyMem_Calloc, PyMem_Free
+from cpython.object cimport PyObject
 from libc.math cimport INFINITY, isfinite, isnan
 
 from array import array
@@ -49,6 +51,69 @@ cdef class Entries:
 
 
 @cython.final
+cdef class Columns:
+    """Names, numbered in the order of their first mention.
+
+    Looking them up in a dictionary took over a third of a large file's time, in cache misses, and this
+    table has half as many. It is at most half full, and borrows its references from `names`.
+    """
+
+    def __cinit__(self):
+        self.names, self.mask = [], 0
+        self.grow()
+
+    def __dealloc__(self):
+        PyMem_Free(self.slots)
+
+    def __contains__(self, str name):
+        return self.find(name) >= 0
+
+    cpdef int find(self, str name) except -2:
+        """-1 for an unknown name."""
+        cdef Slot *slot = self.slot(name)
+        return slot.index if slot.name else -1
+
+    cdef int index(self, str name) except -1:
+        """An unknown name gets the next one."""
+        cdef Slot *slot = self.slot(name)
+        if slot.name:
+            return slot.index
+        if len(name) > LONGEST_NAME:
+            raise long_name(name)
+        cdef int index = len(self.names)
+        self.names.append(name)
+        slot[0] = Slot(<PyObject *> name, <unsigned int> hash(name), index)
+        if 2 * <size_t> index > self.mask - 2:
+            self.grow()
+        return index
+
+    cdef Slot *slot(self, str name) except NULL:
+        """The name's own, or the empty one that it would take."""
+        cdef unsigned int digest = <unsigned int> hash(name)
+        cdef size_t k = digest & self.mask
+        while self.slots[k].name:
+            if self.slots[k].digest == digest and <str> self.slots[k].name == name:
+                break
+            k = (k + 1) & self.mask
+        return &self.slots[k]
+
+    cdef int grow(self) except -1:
+        cdef size_t old, k, mask = max(2 * self.mask + 1, 63)
+        cdef Slot *slots = <Slot *> PyMem_Calloc(mask + 1, sizeof(Slot))
+        if not slots:
+            raise MemoryError
+        for old in range(self.mask + 1 if self.slots else 0):
+            if self.slots[old].name:
+                k = self.slots[old].digest & mask
+                while slots[k].name:
+                    k = (k + 1) & mask
+                slots[k] = self.slots[old]
+        PyMem_Free(self.slots)
+        self.slots, self.mask = slots, mask
+        return 0
+
+
+@cython.final
 cdef class Draft:
     """The dictionaries keyed by a column's index hold only what the file states. `c` has one row.
 
@@ -56,20 +121,11 @@ cdef class Draft:
     """
 
     def __init__(self):
-        self.name, self.columns, self.row_names = "", {}, []
+        self.name, self.columns, self.row_names = "", Columns(), []
         self.c, self.Q, self.A = Entries(), Entries(), Entries()
         self.row_Q, self.quadratic_lines = {}, {}
         self.row_lower, self.row_upper = array("d"), array("d")
         self.lower, self.upper, self.integer_lines, self.binary = {}, {}, {}, set()
-
-    cdef int column(self, str name) except -1:
-        """The index of a column, which is created on its first mention."""
-        j = self.columns.get(name)
-        if j is None:
-            if len(name) > LONGEST_NAME:
-                raise long_name(name)
-            self.columns[name] = j = len(self.columns)
-        return j
 
     cpdef int add_row(self, str name, double lower, double upper) except -1:
         if len(name) > LONGEST_NAME:
@@ -85,21 +141,20 @@ cdef class Draft:
         self.quadratic_lines.setdefault(row, line)
         return self.row_Q.setdefault(row, Entries())
 
-    cdef int bound(self, str name, double lower, double upper) except -1:
+    cdef int bound(self, int column, double lower, double upper) except -1:
         """Set the sides that are not NaN."""
+        cdef str name = self.columns.names[column]
         require_reachable("column", name, lower, upper)
-        cdef object j = self.column(name)
         if not isnan(lower):
-            set_side(self.lower, j, lower, "lower", name)
+            set_side(self.lower, column, lower, "lower", name)
         if not isnan(upper):
-            set_side(self.upper, j, upper, "upper", name)
+            set_side(self.upper, column, upper, "upper", name)
         return 0
 
-    cdef int mark_integer(self, str name, Py_ssize_t line, bint is_binary) except -1:
-        cdef int j = self.column(name)
-        self.integer_lines.setdefault(name, line)
+    cdef int mark_integer(self, int column, Py_ssize_t line, bint is_binary) except -1:
+        self.integer_lines.setdefault(column, line)
         if is_binary:
-            self.binary.add(j)
+            self.binary.add(column)
         return 0
 
 

@@ -14,8 +14,8 @@ from .model import Model, NonconvexRow
 
 def require_continuous(draft: Draft) -> None:
     if draft.integer_lines:
-        name, line = next(iter(draft.integer_lines.items()))
-        others = len(draft.integer_lines) - 1
+        j, line = next(iter(draft.integer_lines.items()))
+        name, others = draft.columns.names[j], len(draft.integer_lines) - 1
         raise Fault(
             f"variable {quoted(name)} is integer{f' (and {others} more)' if others else ''}, and only "
             "continuous models can be solved: to drop integrality, pass relax=True "
@@ -25,7 +25,7 @@ def require_continuous(draft: Draft) -> None:
 
 
 def to_model(draft: Draft, default_name: str) -> Model:
-    m, n = len(draft.row_names), len(draft.columns)
+    m, n = len(draft.row_names), len(draft.columns.names)
     if n == 0:
         raise Fault("the model has no variables")
     lower, upper = _dense(draft.lower, n, 0.0), _dense(draft.upper, n, math.inf)
@@ -44,7 +44,7 @@ def to_model(draft: Draft, default_name: str) -> Model:
         offset=draft.offset,
         maximize=draft.maximize,
         row_names=tuple(draft.row_names),
-        column_names=tuple(draft.columns),
+        column_names=tuple(draft.columns.names),
         row_Q={i: form for i in sorted(draft.row_Q) if (form := _triplets(draft.row_Q[i], n)).nnz},
     )
     try:

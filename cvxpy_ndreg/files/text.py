@@ -19,7 +19,7 @@ _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF16_LE: "utf-16-le",
     codecs.BOM_UTF16_BE: "utf-16-be",
 }
-UNDECODED_BYTE = re.compile("[\udc80-\udcff]")
+_UNDECODED_BYTE = re.compile("[\udc80-\udcff]")
 # CPLEX opens a file of either format with this comment.
 _DECLARATION = re.compile(rb"\s*[\\*]\s*ENCODING\s*=\s*([-\w.:]+)", re.IGNORECASE)
 _COMMENT = re.compile(r"(?:\\|^\*).*", re.MULTILINE)
@@ -82,12 +82,16 @@ class Text:
     def _has_foreign_names(self) -> bool:
         """CPLEX declares ISO-8859-1 even when it was given names in UTF-8, so UTF-8 holds wherever it fits."""
         texts = (block.text for block in self._blocks(None) if not block.text.isascii())
-        return any(UNDECODED_BYTE.search(_COMMENT.sub("", text)) for text in texts)
+        return not all(is_decoded(_COMMENT.sub("", text)) for text in texts)
+
+
+def is_decoded(text: str) -> bool:
+    return text.isascii() or not _UNDECODED_BYTE.search(text)
 
 
 def require_decoded(text: str, line: int | None = None) -> None:
     """Refuse to guess the code page of text that ends up in a name."""
-    if not text.isascii() and (match := UNDECODED_BYTE.search(text)):
+    if not text.isascii() and (match := _UNDECODED_BYTE.search(text)):
         byte = ord(match[0]) - 0xDC00
         raise Fault(f"byte 0x{byte:02X} is not valid UTF-8: save the file as UTF-8", line)
 

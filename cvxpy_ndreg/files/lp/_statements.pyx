@@ -5,7 +5,21 @@ from libc.math cimport INFINITY, NAN, isnan
 
 from .._draft cimport Draft, Entries, Entry
 from .._numbers cimport parsed
-from ._tokens cimport AT_LEAST, AT_MOST, COLON, END, EQUAL, MINUS, NAME, NUMBER, PLUS, Index, Kind, Tokens
+from ._tokens cimport (
+    AT_LEAST,
+    AT_MOST,
+    COLON,
+    END,
+    EQUAL,
+    MINUS,
+    NAME,
+    NUMBER,
+    OTHER,
+    PLUS,
+    Index,
+    Kind,
+    Tokens,
+)
 
 from ..errors import Fault, unsupported
 from ..values import coefficient, side
@@ -129,10 +143,9 @@ cdef class Statements:
         while tokens.kind != END:
             opens_line = at_line_start(tokens)
             name = read_name(tokens)
-            if name not in self.draft.columns and opens_line and at_line_start(tokens):
+            if opens_line and at_line_start(tokens) and self.draft.columns.find(name) < 0:
                 require_unlike_keywords(name)
-            self.column(name)
-            self.draft.mark_integer(name, tokens.line(), are_binary)
+            self.draft.mark_integer(self.column(name), tokens.line(), are_binary)
 
     cdef int read_constraint(self) except -1:
         """`[name:] sum relation side`, `side relation sum`, or both sides at once."""
@@ -151,7 +164,7 @@ cdef class Statements:
             constant = self.read_sum(True, sign)
         if not has_left_side or not (tokens.kind == END or at_label(tokens)):
             read_right_side(tokens, "+, - or a relation", &sides)
-            if tokens.current in ("->", "<->"):
+            if tokens.kind == OTHER and tokens.current in ("->", "<->"):
                 raise unsupported("indicator constraints")
             # Otherwise the y of `x <= 2 + y` would silently open the next constraint.
             if not (at_line_start(tokens) or at_label(tokens)):
@@ -169,14 +182,13 @@ cdef class Statements:
         cdef bint has_sign = at_sign(tokens), has_left_side = read_left_side(tokens, read_sign(tokens), &sides)
         if has_sign and not has_left_side:
             raise tokens.expected("a number and a relation")
-        name = read_name(tokens)
-        self.column(name)
+        cdef int j = self.column(read_name(tokens))
         if not has_left_side and tokens.kind == NAME and tokens.current.lower() == "free":
             tokens.take()
             sides.lower = -INFINITY  # CBC writes an upper bound alone as `x <= 3` and then `x free`.
         elif not has_left_side or is_relation(tokens.kind):
             read_right_side(tokens, "a relation or 'free'", &sides)
-        return self.draft.bound(name, sides.lower, sides.upper)
+        return self.draft.bound(j, sides.lower, sides.upper)
 
     cdef bint has_sum(self) noexcept:
         return self.tokens.kind != END and not is_relation(self.tokens.kind)
@@ -245,7 +257,7 @@ cdef class Statements:
 
     cdef int column(self, str name) except -1:
         """For the name that was taken last."""
-        cdef int j = self.draft.column(name)
+        cdef int j = self.draft.columns.index(name)
         if j == len(self.first_lines):
             self.first_lines.append(self.tokens.line())
         return j

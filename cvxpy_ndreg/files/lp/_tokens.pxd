@@ -20,7 +20,7 @@ cdef class Scanner:
     cdef object blocks, block, header
     cdef str text
     cdef Index position, stop, label_stop, next_line, line
-    cdef bint has_begun, has_ended, is_hyphenated
+    cdef bint has_begun, has_ended, has_undecoded, is_hyphenated
 
     cdef str scan(self)
     cdef bint open_line(self) except -1

@@ -11,45 +11,52 @@ from cpython.unicode cimport (
     Py_UNICODE_ISDECIMAL,
     Py_UNICODE_ISPRINTABLE,
     Py_UNICODE_ISSPACE,
+    PyUnicode_FindChar,
     PyUnicode_Substring,
 )
 
+from string import ascii_letters, digits
+
 from ..errors import Fault, quoted
-from ..text import Block, require_decoded
+from ..text import Block, is_decoded, require_decoded
 from .keywords import first_header, later_header
+
+
+cdef extern from "Python.h":
+    Py_UCS4 at "PyUnicode_READ_CHAR" (object text, Index k)
 
 # What a word processor puts in the place of an operator. A name may hold one, but not begin with one.
 cdef str OPERATORS = "−‐‑‒–—±×·⋅∙∗÷⁄∕≤≥≦≧⩽⩾≠＋－＊／＜＝＞："
 LIKE_OPERATORS = OPERATORS
 NUMBER_WORDS = frozenset(("inf", "infinity", "nan"))
-
-
-cdef inline bint is_digit(Py_UCS4 char) noexcept:
-    return "0" <= char <= "9"
+cdef bint BEGINS[128]
+cdef bint CONTINUES[128]
+for letter in ascii_letters + "_!\"#$%&()?@`'{}|~":
+    BEGINS[ord(letter)] = CONTINUES[ord(letter)] = True
+for letter in digits + "/,.;":
+    CONTINUES[ord(letter)] = True
 
 
 cdef inline bint begins_word(Py_UCS4 char) noexcept:
     if char < 128:
-        return "a" <= char <= "z" or "A" <= char <= "Z" or char in "_!\"#$%&()?@`'{}|~"
+        return BEGINS[char]
     return Py_UNICODE_ISPRINTABLE(char) and not Py_UNICODE_ISDECIMAL(char) and char not in OPERATORS
 
 
 cdef inline bint continues_name(Py_UCS4 char) noexcept:
     """Of the invisible characters, only the two joiners that some scripts are spelled with."""
-    if char < 128:
-        return is_digit(char) or begins_word(char) or char in "/,.;"
-    return Py_UNICODE_ISPRINTABLE(char) or char in "\u200c\u200d"
+    return CONTINUES[char] if char < 128 else Py_UNICODE_ISPRINTABLE(char) or char in "\u200c\u200d"
 
 
 cdef inline Index space_end(str text, Index k, Index stop) noexcept:
-    while k < stop and Py_UNICODE_ISSPACE(text[k]):
+    while k < stop and Py_UNICODE_ISSPACE(at(text, k)):
         k += 1
     return k
 
 
 cdef inline Index digits_end(str text, Index k, Index stop) noexcept:
     """Wide enough to keep 1,5 or 1.2.3 whole, to be refused."""
-    while k < stop and text[k] in "0123456789.,":
+    while k < stop and at(text, k) in "0123456789.,":
         k += 1
     return k
 
@@ -57,9 +64,9 @@ cdef inline Index digits_end(str text, Index k, Index stop) noexcept:
 cdef Index number_end(str text, Index k, Index stop) noexcept:
     k = digits_end(text, k, stop)
     cdef Index exponent = k + 1
-    if exponent < stop and text[k] in "eE":
-        exponent += text[exponent] in "+-"
-        if exponent < stop and is_digit(text[exponent]):
+    if exponent < stop and at(text, k) in "eE":
+        exponent += at(text, exponent) in "+-"
+        if exponent < stop and at(text, exponent) in "0123456789":
             return digits_end(text, exponent, stop)
     return k
 
@@ -68,24 +75,24 @@ cdef Index name_end(str text, Index k, Index stop) noexcept:
     """A name may hold an index, as in x[1,2]."""
     cdef Index closing
     while True:
-        while k < stop and continues_name(text[k]):
+        while k < stop and continues_name(at(text, k)):
             k += 1
-        if k == stop or text[k] != "[":
+        if k == stop or at(text, k) != "[":
             return k
         closing = k + 1
-        while closing < stop and text[closing] not in "[]" and not Py_UNICODE_ISSPACE(text[closing]):
+        while closing < stop and at(text, closing) not in "[]" and not Py_UNICODE_ISSPACE(at(text, closing)):
             closing += 1
-        if closing == stop or text[closing] != "]":
+        if closing == stop or at(text, closing) != "]":
             return k
         k = closing + 1
 
 
 cdef Index hyphens_end(str text, Index k, Index stop) noexcept:
     """The end of a word such as on-peak, from that of its first name."""
-    while k + 1 < stop and text[k] == "-":
-        if text[k + 1] in "0123456789.":
+    while k + 1 < stop and at(text, k) == "-":
+        if at(text, k + 1) in "0123456789.":
             k = name_end(text, number_end(text, k + 1, stop), stop)
-        elif begins_word(text[k + 1]):
+        elif begins_word(at(text, k + 1)):
             k = name_end(text, k + 1, stop)
         else:
             break
@@ -94,12 +101,12 @@ cdef Index hyphens_end(str text, Index k, Index stop) noexcept:
 
 cdef Index token_end(str text, Index k, Index stop) noexcept:
     """Here every hyphen is a minus."""
-    cdef Py_UCS4 first = text[k], second = text[k + 1] if k + 1 < stop else 0
+    cdef Py_UCS4 first = at(text, k), second = at(text, k + 1) if k + 1 < stop else 0
     if first in "0123456789.":
         return number_end(text, k, stop)
     if begins_word(first):
         return name_end(text, k, stop)
-    if first == "<" and second == "-" and k + 2 < stop and text[k + 2] == ">":
+    if first == "<" and second == "-" and k + 2 < stop and at(text, k + 2) == ">":
         return k + 3
     if (first in "<>=" and second == "=") or (first in "-=" and second == ">"):
         return k + 2
@@ -108,17 +115,17 @@ cdef Index token_end(str text, Index k, Index stop) noexcept:
 
 cdef Index label_end(str text, Index k, Index stop) noexcept:
     """0 if no label starts here."""
-    while k < stop and text[k] not in ":<>=" and not Py_UNICODE_ISSPACE(text[k]):
+    while k < stop and at(text, k) not in ":<>=" and not Py_UNICODE_ISSPACE(at(text, k)):
         k += 1
     cdef Index colon = space_end(text, k, stop)
-    return k if colon < stop and text[colon] == ":" else 0
+    return k if colon < stop and at(text, colon) == ":" else 0
 
 
 cdef Kind kind_of(str token) except *:
     cdef Index length = len(token)
     if length == 0:
         return END
-    cdef Py_UCS4 first = token[0], last = token[length - 1]
+    cdef Py_UCS4 first = at(token, 0), last = at(token, length - 1)
     if first in "0123456789.":
         return NUMBER
     if first in "+-:" and length == 1:
@@ -128,7 +135,9 @@ cdef Kind kind_of(str token) except *:
     if first in "iInN" and length in (3, 8) and token.lower() in NUMBER_WORDS:
         return NUMBER
     # A numeral such as ½ begins a word, but not a name.
-    return NAME if begins_word(first) and (Py_UNICODE_ISALPHA(first) or not Py_UNICODE_ISALNUM(first)) else OTHER
+    if first >= 128 and Py_UNICODE_ISALNUM(first) and not Py_UNICODE_ISALPHA(first):
+        return OTHER
+    return NAME if begins_word(first) else OTHER
 
 
 def is_name(str token):
@@ -167,7 +176,7 @@ cdef class Scanner:
                     self.position = self.label_stop
                 else:
                     self.position = end = token_end(self.text, start, self.stop)
-                    if begins_word(self.text[start]):
+                    if begins_word(at(self.text, start)):
                         self.position = hyphens_end(self.text, end, self.stop)
                         self.is_hyphenated = self.position > end
                 return PyUnicode_Substring(self.text, start, self.position)
@@ -182,18 +191,13 @@ cdef class Scanner:
                 return False
             self.block = next(self.blocks)
             self.text, self.next_line, self.position, self.stop = self.block.text, 0, 0, 0
+            self.has_undecoded = not is_decoded(self.text)
         cdef str text = self.text
-        cdef Index k = self.next_line
-        cdef unsigned int bits = 0
-        self.position, self.line = k, self.line + 1
-        while text[k] not in "\\\n":  # A block ends with a newline.
-            bits |= <unsigned int> text[k]
-            k += 1
-        self.stop = k
-        while text[k] != "\n":
-            k += 1
-        self.next_line = k + 1
-        if bits >= 0xDC80:
+        self.position, self.line = self.next_line, self.line + 1
+        cdef Index newline = PyUnicode_FindChar(text, "\n", self.position, len(text), 1)
+        cdef Index comment = PyUnicode_FindChar(text, "\\", self.position, newline, 1)
+        self.stop, self.next_line = newline if comment < 0 else comment, newline + 1
+        if self.has_undecoded:
             require_decoded(text[self.position:self.stop], self.line)
         self.find_header()
         # A label that opens a line is taken whole, so that it may begin with a digit or hold a hyphen.
@@ -203,13 +207,14 @@ cdef class Scanner:
     cdef int find_header(self) except -1:
         cdef str text = self.text
         cdef Index k = space_end(text, self.position, self.stop)
-        if k == self.stop or (self.has_begun and not Py_UNICODE_ISALPHA(text[k])):
+        if k == self.stop or (self.has_begun and not Py_UNICODE_ISALPHA(at(text, k))):
             return 0
-        while Py_UNICODE_ISALPHA(text[k]) or text[k] in ".-":
+        while Py_UNICODE_ISALPHA(at(text, k)) or at(text, k) in ".-":
             k += 1
-        if self.has_begun and k < self.stop and not Py_UNICODE_ISSPACE(text[k]):
+        if self.has_begun and k < self.stop and not Py_UNICODE_ISSPACE(at(text, k)):
             return 0  # The first word of a keyword has no other characters.
-        self.header = (later_header if self.has_begun else first_header)(text[self.position:self.stop], self.line)
+        header_in = later_header if self.has_begun else first_header
+        self.header = header_in(text[self.position:self.stop], self.line)
         if self.header is not None:
             self.has_begun, self.has_ended = True, self.has_ended or self.header.kind == "end"
             self.position += len(self.header.text)

@@ -5,8 +5,9 @@ and reading it as it stands would silently give a model that nobody meant.
 """
 
 import re
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
+from .._draft import Columns
 from ..errors import Fault, quoted
 from ._tokens import LIKE_OPERATORS
 
@@ -21,28 +22,29 @@ _OPERAND = re.compile(rf"[0-9.]*+((?:\[[^\[\]]*\]|[^{LIKE_OPERATORS}])*+)")
 
 
 def require_unambiguous(
-    variables: Mapping[str, int], first_lines: Sequence[int], indented_keywords: Mapping[str, int]
+    variables: Columns, first_lines: Sequence[int], indented_keywords: Mapping[str, int]
 ) -> None:
     for word, line in indented_keywords.items():
         if word in variables:
             raise Fault(f"{quoted(word)} could be a keyword or a variable: rename the variable", line)
     for name, advice in _suspects(variables):
         cause = f"{quoted(name)} would be read as the name of a variable: {advice}, or rename it"
-        raise Fault(cause, first_lines[variables[name]])
+        raise Fault(cause, first_lines[variables.find(name)])
 
 
-def _suspects(variables: Collection[str]) -> Iterator[tuple[str, str]]:
+def _suspects(variables: Columns) -> Iterator[tuple[str, str]]:
     """Each doubtful name, with what to write if it was not meant as one."""
-    characters = "".join(variables)  # Most files can be cleared without a look at each name.
-    if ")" in characters and any(name.count(")") > name.count("(") for name in variables):
-        for name in variables:
+    names = variables.names
+    characters = "".join(names)  # Most files can be cleared without a look at each name.
+    if ")" in characters and any(name.count(")") > name.count("(") for name in names):
+        for name in names:
             if name.count("(") > name.count(")"):
                 yield name, "multiply out the parentheses"
     if any(char in characters for char in "/²;,"):
-        for name in variables:
+        for name in names:
             if (ending := _ENDING.search(name)) and name[: ending.start()] in variables:
                 yield name, _ADVICE[str(ending.lastgroup)]
     if not characters.isascii():
-        for name in variables:
+        for name in names:
             if any(operand != name and operand in variables for operand in _OPERAND.findall(name)):
                 yield name, "write the operator in ASCII"

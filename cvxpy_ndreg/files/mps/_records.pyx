@@ -6,12 +6,12 @@ A reader takes the fields of one line, of which there is at least one, and the l
 cimport cython
 from libc.math cimport INFINITY, NAN, fabs, fmax, isinf, isnan
 
-from .._draft cimport Draft, Entries, Entry
-from .._numbers cimport PyUnicode_IS_ASCII, parsed
+from .._draft cimport Columns, Draft, Entries, Entry
+from .._numbers cimport parsed
 
 from ..errors import Fault, quoted, unsupported
 from ..limits import LONGEST_MPS_LINE, LONGEST_NAME, long_line, long_name
-from ..text import UNDECODED_BYTE
+from ..text import is_decoded
 from ..values import coefficient, side
 from .checks import SingleSet, asymmetric, expected, malformed_row, unknown_column, unknown_row
 
@@ -35,12 +35,13 @@ cdef class Lines:
     cdef readonly Index number
     cdef frozenset keywords
     cdef tuple notes
+    cdef bint has_undecoded
 
     def __init__(self, frozenset keywords, tuple notes):
         self.block, self.keywords, self.notes = [], keywords, notes
 
     def load(self, str text):
-        self.block, self.position = text.split("\n"), 0
+        self.block, self.position, self.has_undecoded = text.split("\n"), 0, not is_decoded(text)
 
     def read_data(self, reader, cut, bint has_ended):
         """Read the lines that are plainly data, and return the first other one, or None after the block.
@@ -70,9 +71,7 @@ cdef class Lines:
                 return text
             if has_ended:
                 continue
-            if reader is None or len(words) == 1 or "$" in text:
-                return text
-            if not PyUnicode_IS_ASCII(text) and UNDECODED_BYTE.search(text):
+            if reader is None or len(words) == 1 or "$" in text or (self.has_undecoded and not is_decoded(text)):
                 return text
             reader(words if cut is None else cut(text), self.number)
         return None
@@ -102,9 +101,9 @@ cdef inline long long place(int row, int column) noexcept:
     return row * 2654435761LL + column  # Unique, and it spreads over a hash table.
 
 
-cdef int known_column(Draft draft, name) except -1:
-    j = draft.columns.get(name)
-    if j is None:
+cdef int known_column(Draft draft, str name) except -1:
+    cdef int j = draft.columns.find(name)
+    if j < 0:
         raise unknown_column(name)
     return j
 
@@ -158,7 +157,7 @@ cdef class LinearPart:
         if name != self.column_name:
             self.open_column(name, line)
         if self.in_integer_block:
-            self.draft.mark_integer(name, line, False)
+            self.draft.mark_integer(self.column, line, False)
         self.add_entry(fields[1], fields[2])
         if len(fields) == 5:
             self.add_entry(fields[3], fields[4])
@@ -172,9 +171,9 @@ cdef class LinearPart:
         self.in_integer_block = not self.in_integer_block
 
     cdef int open_column(self, str name, Index line) except -1:
-        cdef Index k, known = len(self.draft.columns)
+        cdef Index k, known = len(self.draft.columns.names)
         cdef Entries entries
-        self.column_name, self.column = name, self.draft.column(name)
+        self.column_name, self.column = name, self.draft.columns.index(name)
         if name[0] in "Rr" and name.upper().rstrip("0123456789_ ") == "RHS":
             self.rhs_columns.setdefault(name, line)
         if self.column < known and self.places is None:
@@ -260,7 +259,7 @@ cdef class Bounds:
             if kind in ("SC", "SI"):
                 raise unsupported("semi-continuous variables")
             raise Fault(f"unknown bound type {quoted(fields[0])}")
-        cdef dict columns = self.draft.columns
+        cdef Columns columns = self.draft.columns
         cdef Index count = len(fields)
         cdef bint has_value = count == 4 or (
             count == 3 and fields[1] in columns and (needs_value or fields[2] not in columns)
@@ -271,17 +270,16 @@ cdef class Bounds:
             if names == 2 and fields[2] not in columns:
                 known_column(self.draft, fields[1])
             raise expected("a bound type, a set name, a column and a value", fields)
-        cdef str name = fields[names]
-        known_column(self.draft, name)
+        cdef int j = known_column(self.draft, fields[names])
         if names == 2:
             self.bound_set.require(fields[1])
         self.draft.bound(
-            name,
+            j,
             value if kind in ("LO", "LI", "FX") else -INFINITY if kind in ("FR", "MI") else NAN,
             value if kind in ("UP", "UI", "FX") else INFINITY if kind in ("FR", "PL") else NAN,
         )
         if kind in ("BV", "LI", "UI"):
-            self.draft.mark_integer(name, line, kind == "BV")
+            self.draft.mark_integer(j, line, kind == "BV")
 
     def finish(self):
         """Apply the format's two defaults that differ from 0 <= x < inf."""
@@ -290,8 +288,7 @@ cdef class Bounds:
         for j, upper in draft.upper.items():
             if upper < 0:
                 draft.lower.setdefault(j, -INFINITY)
-        for name in draft.integer_lines:
-            j = draft.columns[name]
+        for j in draft.integer_lines:
             if j not in draft.lower and j not in draft.upper:
                 draft.binary.add(j)
 
@@ -305,12 +302,13 @@ cdef class QuadraticSection:
     cdef readonly Index line
     cdef Entries entries
     cdef list lines
-    cdef dict positions  # Among the entries, by place.
+    cdef list mirrors  # For each entry, the position of the one across the diagonal, or None.
+    cdef dict positions  # For each pair of columns, that of its first entry.
     cdef bint is_whole
 
     def __init__(self, Draft draft, str keyword, Index line):
         self.draft, self.keyword, self.line = draft, keyword, line
-        self.entries, self.lines, self.positions = Entries(), [], {}
+        self.entries, self.lines, self.mirrors, self.positions = Entries(), [], [], {}
         self.is_whole = keyword.endswith("MATRIX")
 
     def read(self, list fields, line):
@@ -318,18 +316,28 @@ cdef class QuadraticSection:
             raise expected("two columns and a value", fields)
         cdef int j, i = known_column(self.draft, fields[0])
         cdef Index k
-        cdef bint is_mirror
         for k in range(1, len(fields), 2):
             j = known_column(self.draft, fields[k])
-            is_mirror = i != j and place(j, i) in self.positions
-            rule = ": QUADOBJ lists one triangle, and QMATRIX both" * (is_mirror and self.keyword == "QUADOBJ")
-            if rule or place(i, j) in self.positions:
-                pair = f"{quoted(fields[0])} and {quoted(fields[k])}"
-                raise Fault(f"duplicate entry of Q for columns {pair}{rule}")
-            self.is_whole |= is_mirror  # Some writers put one triangle in QSECTION, and others both.
-            self.positions[place(i, j)] = self.entries.count()
+            self.pair(i, j)
             self.entries.add(i, j, parsed(fields[k + 1], coefficient))
             self.lines.append(line)
+
+    cdef int pair(self, int i, int j) except -1:
+        """Link the next entry with its mirror image. One on the diagonal is its own."""
+        cdef object position = self.entries.count()
+        first = self.positions.setdefault(place(min(i, j), max(i, j)), position)
+        if first == position:
+            self.mirrors.append(position if i == j else None)
+            return 0
+        cdef bint is_mirror = self.mirrors[first] is None and self.entries.at(first).row != i
+        if not is_mirror or self.keyword == "QUADOBJ":
+            one, other = quoted(self.draft.columns.names[i]), quoted(self.draft.columns.names[j])
+            rule = ": QUADOBJ lists one triangle, and QMATRIX both" if is_mirror else ""
+            raise Fault(f"duplicate entry of Q for columns {one} and {other}{rule}")
+        self.is_whole = True  # Some writers put one triangle in QSECTION, and others both.
+        self.mirrors[first] = position
+        self.mirrors.append(first)
+        return 0
 
     def add_to(self, Entries Q):
         cdef bint is_halved = self.keyword != "QCMATRIX"
@@ -338,15 +346,14 @@ cdef class QuadraticSection:
         for k in range(self.entries.count()):
             entry = self.entries.at(k)
             if self.is_whole:
-                self.require_mirrored(entry, self.lines[k])
+                self.require_mirrored(entry, self.mirrors[k], self.lines[k])
             if is_halved and (self.is_whole or entry.row == entry.column):
                 entry.value /= 2
             Q.add_pair(entry.row, entry.column, entry.value)
 
-    cdef int require_mirrored(self, Entry entry, line) except -1:
-        k = self.positions.get(place(entry.column, entry.row))
+    cdef int require_mirrored(self, Entry entry, k, line) except -1:
         cdef double value = entry.value, mirror = 0 if k is None else self.entries.at(k).value
         if fabs(value - mirror) > SYMMETRY_TOLERANCE * fmax(fabs(value), fabs(mirror)):
-            names = list(self.draft.columns)
+            names = self.draft.columns.names
             raise asymmetric(self.keyword, names[entry.row], names[entry.column], value, mirror, line)
         return 0

@@ -61,7 +61,7 @@ class ConeSections:
         name, _, members, _ = self.cones[-1]
         if fields[0] in members:
             raise Fault(f"duplicate column {quoted(fields[0])} in cone {quoted(name)}")
-        members[fields[0]] = self.draft.columns[fields[0]]
+        members[fields[0]] = self.draft.columns.find(fields[0])
 
     def finish(self) -> None:
         draft, taken = self.draft, set(self.linear.rows if self.cones else ())
