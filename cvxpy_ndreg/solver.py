@@ -1,6 +1,6 @@
 """The direct interface: `solve` for one problem, and `Solver` for a sequence of related ones."""
 
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Any
 
 import numpy as np
@@ -18,6 +18,7 @@ from .forms.inputs import (
     read_start,
     with_new_vectors,
 )
+from .machine.blas_room import BlasRoom
 from .machine.clock import Clock
 from .reporting.log import IterationLog
 from .reporting.recorder import Recorder
@@ -163,7 +164,9 @@ def solve_problem(
         raise ValueError(
             'algorithm="paper" cannot solve cones: the published method is for LPs and QPs alone'
         )
-    return drive(problem, settings, recorder or _new_recorder(settings), cache, may_widen)
+    with BlasRoom(settings.threads) as threads:
+        settings = settings if threads == settings.threads else replace(settings, threads=threads)
+        return drive(problem, settings, recorder or _new_recorder(settings), cache, may_widen)
 
 
 def _new_recorder(settings: Settings) -> Recorder:

@@ -90,6 +90,7 @@ class Attempt:
         self, context: Context, checks: RelaxedChecks, options: AttemptOptions, cache: SolveCache
     ) -> None:
         self.context, self.checks, self.options, self.cache = context, checks, options, cache
+        context.backend.clock.check()  # Presolve does not look at the clock, and may solve the whole problem.
         self.presolved = Presolved(checks.far.relaxed, context.settings.presolve and options.presolve)
         self.last_offered: Point | None = None
         self.tilting: Tilting | None = None

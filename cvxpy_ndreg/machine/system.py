@@ -1,6 +1,7 @@
 """The calls that differ between Linux, macOS and Windows. `platform.h` does the same for the kernels."""
 
 import ctypes
+import mmap
 import os
 import signal
 import sys
@@ -26,12 +27,32 @@ def physical_memory() -> int | None:
 
 def address_space_limit() -> int | None:
     """The bytes that `ulimit -v` allows, or None without such a limit."""
+    return _limit("RLIMIT_AS")
+
+
+def is_mapping_limited() -> bool:
+    """Linux counts private mappings against `ulimit -d` too."""
+    return _limit("RLIMIT_AS") is not None or _limit("RLIMIT_DATA") is not None
+
+
+def _limit(name: str) -> int | None:
+    if sys.platform == "win32":  # A failed import takes longer than a tiny solve, each time.
+        return None
     try:
         import resource
     except ImportError:
         return None
-    limit = resource.getrlimit(resource.RLIMIT_AS)[0]
+    limit = resource.getrlimit(getattr(resource, name))[0]
     return None if limit == resource.RLIM_INFINITY else limit
+
+
+def can_map(size: int) -> bool:
+    """Whether so many bytes can be had now. They are not touched, so this takes no memory."""
+    try:
+        mmap.mmap(-1, size, access=mmap.ACCESS_COPY).close()
+    except (OSError, OverflowError):
+        return False
+    return True
 
 
 def on_fork(**hooks: Callable[[], object]) -> None:

@@ -10,6 +10,7 @@ threadpoolctl gives OpenBLAS to the first thread that sets it and silently ignor
 would lose both our changes and the user's.
 """
 
+import os
 import re
 import sys
 from itertools import product
@@ -33,8 +34,13 @@ serial_blas = BlasLimit()
 
 
 def available_threads() -> int:
-    cores = usable_cores()
-    return min(cores, cpu_quota() or cores)
+    return min(filter(None, [usable_cores(), cpu_quota(), _allotted_threads()]))
+
+
+def _allotted_threads() -> int | None:
+    """joblib and cluster schedulers set this variable. It may list a count for each level of nesting."""
+    count = re.fullmatch(r"\s*([0-9]{1,9})\s*(,.*)?", os.environ.get("OMP_NUM_THREADS", ""))
+    return int(count[1]) if count else None
 
 
 def find_blas() -> None:
@@ -44,9 +50,14 @@ def find_blas() -> None:
             serial_blas.libraries.setdefault(library.filepath, count)
 
 
-def may_be_ours(path: str) -> bool:
+def library_owner(path: str) -> str | None:
+    """The package in whose wheel a library came."""
     owner = PRIVATE.search(Path(path).as_posix())
-    return owner is None or owner[1] in OUR_PROVIDERS
+    return owner[1] if owner else None
+
+
+def may_be_ours(path: str) -> bool:
+    return library_owner(path) in (None, *OUR_PROVIDERS)
 
 
 def _thread_count(library: Any) -> ThreadCount | None:

@@ -20,6 +20,7 @@ def machine(tmp_path, monkeypatch):
 
     monkeypatch.setattr(cgroups, "PROCESS", tmp_path)
     monkeypatch.setattr(threads, "usable_cores", lambda: 64)
+    monkeypatch.delenv("OMP_NUM_THREADS", raising=False)
     cgroups.cpu_quota.cache_clear()
     yield lay_out
     cgroups.cpu_quota.cache_clear()
@@ -69,3 +70,13 @@ def test_a_quota_above_the_cores_changes_nothing(machine):
 
 def test_without_control_groups_there_is_no_limit(machine):
     assert (cgroups.cpu_quota(), cgroups.memory_quota(), threads.available_threads()) == (None, None, 64)
+
+
+@pytest.mark.parametrize(
+    ("value", "count"), [("3", 3), (" 4,2", 4), ("999", 64), ("0", 64), ("", 64), ("-2", 64), ("many", 64)]
+)
+def test_a_schedulers_count_of_threads_is_a_limit_too(monkeypatch, value, count):
+    monkeypatch.setattr(threads, "usable_cores", lambda: 64)
+    monkeypatch.setattr(threads, "cpu_quota", lambda: None)
+    monkeypatch.setenv("OMP_NUM_THREADS", value)
+    assert threads.available_threads() == count

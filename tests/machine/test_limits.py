@@ -95,6 +95,15 @@ def test_a_time_limit_of_zero_stops_before_the_first_iteration(p):
     assert result.iterations == 0
 
 
+def test_a_time_limit_of_zero_stops_what_presolve_alone_would_solve():
+    solver = ndreg.Solver([1, 2], lower=0, time_limit=0)
+    assert solver.solve().status == ndreg.solve([1, 2], lower=0, time_limit=0).status == "time_limit"
+    assert ndreg.linprog([1, 2], options={"time_limit": 0}).status == 1
+    solver.update(time_limit=None)
+    result = solver.solve()
+    assert (result.status, result.iterations) == ("optimal", 0)
+
+
 @both_kinds
 def test_wherever_the_time_limit_falls_the_best_point_comes_back(p, ticking):
     ndreg.solve(**p, time_limit=1e9)

@@ -12,6 +12,8 @@ import numpy as np
 import scipy.sparse as sp
 from scipy.linalg.lapack import dpstrf
 
+from ...machine.blas_room import BlasRoom
+
 Terms = dict[int, float]
 """A coefficient for each column."""
 Form = dict[int, Terms]
@@ -96,7 +98,8 @@ def _eliminate_dense(P: Form, block: list[int], diagonal: Terms) -> list[Square]
         S[k, [places[i] for i in P[j]]] = list(P[j].values())
     S /= np.outer(scale, scale)
     rounding = len(diagonal) * sys.float_info.epsilon
-    R, order, rank, _ = dpstrf(S, tol=rounding)
+    with BlasRoom(1):
+        R, order, rank, _ = dpstrf(S, tol=rounding)
     # LAPACK takes the first pivot whatever its size.
     rank, order = rank if S.diagonal().max() > rounding else 0, order - 1
     R, rest = np.triu(R[:rank]), order[rank:]
