@@ -9,6 +9,14 @@ import cvxpy as cp
 from cvxpy.reductions.solvers.solving_chain import SolvingChain
 
 
+def cvxpy_caller() -> FrameType | None:
+    """The nearest frame of CVXPY's own. Those of a subclass that calls `super()` may come before it."""
+    frame: FrameType | None = sys._getframe(1)
+    while frame and not _module(frame).startswith("cvxpy."):
+        frame = frame.f_back
+    return frame
+
+
 def is_bisecting() -> bool:
     """Whether this solve is one of the tests of feasibility that `qcp=True` makes."""
     return any(_module(frame) == "cvxpy.reductions.solvers.bisection" for frame in _library_frames())
@@ -32,10 +40,13 @@ def warn_user(message: str) -> None:
 
 
 def _library_frames() -> Iterator[FrameType]:
-    """From the one that asks for them up to the user's, which is left out."""
+    """From the one that asks for them up to the user's, which is left out. A subclass's count as ours."""
     frame: FrameType | None = sys._getframe(1)
-    while frame and _module(frame).partition(".")[0] in ("cvxpy", "cvxpy_ndreg"):
+    ahead = cvxpy_caller()
+    while frame and (ahead or _module(frame).partition(".")[0] in ("cvxpy", "cvxpy_ndreg")):
         yield frame
+        if frame is ahead:
+            ahead = None
         frame = frame.f_back
 
 

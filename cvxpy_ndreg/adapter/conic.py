@@ -6,7 +6,6 @@ nonnegative in the next, and in cones in the rest. Its multipliers satisfy Px + 
 """
 
 import math
-import sys
 from typing import Any
 
 import cvxpy.settings as keys
@@ -21,7 +20,7 @@ from ..forms._problem import Problem
 from ..forms.inputs import in_cones, read_problem, symmetric_part
 from ..result import Result, Status
 from ..settings import flag, parse_settings
-from .callers import problem_in_hand
+from .callers import cvxpy_caller, problem_in_hand
 from .guess import guess
 from .kinds import SUPPORTED, cone_list
 from .parameters import evaluate
@@ -89,7 +88,7 @@ class NDREG(ConicSolver):  # type: ignore[misc]
     def can_solve(self, problem_form: Any) -> bool:
         """CVXPY 1.9 asks this. Its error names no cause, so a user who chose NDREG is given ours."""
         is_able: bool = super().can_solve(problem_form)
-        if not is_able and sys._getframe(1).f_code.co_name == "_resolve_solver":
+        if not is_able and (caller := cvxpy_caller()) and caller.f_code.co_name == "_resolve_solver":
             cones = [cone for cone in problem_form.cones(quad_obj=True) if cone.__name__ not in CONVERTED]
             require_supported(cones, problem_form.is_mixed_integer())
         return is_able
@@ -119,7 +118,8 @@ class NDREG(ConicSolver):  # type: ignore[misc]
             settings["verbose"] = True
         (rows, cones), x0 = read_data(data), None
         if flag("start_from_values", settings.pop("start_from_values", False)):
-            caller = sys._getframe(1).f_locals  # CVXPY gives a solver no other way to the user's variables.
+            frame = cvxpy_caller()  # CVXPY gives a solver no other way to the user's variables.
+            caller = frame.f_locals if frame else {}
             if not {"problem", "self"} <= caller.keys():
                 raise TypeError("start_from_values works only through Problem.solve or a solving chain")
             x0 = guess(caller["problem"], caller["self"], data[keys.PARAM_PROB], rows, cones)
