@@ -190,3 +190,36 @@ def test_a_replaced_file_keeps_its_mode_and_the_links_to_it(path):
     path.symlink_to(real)
     ndreg.write(random_model(0), path)
     assert (path.is_symlink(), stat.S_IMODE(real.stat().st_mode), ndreg.read(real).name) == (True, 0o600, "m")
+
+
+@pytest.mark.parametrize("size", [1e20, 3e25, 1e30, 1e300])
+@pytest.mark.parametrize("kind", [("row_lower", "row_upper"), ("lower", "upper")])
+@pytest.mark.parametrize("signs", [(-inf, 1), (-inf, -1), (1, inf), (-1, inf), (1, 1), (-1, 1), (1e-19, 1)])
+def test_a_huge_finite_side_stays_finite(path, size, kind, signs):
+    low, high = (sign * size for sign in signs)
+    free = {"row_lower": [-inf], "row_upper": [inf], "lower": [-inf], "upper": [inf]}
+    sides = free | dict(zip(kind, ([low], [high]), strict=True))
+    ndreg.write(replace(named(["x"]), **{name: np.array(side) for name, side in sides.items()}), path)
+    back = ndreg.read(path)
+    a = back.A.toarray().ravel()
+    assert (max(*back.lower, *back.row_lower / a), min(*back.upper, *back.row_upper / a)) == (low, high)
+
+
+def test_a_quadratic_row_with_a_huge_side_is_scaled_whole(load, path):
+    model = load("max\n x\nst\n r: 3 y + [ x^2 ] <= 1\nend")
+    ndreg.write(replace(model, row_upper=np.array([1e22])), path)
+    back = ndreg.read(path)
+    assert (np.r_[back.A.data, back.row_Q[0].data] / back.row_upper[0]).tolist() == [3 / 1e22, 2 / 1e22]
+
+
+def test_a_cone_keeps_the_sign_that_a_huge_bound_gave_it(load, path):
+    model = load("min\n t\nst\n [ x^2 - t^2 ] <= 0\nend")
+    ndreg.write(replace(model, lower=np.array([1e21, 0])), path)
+    assert ndreg.read(path).arrays()["cones"] == [2]
+
+
+def test_a_huge_side_that_no_scaling_can_state_is_refused(path):
+    model = replace(named(["x"]), A=sp.csc_array([[1e-200]]), row_upper=np.array([1e200]))
+    with pytest.raises(ValueError, match=r"row 'x_upper' has the side 1e\+200"):
+        ndreg.write(model, path)
+    assert list(path.parent.iterdir()) == []
