@@ -1,6 +1,9 @@
 import dataclasses
+from xml.etree import ElementTree
 
 import pytest
+
+import cvxpy_ndreg as ndreg
 
 
 def test_arrays_of_a_maximization_are_negated(sample, load):
@@ -59,3 +62,14 @@ def test_the_log_says_how_its_objective_differs_from_the_models(load, capsys, ob
 
 def test_solve_takes_a_start_point(load):
     assert load("min\n x + y\nst\n x + 2 y >= 2\nend").solve(x0=[0, 1]).objective == pytest.approx(1)
+
+
+@pytest.mark.parametrize("sides", ["RHS\n b {0} -1", "BOUNDS\n FR b {0}"], ids=["conflict", "ray"])
+def test_names_stay_text_in_a_notebook(load, sides):
+    name = "<img/src=x>$a$&amp;"
+    model = load(
+        f"NAME {name}\nROWS\n N o\n L {name}\nCOLUMNS\n {name} o 1 {name} 1\n{sides.format(name)}\nENDATA"
+    )
+    page = ElementTree.fromstring(ndreg.explain(model)._repr_html_())
+    holders = {element.tag for element in page.iter() if name in (element.text or "")}
+    assert holders == {"code"} and page.find(".//img") is None
