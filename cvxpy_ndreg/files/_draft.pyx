@@ -59,7 +59,7 @@ cdef class Columns:
     """
 
     def __cinit__(self):
-        self.names, self.mask = [], 0
+        self.names, self.mask = [], 31
         self.grow()
 
     def __dealloc__(self):
@@ -98,7 +98,7 @@ cdef class Columns:
         return &self.slots[k]
 
     cdef int grow(self) except -1:
-        cdef size_t old, k, mask = max(2 * self.mask + 1, 63)
+        cdef size_t old, k, mask = 2 * self.mask + 1
         cdef Slot *slots = <Slot *> PyMem_Calloc(mask + 1, sizeof(Slot))
         if not slots:
             raise MemoryError

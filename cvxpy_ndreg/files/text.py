@@ -1,11 +1,11 @@
 """From bytes to blocks of whole lines: encodings, accents and line ends."""
 
 import codecs
-import functools
 import io
 import re
 import unicodedata
 from collections.abc import Iterator
+from functools import cached_property
 from typing import NamedTuple
 
 from . import limits
@@ -25,7 +25,7 @@ _DECLARATION = re.compile(rb"\s*[\\*]\s*ENCODING\s*=\s*([-\w.:]+)", re.IGNORECAS
 _COMMENT = re.compile(r"(?:\\|^\*).*", re.MULTILINE)
 # Python has codecs of these names, but they are not character sets.
 _NOT_CODE_PAGES = ("undefined", "idna", "punycode", "unicode-escape", "raw-unicode-escape")
-_LONG_FOREIGN_RUN = re.compile(rf"(?<![^\0-\u02ff])[^\0-\u02ff]{{{limits.MOST_MARKS + 1}}}")
+_LONG_FOREIGN_RUN = re.compile(rf"(?<![^\0-\u02ff])[^\0-\u02ff]{{{limits.MOST_MARKS + 1},}}")
 
 
 class Block(NamedTuple):
@@ -59,7 +59,8 @@ class Text:
         decoder = _Decoder(self._encoding, "surrogateescape" if self._encoding == "utf-8" else "strict")
         # str.splitlines also breaks at form feeds and the like, and so counts lines unlike an editor.
         newlines = io.IncrementalNewlineDecoder(None, translate=True)
-        line, unfinished, length = 1, [], 0
+        unfinished: list[str] = []  # The pieces of the present line, which have `length` characters.
+        line, length = 1, 0
         for chunk in self._source.chunks():
             if declared and not chunk.isascii():
                 if self._has_foreign_names:
@@ -78,9 +79,9 @@ class Text:
                 line += whole.count("\n")
             unfinished.append(text)
 
-    @functools.cached_property
+    @cached_property
     def _has_foreign_names(self) -> bool:
-        """CPLEX declares ISO-8859-1 even when it was given names in UTF-8, so UTF-8 holds wherever it fits."""
+        """CPLEX declares ISO-8859-1 above names in UTF-8 too, so UTF-8 holds wherever it fits."""
         texts = (block.text for block in self._blocks(None) if not block.text.isascii())
         return not all(is_decoded(_COMMENT.sub("", text)) for text in texts)
 
@@ -152,13 +153,9 @@ def _composed(block: Block) -> Block:
     text = block.text
     if text.isascii():
         return block
-    if _LONG_FOREIGN_RUN.search(text) and (run := _too_many_marks().search(text)):
-        cause = f"a letter has more combining marks than the limit of {limits.MOST_MARKS}"
-        raise Unreadable(cause, block.line + text.count("\n", 0, run.start()))
+    for run in _LONG_FOREIGN_RUN.finditer(text):
+        are_marks = bytes(unicodedata.category(char)[0] == "M" for char in run[0])
+        if b"\1" * (limits.MOST_MARKS + 1) in are_marks:
+            cause = f"a letter has more combining marks than the limit of {limits.MOST_MARKS}"
+            raise Unreadable(cause, block.line + text.count("\n", 0, run.start()))
     return block._replace(text=unicodedata.normalize("NFC", text))
-
-
-@functools.cache  # Listing the marks takes longer than reading a small file.
-def _too_many_marks() -> re.Pattern[str]:
-    marks = "".join(char for char in map(chr, range(0x20000)) if unicodedata.category(char)[0] == "M")
-    return re.compile(f"(?<![{marks}])[{marks}]{{{limits.MOST_MARKS + 1}}}")

@@ -177,3 +177,58 @@ def test_names_may_hold_punctuation_and_any_script(load):
 @pytest.mark.parametrize("name", ["5C0ST", ".ETHSD"])
 def test_a_name_that_only_mps_allows_is_refused_with_the_rule(refusal, name):
     assert "cannot begin with a digit or a period" in refusal(f"min\n 2 {name}\nend", "model.lp").cause
+
+
+@pytest.mark.parametrize(
+    "name", ["cost_€", "T_°C", "l’eau", "flow→out", "€", "kW·h", "P(age≥65)", "y2020–21", "x[a–x]", "🍎"]
+)
+def test_names_may_hold_symbols(load, name):
+    model = load(
+        lp(objective=f"2 {name} + x", rows=f"{name}: x - 3{name} >= 1", tail=f"Bounds\n {name} <= 4")
+    )
+    assert (model.column_names, model.row_names) == ((name, "x"), (name,))
+    assert (model.c.tolist(), model.A.toarray().tolist(), model.upper[0]) == ([2, 1], [[-3, 1]], 4)
+
+
+@pytest.mark.parametrize(
+    ("terms", "cause"),
+    [
+        ("x−y", "write the operator in ASCII"),
+        ("z–2y", "write the operator in ASCII"),
+        ("x×y", "write the operator in ASCII"),
+        ("2×y", "found '×'"),
+        ("x ≥ 1 y", "found '≥'"),
+        ("½x", "expected a variable"),
+        ("x\u200b + y", "found '\\u200b'"),
+    ],
+)
+def test_a_symbol_that_was_meant_as_arithmetic_or_cannot_be_seen_makes_no_name(refusal, terms, cause):
+    error = refusal(lp(rows=f"r: {terms} >= 1"))
+    assert cause in error.cause and error.line == 4
+
+
+def test_an_upper_bound_alone_is_read_as_cbc_writes_it(load, refusal):
+    model = load(lp(tail="Bounds\nx <= 3\n x Free"))
+    assert (model.lower[0], model.upper[0]) == (-inf, 3)
+    assert "duplicate lower bound" in refusal(lp(tail="Bounds\n x >= 3\n x Free")).cause
+
+
+def test_rows_with_one_label_get_names_that_differ(load):
+    model = load(lp(rows="r: x <= 1\n r: y <= 2\n r_2: x <= 3\n y <= 4\n r: x <= 5"))
+    assert model.row_names == ("r", "r_3", "r_2", "c4", "r_4")
+    assert model.row_upper.tolist() == [1, 2, 3, 4, 5]
+
+
+@pytest.mark.parametrize(("section", "upper"), [("Binary", 1), ("Generals", inf)])
+@pytest.mark.parametrize("name", ["unused", "bin1", "b"])
+def test_a_variable_that_is_only_listed_is_a_new_column(load, refusal, section, upper, name):
+    model = load(text := lp(tail=f"{section}\n{name}"), relax=True)
+    assert (model.column_names[2], model.c[2], model.lower[2], model.upper[2]) == (name, 0, 0, upper)
+    assert f"'{name}' is integer" in refusal(text).cause
+
+
+def test_every_one_of_many_variables_keeps_its_column(load):
+    names = [f"x{j}" for j in range(5000)]
+    row = " + ".join(f"{j} x{j}" for j in reversed(range(5000)))
+    model = load(lp(objective=" + ".join(names), rows=f"{row} >= 1"))
+    assert model.column_names == tuple(names) and model.A.toarray()[0].tolist() == list(range(5000))

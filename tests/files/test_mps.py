@@ -246,3 +246,26 @@ def test_text_after_the_end_is_skipped(load, numbers, after):
 
 def test_a_second_model_after_the_end_is_not_skipped(refusal):
     assert refusal(mps() + mps()).cause == "'ROWS' comes after ENDATA"
+
+
+def test_several_objectives_as_gurobi_writes_them_are_refused(refusal):
+    error = refusal("NAME\nROWS\n N  OBJ0 1 1 1e-06 0\n N  OBJ1 0 -1 1e-06 0\nCOLUMNS\n x OBJ0 1\nENDATA")
+    assert error.line == 3 and error.cause.startswith("multiple objectives are not supported")
+
+
+GLPK = "* Problem:    t\n* Class:      LP\n* Rows:       2\n* Format:     {} MPS\n*\n"
+
+
+@pytest.mark.parametrize("form", ["Free", "Fixed"])
+def test_the_constant_of_a_file_from_glpk_gets_a_warning(load, form):
+    with pytest.warns(
+        UserWarning, match="line 16: the objective's constant is read as -5, but GLPK.*means 5"
+    ):
+        assert load(GLPK.format(form) + mps(tail="RHS\n RHS1 obj 5")).offset == -5
+    assert load(GLPK.format(form) + mps(tail="RHS\n RHS1 r 5")).offset == 0
+
+
+@pytest.mark.parametrize("row", ["r", "obj", "other"])
+def test_a_duplicate_is_found_in_a_column_that_comes_back(refusal, row):
+    error = refusal(mps(rows=" N other", columns=f" x {row} 1\n y {row} 1\n x {row} 2"))
+    assert (error.line, error.cause) == (10, f"duplicate entry for column 'x' in row '{row}'")

@@ -1,12 +1,15 @@
 import contextlib
 import gzip
+import os
 import pickle
 import random
+import threading
 from math import inf
 
 import pytest
 
-from cvxpy_ndreg.files import ModelFileError, read
+from cvxpy_ndreg.files import ModelFileError, read, source
+from cvxpy_ndreg.files import text as text_module
 
 SAMPLES = ["plan.mps", "spaces.mps", "plan.lp"]
 PLAN = {
@@ -163,3 +166,39 @@ def test_a_comment_does_not_decide_the_encoding_of_the_names(load):
 )
 def test_a_wrong_declaration_is_refused(refusal, declared, cause):
     assert cause in refusal(f"\\ENCODING={declared}\nmin\n débit\nend".encode("latin-1")).cause
+
+
+@pytest.mark.parametrize("declared", ["undefined", "idna", "unicode_escape", "hex", "rot13", "UTF-16"])
+def test_a_declaration_of_something_that_is_no_code_page_is_refused(refusal, declared):
+    assert refusal(f"\\ENCODING={declared}\nmin\n débit\nend".encode("latin-1")).line == 1
+
+
+@pytest.fixture(params=[1, 2, 3])
+def small_chunks(request, monkeypatch):
+    for module in (source, text_module):
+        monkeypatch.setattr(module, "CHUNK", 28 + request.param)
+
+
+@pytest.mark.parametrize("name", SAMPLES)
+def test_the_model_does_not_depend_on_where_the_chunks_end(
+    sample, load, refusal, numbers, name, small_chunks
+):
+    text = sample(name).replace("chairs", "cre\u0300me米")
+    for form, save in SAVED_AS.items():
+        assert numbers(load(save(text), name)) == PLAN, form
+    line = text[: text.index("5.5")].count("\n") + 1
+    assert refusal(text.replace("5.5", "5,5").replace("\n", "\r\n"), name).line == line
+
+
+def test_a_late_name_decides_the_encoding_of_an_early_one(load, small_chunks):
+    text = b"\\ENCODING=ISO-8859-1\nmin\n x\xc3\xa9" + b"\n" * 100 + b" + d\xe9bit\nend"
+    assert load(text).column_names == ("xÃ©", "débit")
+
+
+@pytest.mark.skipif(not hasattr(os, "mkfifo"), reason="needs named pipes")
+@pytest.mark.parametrize("pack", [bytes, gzip.compress])
+def test_a_pipe_is_read_though_fixed_format_takes_two_passes(sample, numbers, tmp_path, pack):
+    os.mkfifo(path := tmp_path / "pipe")
+    content = pack(b"* A comment\n" * 20_000 + sample("spaces.mps").encode())
+    threading.Thread(target=path.write_bytes, args=(content,), daemon=True).start()
+    assert numbers(read(path)) == PLAN

@@ -113,7 +113,7 @@ cdef int read_right_side(Tokens tokens, str wanted, Sides *sides) except -1:
 
 @cython.final
 cdef class Statements:
-    """Each public method reads a section to its end. `first_lines` has the line that brought in each column."""
+    """Each public method reads a section to its end. `first_lines` has each column's first line."""
 
     cdef Tokens tokens
     cdef Draft draft
@@ -179,7 +179,8 @@ cdef class Statements:
         """`x free`, or x with a side on the left, on the right, or on both."""
         cdef Tokens tokens = self.tokens
         cdef Sides sides = Sides(NAN, NAN)
-        cdef bint has_sign = at_sign(tokens), has_left_side = read_left_side(tokens, read_sign(tokens), &sides)
+        cdef bint has_sign = at_sign(tokens)
+        cdef bint has_left_side = read_left_side(tokens, read_sign(tokens), &sides)
         if has_sign and not has_left_side:
             raise tokens.expected("a number and a relation")
         cdef int j = self.column(read_name(tokens))

@@ -17,7 +17,7 @@ _ADVICE = {
     "square": "write a square as ^2 inside [ ... ] / 2",
     "punctuation": "remove the punctuation",
 }
-# What lies between two such operators, without a coefficient. One within an index, as in [a–b], is no operator.
+# What lies between two look-alikes of operators, without its coefficient. An index such as [a–b] is whole.
 _OPERAND = re.compile(rf"[0-9.]*+((?:\[[^\[\]]*\]|[^{LIKE_OPERATORS}])*+)")
 
 

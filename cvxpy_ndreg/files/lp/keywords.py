@@ -66,7 +66,7 @@ def opens_objective(text: str) -> bool:
 
 
 def require_unlike_keywords(name: str) -> None:
-    """For a new variable on a line of its own. After a misspelled keyword, a list would join the one before."""
+    """For a new variable on a line of its own. A misspelled keyword would join two lists into one."""
     if name.isalpha() and (close := difflib.get_close_matches(name.lower(), _MISSPELLABLE, 1, _SIMILAR)):
         raise Fault(
             f"unknown variable {quoted(name)}: if it is not a misspelled {close[0].title()}, "

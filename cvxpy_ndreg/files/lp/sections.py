@@ -66,7 +66,8 @@ def _opening_comments(text: Iterable[Block]) -> Iterator[str]:
 
 def _read_sections(tokens: Tokens, statements: Statements, draft: Draft) -> dict[str, int]:
     """Returns the first line of each keyword that was indented, as a variable would be."""
-    previous, indented = "", {}
+    indented: dict[str, int] = {}
+    previous = ""
     while header := tokens.next_section():
         if previous:
             _require_order(header, previous)

@@ -71,7 +71,9 @@ cdef class Lines:
                 return text
             if has_ended:
                 continue
-            if reader is None or len(words) == 1 or "$" in text or (self.has_undecoded and not is_decoded(text)):
+            if reader is None or len(words) == 1 or "$" in text:
+                return text
+            if self.has_undecoded and not is_decoded(text):
                 return text
             reader(words if cut is None else cut(text), self.number)
         return None

@@ -32,6 +32,7 @@ _PULP_MAXIMIZES = "*SENSE:Maximize"
 _GLPK_FORMATS = ("* Format:     Free MPS", "* Format:     Fixed MPS")
 _ONE_VALUE_SECTIONS = {"OBJSENSE", "OBJSENS", "OBJNAME"}
 _HEADERS_WITH_ARGUMENT = {*_ONE_VALUE_SECTIONS, "QSECTION", "QCMATRIX"}
+_OTHER_HEADERS = ("NAME", "ENDATA", *_ONE_VALUE_SECTIONS, *QUADRATIC_SECTIONS, *_UNSUPPORTED_SECTIONS)
 
 
 def parse_mps(text: Iterable[Block]) -> Draft:
@@ -69,9 +70,7 @@ class _Parser:
             "BOUNDS": self.bounds.read,
             "CSECTION": self.cones.read,
         }
-        self.headers = frozenset(
-            ("NAME", "ENDATA", *self.readers, *_ONE_VALUE_SECTIONS, *QUADRATIC_SECTIONS, *_UNSUPPORTED_SECTIONS)
-        )
+        self.headers = frozenset((*self.readers, *_OTHER_HEADERS))
         self.lines = Lines(self.headers, (_PULP_MAXIMIZES, *_GLPK_FORMATS))
 
     def parse(self, text: Iterable[Block]) -> Draft:
