@@ -3,7 +3,7 @@
 from .errors import Fault, quoted
 
 MOST_BYTES = 8 * 2**30
-# Models expand 3 to 50 times, and rows that are all alike about 150 times. Filler expands 1,000 times.
+# Netlib's models expand 5 to 10 times, long rows that are all alike up to 210, and filler up to 1,000.
 MOST_EXPANSION = 250
 FREE_EXPANSION_BYTES = 16 * 2**20
 # In characters. Some writers put a whole objective on one line of an LP file.
