@@ -116,3 +116,22 @@ def test_cones_are_written_as_quadratic_rows(path, name):
     model = written(problem, path)
     assert model.row_Q and "x(0)" in model.column_names
     assert model.solve().objective == pytest.approx(problem.solve(solver="CLARABEL"), abs=1e-6)
+
+
+def with_huge_sides():
+    """Each binds, so a reader that took it for infinite would find no optimum or another one."""
+    x, box = cp.Variable(2, nonneg=True), cp.Variable(2, bounds=[-2e20, 1e21])
+    return {
+        "row": (cp.Maximize(x[0] + 3 * x[1]), [x[0] + 2 * x[1] <= 1e20], 1.5e20),
+        "floor": (cp.Minimize(x[0] + 3 * x[1]), [x[0] + x[1] >= 3e25], 3e25),
+        "equation": (cp.Minimize(x[0] + x[1]), [x[0] - 2 * x[1] == -4e22], 2e22),
+        "bounds": (cp.Maximize(box[0] - box[1]), [], 1.2e21),
+    }
+
+
+@pytest.mark.parametrize("name", with_huge_sides())
+def test_a_finite_side_of_1e20_or_more_still_binds_when_it_is_read_back(path, name):
+    objective, constraints, optimum = with_huge_sides()[name]
+    problem = cp.Problem(objective, constraints)
+    assert written(problem, path).solve().objective == pytest.approx(optimum)
+    assert problem.solve(solver="NDREG") == pytest.approx(optimum)
