@@ -11,22 +11,22 @@ by W'. Its second-order term is η = -f'''(s)[Δs, f''(s)⁻¹ Δz] / 2.
 """
 
 cimport cython
-from libc.math cimport INFINITY, fabs, sqrt
+from libc.math cimport fabs, sqrt
 
 from ..linalg.newton._blocks cimport FACTORED
 from ..linalg.sparse._vectors cimport Index, larger, reals, smaller
 from ._barrier cimport Aim, Band, Barrier, Pairs, push
 from ._cones cimport Cones
 from ._frame cimport (
-    Changes, Frame, changes_of, dual_into_frame, frame_at, into_frame, out_of_frame, own_point, third_derivative,
+    Changes, Frame, changes_of, dual_into_frame, frame_at, into_frame, out_of_frame, own_point,
+    third_derivative,
 )
 from ._kind cimport Cone
 from ._nonsymmetric cimport Nonsymmetric, Triple, along, cross, dot, times
 
-cdef double NEIGHBOURHOOD = 1e-2
-cdef double LOCAL = 1e-2
-cdef double PUSH = 1
-FRACTION = 0.99
+# The neighbourhood: 3 / s̃'z̃, which is μ on the path, keeps this share of the problem's μ, and that of the
+# cone's own. Far from a cone's own path its scaling is poor, and so are the steps that follow.
+cdef double NEIGHBOURHOOD = 1e-4, OWN_NEIGHBOURHOOD = 0.3
 # Nearer to the path than this, δs and δz are mostly rounding error, and only Θ z = s is asked for.
 cdef double ON_PATH = 1e-4
 # The longest step is found to this share of itself.
@@ -49,7 +49,7 @@ cdef class NonsymmetricBarrier(Barrier):
 
     def __init__(self, Cones cones, Nonsymmetric kind):
         Barrier.__init__(self, cones)
-        self.kind, self.has_neighbourhood, self.most_fraction = kind, True, FRACTION
+        self.kind, self.has_neighbourhood = kind, True
         self.store = reals(cones.count * (sizeof(Scaling) // sizeof(double)))
         self.scaling = <Scaling *> &self.store[0]
 
@@ -93,7 +93,7 @@ cdef class NonsymmetricBarrier(Barrier):
         cdef double product = dot(s, z) / 3
         if not (self.kind.contains(cone, s) and self.kind.contains(cone, self.kind.from_dual(cone, z))):
             product = smaller(product, 0)
-        total = along(total, 1, toward(W, PUSH * push(product, band), 0))
+        total = along(total, 1, toward(W, push(product, band), 0))
         aim[0], aim[1], aim[2] = total.x, total.y, total.w
 
     cdef void reduce(self, Index k, double *aim, double *r) noexcept nogil:
@@ -120,7 +120,7 @@ cdef class NonsymmetricBarrier(Barrier):
         cdef double least = 3 / dot(into_frame(&f, self.kind.shadow(cone, z)), own_point(&f))
         cdef Scaling *W = self.scaling + k
         return (least >= smaller(NEIGHBOURHOOD * mu, W.least / 2)
-                and least >= smaller(LOCAL, W.least / W.mu / 2) * dot(s, z) / 3)
+                and least >= smaller(OWN_NEIGHBOURHOOD, W.least / W.mu / 2) * dot(s, z) / 3)
 
     cdef void recentre(self, Index k, double *s, double *z, double s_scale, double z_scale) noexcept nogil:
         """Follow the cone's own central path down to μ = 1, with Δs = Δz.

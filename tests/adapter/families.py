@@ -116,3 +116,73 @@ def written_out(L, rng):
     """A square written as a cone, with its constant last."""
     (x, c), t = _data(rng), cp.Variable()
     return cp.Problem(cp.Minimize(t), [cp.SOC(t + 1, cp.hstack([2 * x, t - 1])), c @ x >= L]), L**2 / (c @ c)
+
+
+@family
+def log_utility(L, rng):
+    """The constant keeps the optimum away from zero."""
+    x, c = _data(rng)
+    return cp.Problem(cp.Maximize(c @ cp.log(x) + 200), [cp.sum(x) <= L]), c @ np.log(L * c / c.sum()) + 200
+
+
+@family
+def exponentials(L, rng):
+    x, c = _data(rng)
+    return cp.Problem(cp.Minimize(cp.sum(cp.exp(x))), [x >= np.log(L * c)]), L * c.sum()
+
+
+@family
+def log_floor(L, rng):
+    x, c = _data(rng)
+    problem = cp.Problem(cp.Minimize(c @ x), [cp.sum(cp.log(x)) >= x.size * np.log(L)])
+    return problem, x.size * L * np.prod(c) ** (1 / x.size)
+
+
+@family
+def entropy(L, rng):
+    x, c = _data(rng)
+    problem = cp.Problem(cp.Maximize(cp.sum(cp.entr(x)) + np.log(c) @ x), [cp.sum(x) == L / 100])
+    return problem, L / 100 * np.log(100 * c.sum() / L)
+
+
+@family
+def divergence(L, rng):
+    x, c = _data(rng)
+    problem = cp.Problem(cp.Minimize(cp.sum(cp.kl_div(x, L * c))), [cp.sum(x) == 3 * L * c.sum()])
+    return problem, L * c.sum() * (3 * np.log(3) - 2)
+
+
+@family
+def priced_exponential(L, rng):
+    x, c = _data(rng)
+    problem = cp.Problem(cp.Minimize(cp.sum(cp.exp(x)) - L * c @ (x - np.log(L * c))))
+    return problem, L * c.sum()
+
+
+@family
+def soft_maximum(L, rng):
+    x, c = _data(rng)
+    problem = cp.Problem(cp.Minimize(cp.log_sum_exp(x / L)), [cp.sum(x) >= L * c.sum()])
+    return problem, c.mean() + np.log(x.size)
+
+
+@family
+def cobb_douglas(L, rng):
+    a, (x, y, z) = rng.uniform(0.1, 0.9), cp.Variable(3)
+    problem = cp.Problem(cp.Maximize(z), [cp.PowCone3D(x, y, z, a), x / L + y <= 1])
+    return problem, (a * L) ** a * (1 - a) ** (1 - a)
+
+
+@family
+def exact_power(L, rng):
+    (x, c), p = _data(rng), rng.uniform(1.2, 4)
+    t = cp.Variable(x.size)
+    problem = cp.Problem(cp.Minimize(cp.sum(t)), [cp.PowCone3D(t, np.ones(x.size), x, 1 / p), x >= L * c])
+    return problem, np.sum((L * c) ** p)
+
+
+@family
+def exact_returns(L, rng):
+    a, (x, t) = rng.uniform(0.2, 0.8), cp.Variable(2)
+    problem = cp.Problem(cp.Maximize(t - a * L ** (a - 1) * x), [cp.PowCone3D(x, cp.Constant(1.0), t, a)])
+    return problem, (1 - a) * L**a
