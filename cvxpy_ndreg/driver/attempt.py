@@ -14,6 +14,7 @@ from ..ipm._loop import run as run_loop
 from ..ipm._mehrotra import Mehrotra
 from ..ipm._termination import Ending, Termination
 from ..ipm.active_set import has_shortcut, take_shortcut
+from ..ipm.centring import centre
 from ..ipm.homogeneous import Homogeneous
 from ..ipm.paper import BOX, Paper, PaperTermination
 from ..ipm.polish import finish
@@ -193,6 +194,8 @@ class Attempt:
         ending = self.run_to_end(method, regularization, termination)
         if ending is Ending.STALLED and core.form.cones.has_tilt:
             self.last = self.presolved.undo(self.unscaled(core.point.point()))
+        if ending is Ending.SOLVED and core.stepper.product.has_neighbourhood:
+            centre(termination, regularization)
         finish(termination, ending)
         return ending, termination.best.merit
 

@@ -20,6 +20,7 @@ import numpy as np
 import scipy.sparse as sp
 from numpy.typing import NDArray
 
+from ..cones._cones import NO_CONES, Cones
 from ..forms._problem import Point
 from ..forms._standard import StandardForm
 from ..forms.inputs import read_rows
@@ -37,9 +38,11 @@ NEAR, NEARER = 1e-8, 100
 ROUNDS = 12
 # The share of its terms that a miss may keep. It is far below what the check allows, so that a problem that
 # is only nearly infeasible is not made to look so.
-EXACT = 1e-12
+EXACT, EXACT_WITH_CONES = 1e-12, 1e-15
 # An entry has been cancelled once a round leaves less than this share of it.
 CANCELLED = 1e-6
+# A cone that is outside by this share of its size is noise, as an entry of the wrong sign is.
+FAR_OUTSIDE = 0.1
 # The rows have norms near 1 and may be dependent, so their pivots are kept above the rounding error. That can
 # leave misses of the shift's root, so only double-double is sure to reach EXACT.
 SHIFT, EXTENDED_SHIFT = 1e-14, 1e-26
@@ -49,24 +52,29 @@ ACCURACY, REFINEMENT_STEPS = 1e-8, 5
 
 
 class Signs(NamedTuple):
-    """Which entries may be positive, and which negative."""
+    """Which entries may be positive, and which negative. From `first_cone` on, some lie in `cones` instead."""
 
     positive: NDArray[np.bool_]
     negative: NDArray[np.bool_]
+    cones: Cones = NO_CONES
+    first_cone: int = 0
+    is_dual: bool = False
 
     @staticmethod
     def alike(size: int, is_allowed: bool) -> "Signs":
         return Signs(np.full(size, is_allowed), np.full(size, is_allowed))
 
     def allowed(self, v: Vector) -> Vector:
-        return np.where(np.where(v > 0, self.positive, self.negative), v, 0.0)
+        kept = np.where(np.where(v > 0, self.positive, self.negative), v, 0.0)
+        in_cones = slice(self.first_cone, self.first_cone + self.cones.size)
+        kept[in_cones] = v[in_cones]
+        shares = self.cones.admit(kept[in_cones], abs(v[in_cones]), self.is_dual)
+        kept[in_cones] *= np.repeat(shares < FAR_OUTSIDE, self.cones.sizes)
+        return kept
 
 
 class ProofProjector:
-    """Projects the candidates of one standard form. Its units are balanced, and its bounds are not rows.
-
-    A cone's entries are held at zero, so it finds only proofs in which the cones have no part.
-    """
+    """Projects the candidates of one standard form. Its units are balanced, and its bounds are not rows."""
 
     def __init__(self, form: StandardForm, backend: Backend) -> None:
         self.form, self.backend = form, backend
@@ -94,7 +102,7 @@ class ProofProjector:
     def _onto_certificates(self) -> "Projection":
         """Any y will do whose z = -A'y pushes only on bounds."""
         form, j = self.form, np.arange(self.form.n)
-        y, z = Signs.alike(form.m, True), Signs(j < form.lowers, j < form.boxed)
+        y, z = Signs.alike(form.m, True), Signs(j < form.lowers, j < form.boxed, form.cones, form.lowers, True)
         return Projection(y, -form.A.to_scipy().T, z, self.backend)
 
     @cached_property
@@ -102,7 +110,7 @@ class ProofProjector:
         """A ray has Ad = 0 and Qd = 0, and leaves every bound behind."""
         form, j = self.form, np.arange(self.form.n)
         is_free = j >= form.first_free
-        d = Signs(is_free | ((form.boxed <= j) & (j < form.lowers)), is_free)
+        d = Signs(is_free | ((form.boxed <= j) & (j < form.lowers)), is_free, form.cones, form.lowers)
         M = sp.vstack([form.A.to_scipy(), form.Q.to_scipy() + sp.diags_array(np.asarray(form.q))])
         return Projection(d, M, Signs.alike(form.m + form.n, False), self.backend)
 
@@ -113,6 +121,7 @@ class Projection:
     def __init__(self, signs: Signs, M: Any, image_signs: Signs, backend: Backend) -> None:
         self.signs, self.M, self.image_signs, self.backend = signs, sp.csr_array(M), image_signs, backend
         self.M_size, self.near = abs(self.M), NEAR
+        self.exact = EXACT_WITH_CONES if signs.cones or image_signs.cones else EXACT
 
     def allowed_image(self, v: Vector) -> Vector:
         return self.image_signs.allowed(self.M @ v)
@@ -132,7 +141,7 @@ class Projection:
         is_limited = ~(self.image_signs.positive & self.image_signs.negative)
         for _ in range(ROUNDS):
             slack, miss, size = self._measure(v)
-            if np.all(abs(miss) <= EXACT * size):
+            if np.all(abs(miss) <= self.exact * size):
                 return v
             self.backend.clock.check()
             rows, columns = np.flatnonzero(size * is_limited), np.flatnonzero(v)
