@@ -2,10 +2,6 @@ from libc.string cimport memcpy, memset
 
 ctypedef Py_ssize_t Index
 
-cdef enum:
-    # A pass over fewer entries than this is over before another thread could make use of the GIL.
-    BRIEF = 500
-
 cdef double[::1] reals(Index size)
 cdef int[::1] ints(Index size, int value=*)
 cdef double[::1] seldom_reals(Index size)
