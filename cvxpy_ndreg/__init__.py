@@ -7,9 +7,10 @@ from .adapter.conic import NDREG
 from .adapter.explain import explain
 from .adapter.export import write
 from .adapter.registry import register as _register
+from .adapter.relax import relax
 from .batch import solve_many
 from .cones.named import ExponentialCone, PowerCone
-from .conflicts import Explanation
+from .conflicts import Explanation, Relaxation
 from .files import read
 from .linprog import linprog
 from .result import Result, Status
@@ -21,12 +22,14 @@ __all__ = [
     "Explanation",
     "ExponentialCone",
     "PowerCone",
+    "Relaxation",
     "Result",
     "Solver",
     "Status",
     "explain",
     "linprog",
     "read",
+    "relax",
     "solve",
     "solve_many",
     "write",

@@ -6,6 +6,7 @@ import json
 import math
 import os
 import sys
+import time
 import warnings
 from collections.abc import Sequence
 from contextlib import redirect_stdout
@@ -13,8 +14,8 @@ from pathlib import Path
 from typing import Any, NoReturn
 
 from . import __version__
-from .conflicts import Explanation
-from .conflicts.arrays import explain_model
+from .conflicts import Explanation, Relaxation
+from .conflicts.arrays import explain_model, relax_model
 from .conflicts.layout import printable
 from .files import Model, read
 from .files.model import kind_of
@@ -51,7 +52,7 @@ FLAGS: dict[str, dict[str, Any]] = {
         "metavar": "N",
         "help": f"the most iterations (default: {DEFAULTS.max_iter})",
     },
-    "time_limit": {"type": float, "metavar": "SECONDS", "help": "for solving and explaining together"},
+    "time_limit": {"type": float, "metavar": "SECONDS", "help": "for all the solves together"},
     "verbose": {"action": "store_true", "help": "log each iteration, to standard error with --json"},
     "presolve": {"action": argparse.BooleanOptionalAction, "help": "default: on"},
     "threads": {"type": int, "metavar": "N", "help": "the most threads (default: the available cores)"},
@@ -103,7 +104,11 @@ def _parse(argv: Sequence[str] | None) -> tuple[argparse.Namespace, dict[str, An
     parser.add_argument(
         "-o", "--solution", metavar="FILE", type=Path, help="write the solution by name, as CSV"
     )
-    parser.add_argument("--relax", action="store_true", help="treat integer variables as continuous")
+    parser.add_argument(
+        "--relax",
+        action="store_true",
+        help="treat integer variables as continuous, and find how far an infeasible model's rows must give",
+    )
     parser.add_argument(
         "--no-explain", action="store_true", help="do not seek a conflict or a ray's variables"
     )
@@ -131,11 +136,28 @@ def _run(options: argparse.Namespace, settings: dict[str, Any]) -> int:
         print(_summary(model, result), flush=True)
     if options.solution:
         write_solution(options.solution, model, result)
-    explanation = None if options.no_explain else _explanation(model, result, settings)
+    solved_at, explanation, relaxation = time.monotonic(), None, None
+
+    def remaining() -> dict[str, Any]:
+        spent = result.times["total"] + time.monotonic() - solved_at
+        return settings | {
+            "time_limit": max(settings.get("time_limit", math.inf) - spent, 0),
+            "verbose": False,
+        }
+
+    if result.status in (Status.INFEASIBLE, Status.UNBOUNDED) and not options.no_explain:
+        explanation = explain_model(model, remaining(), result)
+        if not options.json:
+            print(f"\n{explanation}", flush=True)
+    if result.status is Status.INFEASIBLE and options.relax:
+        relaxation = relax_model(model, None, None, remaining(), result)
+        if not options.json:
+            print(f"\n{relaxation}", flush=True)
     if options.json:
-        print(json.dumps(_outcome(model, result, explanation), indent=2, allow_nan=False), flush=True)
-    elif explanation:
-        print(f"\n{explanation}", flush=True)
+        outcome = _outcome(model, result, explanation)
+        if options.relax:
+            outcome["relaxation"] = relaxation and _relaxation_outcome(relaxation)
+        print(json.dumps(outcome, indent=2, allow_nan=False), flush=True)
     return EXIT_CODES[result.status]
 
 
@@ -149,14 +171,6 @@ def _check_destination(solution: Path, model: Path) -> None:
         raise ValueError(f"{solution.parent}: no such folder for the solution")
     if not os.access(solution if solution.exists() else solution.parent, os.W_OK):
         raise ValueError(f"{solution}: no permission to write the solution")
-
-
-def _explanation(model: Model, result: Result, settings: dict[str, Any]) -> Explanation | None:
-    if result.status not in (Status.INFEASIBLE, Status.UNBOUNDED):
-        return None
-    if "time_limit" in settings:
-        settings = settings | {"time_limit": max(settings["time_limit"] - result.times["total"], 0)}
-    return explain_model(model, settings, result)
 
 
 def _summary(model: Model, result: Result) -> str:
@@ -192,11 +206,21 @@ def _explanation_outcome(explanation: Explanation) -> dict[str, Any]:
         return {"ray": {move.variable: move.rate for move in explanation.ray}}
     return {
         "rows": explanation.constraints,
+        "amounts": {name: _finite(amount) for name, amount in explanation.amounts.items()},
         "bounds": [
             {"column": b.variable, "side": b.side, "value": _finite(b.value)} for b in explanation.bounds
         ],
         "irreducible": explanation.irreducible,
         "minimal": explanation.minimal,
+    }
+
+
+def _relaxation_outcome(relaxation: Relaxation) -> dict[str, Any]:
+    return {
+        "status": relaxation.status,
+        "amounts": {name: amount for name, amount in relaxation.amounts.items() if amount},
+        "total": _finite(relaxation.total),
+        "objective": _finite(relaxation.value),
     }
 
 

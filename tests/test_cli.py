@@ -105,11 +105,25 @@ def test_an_infeasible_model_is_explained_by_its_row_names(run):
     assert "wood" in out and "order" in out and "spare" not in out
     assert strict_json(run(INFEASIBLE, "--json")[1])["explanation"] == {
         "rows": ["wood", "order"],
+        "amounts": pytest.approx({"wood": 2, "order": 1}),
         "bounds": [{"column": "b", "side": "lower", "value": 0}],
         "irreducible": True,
         "minimal": True,
     }
     assert "wood" not in run(INFEASIBLE, "--no-explain")[1]
+
+
+def test_an_infeasible_model_is_mended_on_request(run):
+    assert "give" not in run(INFEASIBLE, "--no-explain")[1]
+    code, out, _ = run(INFEASIBLE, "--relax", "--no-explain")
+    assert code == 3 and "order  a >= 3  by 1\n" in out
+    assert strict_json(run(INFEASIBLE, "--relax", "--json")[1])["relaxation"] == {
+        "status": "optimal",
+        "amounts": pytest.approx({"order": 1}),
+        "total": pytest.approx(1),
+        "objective": pytest.approx(2),
+    }
+    assert strict_json(run(PLAN, "--relax", "--json")[1])["relaxation"] is None
 
 
 def test_an_unbounded_model_is_explained_by_its_column_names(run):

@@ -18,11 +18,15 @@ def places(variables: list[cp.Variable], compiled: Any, chain: Any) -> Iterator[
             yield k, range(start, start + compiled.id_to_var[id_].size)
 
 
+def is_symmetric(variable: cp.Variable) -> bool:
+    return any(variable.attributes[name] for name in ("symmetric", "PSD", "NSD"))
+
+
 def coordinates(variable: cp.Variable, k: Any) -> tuple[Any, ...]:
     """The index of a variable's k-th column, or columns. CVXPY stores only the entries that are free."""
     if variable.attributes["diag"]:
         return k, k
-    if variable.attributes["symmetric"]:
+    if is_symmetric(variable):
         *batches, size, _ = variable.shape
         *batch, k = np.unravel_index(k, (*batches, size * (size + 1) // 2), order="F")
         starts = np.r_[0, np.cumsum(np.arange(size, 0, -1))]  # Of the upper triangle's rows.

@@ -59,12 +59,7 @@ def _as_model(problem: cp.Problem, name: str) -> Model:
 def _compiled(problem: cp.Problem) -> Trace:
     if not problem.variables():
         raise ValueError("a problem without variables cannot be written")
-    if any(leaf.is_complex() for leaf in problem.variables() + problem.parameters() + problem.constants()):
-        raise ValueError("write needs a real problem: state the real and imaginary parts separately")
-    try:
-        trace = Trace(problem)
-    except cp.SolverError as error:
-        raise cp.SolverError(f"write needs a problem that NDREG can solve. {error}") from error
+    trace = Trace(problem, "write")
     try:
         require_writable(trace.system.cones)
     except ValueError as error:

@@ -1,24 +1,23 @@
-"""Explanations in terms of rows and columns, by index or by name."""
+"""Explanations and relaxations in terms of rows and columns, by index or by name."""
 
-import math
-from collections.abc import Sequence
-from dataclasses import replace
 from typing import Any
 
-from ..files.model import Model, cone_rows
-from ..forms.inputs import INFINITE_SIDE, read_problem
+import numpy as np
+
+from ..files.model import Model
 from ..result import Result
 from ..settings import parse_settings
-from .diagnosis import Diagnosis, diagnose
-from .layout import Table, bound_text, move_text, number, table
+from .diagnosis import diagnose
+from .folding import conflict_table
+from .layout import bound_text, move_text, table
 from .oracle import Oracle
+from .relaxation import Relaxation, relax_statement
 from .report import Bound, Explanation, Move
-from .system import System
+from .shortfalls import shortfalls
+from .sources import Arrays, ModelRows, column_name
 
-MOST_TERMS = 5
 
-
-def explain_arrays(
+def read_arrays(
     c: Any,
     Q: Any = None,
     A: Any = None,
@@ -31,55 +30,55 @@ def explain_arrays(
     h: Any = None,
     cones: Any = None,
     **settings: Any,
-) -> Explanation:
+) -> tuple[Arrays, Oracle]:
     oracle = Oracle(parse_settings(settings))
-    system = System(
-        read_problem(c, Q, A, row_lower, row_upper, lower, upper, False, G, h, cones, INFINITE_SIDE)
-    )
-    found = diagnose(system, oracle)
-    rows = [i for i in found.rows if i < system.first_cone]
-    in_conflict = [i - system.first_cone for i in found.rows[len(rows) :]]
-    tables = [
-        table("Rows", rows, lambda i: (f"row {i}", _row_text(system, i, range(system.n)))),
-        table("Cones", in_conflict, lambda k: (f"cone {k}", _cone_text(system, k))),
-    ]
-    return replace(_report(found, oracle, rows, range(system.m), range(system.n), tables), cones=in_conflict)
+    sides = {"row_lower": row_lower, "row_upper": row_upper, "lower": lower, "upper": upper}
+    return Arrays(c=c, Q=Q, A=A, **sides, G=G, h=h, cones=cones), oracle
+
+
+def explain_arrays(*args: Any, **kwargs: Any) -> Explanation:
+    statement, oracle = read_arrays(*args, **kwargs)
+    return _explain(statement, statement.system.first_cone, oracle, None)
 
 
 def explain_model(model: Model, settings: dict[str, Any], result: Result | None = None) -> Explanation:
     """`result` is that of the model's solve, if there has been one."""
-    oracle, names = Oracle(parse_settings(settings)), model.column_names
-    system = System(read_problem(**model.arrays(), copy=False, infinity=INFINITE_SIDE))
-    found = diagnose(system, oracle, result)
-    origins = [*range(system.first_cone), *cone_rows(model)]
-    rows = sorted(origins[i] for i in found.rows)
-
-    def describe(i: int) -> tuple[str, ...]:
-        return model.row_names[i], "a quadratic row" if i in model.row_Q else _row_text(system, i, names)
-
-    return _report(found, oracle, rows, model.row_names, names, [table("Rows", rows, describe)])
+    oracle, statement = Oracle(parse_settings(settings)), ModelRows(model)
+    return _explain(statement, statement.listed, oracle, result if statement.is_as_solved else None)
 
 
-def _report(
-    found: Diagnosis,
-    oracle: Oracle,
-    rows: list[int],
-    row_keys: Sequence[int | str],
-    column_keys: Sequence[int | str],
-    row_tables: list[Table],
-) -> Explanation:
-    bounds = [Bound(column_keys[j], (), side, value) for j, side, value in found.bounds]
-    ray = [Move(column_keys[j], (), rate) for j, rate in found.moves]
+def relax_model(
+    model: Model, constraints: Any, weights: Any, settings: dict[str, Any], result: Result | None = None
+) -> Relaxation:
+    oracle, statement = Oracle(parse_settings(settings)), ModelRows(model)
+    return relax_statement(
+        statement, constraints, weights, oracle, result if statement.is_as_solved else None
+    )
+
+
+def _explain(statement: Arrays | ModelRows, m: int, oracle: Oracle, result: Result | None) -> Explanation:
+    """The first m constraints are rows, and any others are cones."""
+    found, names = diagnose(statement.system, oracle, result), statement.column_keys
+    short = shortfalls(statement.system, found, oracle)
+    rows, cones = [k for k in short if k < m], [k for k in short if k >= m]
+    bounds = [Bound(names[j], (), side, value) for j, side, value in found.bounds]
+    moves = {j: rate for j, rate in found.moves if j < len(names)}
+    ray = [Move(names[j], (), rate) for j, rate in moves.items()]
+
+    def describe(k: int) -> tuple[str, ...]:
+        return statement.describe(k, np.array([k]))
+
     tables = [
-        *row_tables,
-        table("Bounds", bounds, lambda b: (_column_name(b.variable), bound_text(b.side, b.value))),
+        conflict_table("Rows", {k: short[k] for k in rows}, describe),
+        conflict_table("Cones", {k: short[k] for k in cones}, describe),
+        table("Bounds", bounds, lambda b: (column_name(b.variable), bound_text(b.side, b.value))),
         table(
-            "Variables that run away", ray, lambda move: (_column_name(move.variable), move_text(move.rate))
+            "Variables that run away", ray, lambda move: (column_name(move.variable), move_text(move.rate))
         ),
     ]
     return Explanation(
         found.status,
-        constraints=[row_keys[i] for i in rows],
+        constraints=[statement.keys[k] for k in rows],
         entries={},
         bounds=bounds,
         ray=ray,
@@ -88,32 +87,7 @@ def _report(
         solves=oracle.solves,
         _tables=tables,
         rows=rows,
-        columns=sorted({j for j, _, _ in found.bounds} | {j for j, _ in found.moves}),
+        columns=sorted({j for j, _, _ in found.bounds} | moves.keys()),
+        cones=[k - m for k in cones],
+        amounts={statement.keys[k]: short[k].amount for k in short},
     )
-
-
-def _cone_text(system: System, k: int) -> str:
-    return f"rows {system.cones.start[k]} to {system.cones.start[k + 1] - 1} of h - G @ x"
-
-
-def _column_name(key: int | str) -> str:
-    return key if isinstance(key, str) else f"x[{key}]"
-
-
-def _row_text(system: System, i: int, column_keys: Sequence[int | str]) -> str:
-    row = system.A[[i]]
-    terms = [
-        ("- " if a < 0 else "+ ") + ("" if abs(a) == 1 else f"{abs(a):g} ") + _column_name(column_keys[j])
-        for j, a in zip(row.indices[:MOST_TERMS].tolist(), row.data, strict=False)
-    ]
-    if row.nnz > MOST_TERMS:
-        terms.append(f"+ ({row.nnz - MOST_TERMS:,} more)")
-    activity = " ".join(terms).removeprefix("+ ") or "0"
-    lower, upper = system.row_lower[i], system.row_upper[i]
-    if lower == upper:
-        return f"{activity} = {number(upper)}"
-    if lower == -math.inf:
-        return f"{activity} <= {number(upper)}"
-    if upper == math.inf:
-        return f"{activity} >= {number(lower)}"
-    return f"{number(lower)} <= {activity} <= {number(upper)}"

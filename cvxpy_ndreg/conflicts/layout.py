@@ -18,19 +18,25 @@ class Table(NamedTuple):
 
 
 def table(title: str, items: Sequence[Item], describe: Callable[[Item], tuple[str, ...]]) -> Table:
-    """Only the items that will be shown are described."""
+    """Only the items that will be shown are described. A column that is empty is left out."""
     lines = [tuple(map(_cell, describe(item))) for item in items[:MOST_LINES]]
-    return Table(title, lines, len(items) - len(lines))
+    columns = [column for column in zip(*lines, strict=True) if any(column)]
+    return Table(title, list(zip(*columns, strict=True)), len(items) - len(lines))
 
 
-def listed(items: Sequence[Item], describe: Callable[[Item], str]) -> str:
-    shown = ", ".join(map(describe, items[:MOST_LISTED]))
-    return shown if len(items) <= MOST_LISTED else f"{shown} and {len(items) - MOST_LISTED:,} more"
+def listed(items: Sequence[Item], describe: Callable[[Item], str], most: int = MOST_LISTED) -> str:
+    shown = ", ".join(map(describe, items[:most]))
+    return shown if len(items) <= most else f"{shown} and {len(items) - most:,} more"
 
 
 def number(value: float) -> str:
     """Long enough to tell apart two sides that barely conflict."""
     return f"{value + 0.0:.10g}"
+
+
+def amount_text(value: float) -> str:
+    """A figure that was computed, to the digits that a solve gives."""
+    return number(float(f"{value:.6g}"))
 
 
 def bound_text(side: str, value: float) -> str:

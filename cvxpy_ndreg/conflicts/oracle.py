@@ -1,4 +1,4 @@
-"""The solves of one explanation, which share its settings and its time limit."""
+"""The solves of one explanation or relaxation, which share its settings and its time limit."""
 
 import math
 import time
@@ -17,7 +17,7 @@ from .system import Subsystem, System, Vector
 
 class Oracle:
     def __init__(self, settings: Settings) -> None:
-        self.settings, self.solves = settings, 0
+        self.settings, self.solves, self.iterations = settings, 0, 0
         self._deadline = time.monotonic() + (math.inf if settings.time_limit is None else settings.time_limit)
 
     def is_out_of_time(self) -> bool:
@@ -35,7 +35,9 @@ class Oracle:
             self.settings, **{name: arguments.pop(name) for name in NAMES if name in arguments}
         )
         problem = in_cones(read_problem(**arguments, copy=False), cones)
-        return solve_problem(problem, settings, cache_with_guess(problem))
+        result = solve_problem(problem, settings, cache_with_guess(problem))
+        self.iterations += result.iterations
+        return result
 
     def test(self, system: System, part: Subsystem) -> tuple[Status, Vector]:
         """Is the part feasible? If it is not, the vector has the weights of a certificate."""

@@ -1,5 +1,6 @@
 """What `explain` returns."""
 
+import math
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -69,6 +70,11 @@ class Explanation:
     """For arrays, the cones that take part, by their places in the argument `cones`."""
     domain: bool = False
     """The domain of the objective takes part, as x >= 0 may where it has `sqrt(x)`."""
+    amounts: dict[Any, float] = field(default_factory=dict)
+    """By how much each constraint alone must give to end this conflict, in its units, over its entries.
+
+    It is infinite if no amount will do, and NaN if it was not found. A cone of arrays is ("cone", its place).
+    """
 
     @property
     def variables(self) -> list[Any]:
@@ -92,7 +98,18 @@ class Explanation:
         kinds = [counted(len(members), noun) for noun, members in counts.items() if members]
         culprits = " and ".join(kinds + ["the domain of the objective"] * self.domain)
         together = " together" if self._size() > 1 else ""
-        return f"The problem is infeasible: {culprits} cannot hold{together}.", tables, self._advice()
+        return (
+            f"The problem is infeasible: {culprits} cannot hold{together}.",
+            tables,
+            self._advice() + self._remedy(),
+        )
+
+    def _remedy(self) -> str:
+        if not any(map(math.isfinite, self.amounts.values())):
+            return ""
+        return (
+            "\nAny one constraint ends it by giving what it is short by. ndreg.relax mends the whole problem."
+        )
 
     def _size(self) -> int:
         return len(self.constraints) + len(self.cones) + len(self.bounds) + self.domain

@@ -49,8 +49,9 @@ class System:
     """
 
     def __init__(
-        self, problem: Problem, owners: Indices | None = None, auxiliary: Mask | None = None
+        self, problem: Problem, stated: Cones, owners: Indices | None = None, auxiliary: Mask | None = None
     ) -> None:
+        """`stated` are the cones as the user gave them, before any were put in other coordinates."""
         self.problem, self.n, self.cones = problem, problem.first_cone, problem.cones
         self.first_cone = first = problem.first_cone_row
         self.m, A = first + len(self.cones), sp.csr_array(problem.A.to_scipy()[:, : self.n])
@@ -69,6 +70,8 @@ class System:
         self.row_upper = np.r_[problem.row_upper[:first], np.zeros(len(self.cones))]
         self.lower, self.upper = np.asarray(problem.lower)[: self.n], np.asarray(problem.upper)[: self.n]
         self.c, self.Q = np.asarray(problem.c)[: self.n], problem.Q.to_scipy()[: self.n, : self.n]
+        centre, rewriting = np.asarray(stated.centre), self.cones.rewriting
+        self._centre: Vector = centre if rewriting is None else rewriting @ centre
         self.owners = np.arange(self.m) if owners is None else owners
         sizes = abs(self.A) @ np.ones(self.n)
         self.row_sizes: Vector = np.where(sizes > 0, sizes, 1)
@@ -129,6 +132,23 @@ class System:
             np.where(has_upper[columns], self.upper[columns], np.inf),
             self.cones[rows[rows >= self.first_cone] - self.first_cone],
         )
+
+    def centres(self, rows: Indices) -> Vector:
+        """For the cones among these rows, the direction in which they give: the stated cones' centre."""
+        return self._centre[np.isin(self._condition_of_row[self.first_cone :], rows)]
+
+    def rows_by_owner(self, count: int) -> list[Indices]:
+        order = np.argsort(self.owners, kind="stable")
+        return np.split(order, np.searchsorted(self.owners[order], np.arange(count)))[1:]
+
+    def with_definitions(self, terms: Vector, rows: Indices) -> Vector:
+        """For each of these rows, its term and those of the definitions that it uses."""
+        count = len(self._definitions) + self.n
+        of_clusters = np.bincount(self._row_clusters, terms[self._definitions], count)
+        A = self.A[rows]
+        uses = sp.csr_array((np.ones(A.nnz), self._column_clusters[A.indices], A.indptr), (len(rows), count))
+        uses.sum_duplicates()
+        return np.asarray(terms[rows] + uses.sign() @ of_clusters)
 
     def weights(self, rows: Indices, columns: Indices, result: Result) -> Vector:
         """The share of each condition in a certificate, whatever the units of the rows."""

@@ -102,7 +102,10 @@ class ProofProjector:
     def _onto_certificates(self) -> "Projection":
         """Any y will do whose z = -A'y pushes only on bounds."""
         form, j = self.form, np.arange(self.form.n)
-        y, z = Signs.alike(form.m, True), Signs(j < form.lowers, j < form.boxed, form.cones, form.lowers, True)
+        y, z = (
+            Signs.alike(form.m, True),
+            Signs(j < form.lowers, j < form.boxed, form.cones, form.lowers, True),
+        )
         return Projection(y, -form.A.to_scipy().T, z, self.backend)
 
     @cached_property
