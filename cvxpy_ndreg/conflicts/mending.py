@@ -15,6 +15,8 @@ from .system import System, Vector
 SOLVED = (Status.OPTIMAL, Status.OPTIMAL_INACCURATE)
 # The least total is known only within the tolerance, so it may be exceeded by this many times that.
 EXCESS = 10
+# What truly gives has a reduced cost of zero, and so under this share of its price.
+GIVING = 1e-3
 # A few more iterations for the least total tell what is tight from what is nearly so. Cones allow less.
 SHARP, SHARP_WITH_CONES = 1e-12, 1e-9
 
@@ -60,6 +62,9 @@ def _best(elastic: Elastic, least: Result, oracle: Oracle) -> Result:
     tol, solve = oracle.settings.tol, partial(oracle.solve, verbose=oracle.settings.verbose)
     excess = EXCESS * tol * least.objective
     face = Face(elastic, least, excess)
+    s, z = least.x[elastic.n :], least.z[elastic.n :]
+    if not np.any((s > 0) & (z < GIVING * elastic.prices)):  # A total of zero says nothing of what is tight.
+        return solve(**face.limited())
     best = solve(**face.flat())
     if best.status not in (*SOLVED, Status.UNBOUNDED):
         return solve(**face.limited())

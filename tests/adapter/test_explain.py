@@ -231,13 +231,12 @@ def test_labels_are_shown():
 @pytest.mark.parametrize(
     ("constraint", "error"),
     [
-        (lambda: cp.exp(cp.Variable(2)) <= -1, cp.SolverError),
         (lambda: cp.Variable(integer=True) == 0.5, cp.SolverError),
         (lambda: cp.abs(cp.Variable()) >= 1, cp.DCPError),
         (lambda: cp.Variable(complex=True) == 1j, ValueError),
     ],
 )
-def test_what_is_not_a_real_lp_or_qp_is_refused(constraint, error):
+def test_what_is_not_a_real_convex_problem_is_refused(constraint, error):
     with pytest.raises(error):
         ndreg.explain(feasibility([constraint()]))
 

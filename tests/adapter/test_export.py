@@ -80,7 +80,7 @@ def test_a_solved_problem_keeps_its_values(path):
 @pytest.mark.parametrize(
     ("objective", "error", "cause"),
     [
-        (cp.Variable(integer=True), cp.SolverError, "without integer variables"),
+        (cp.Variable(integer=True), cp.SolverError, "integer"),
         (cp.exp(cp.Variable()), cp.SolverError, "exponential"),
         (cp.real(cp.Variable(complex=True)), ValueError, "write needs a real problem"),
         (cp.Parameter(name="price") * cp.Variable(), cp.error.ParameterError, "(?i)parameter"),
