@@ -14,12 +14,10 @@ from .kinds import SUPPORTED
 # CVXPY turns these into second-order cones, unless they are hidden within an expression.
 CONVERTED = ("PowCone3DApprox", "RelEntrConeQuad")
 WORDS = {
-    "ExpCone": "exponential cones",
     "RelEntrConeQuad": "relative entropy cones",
     "OpRelEntrConeQuad": "relative entropy cones",
     "PSD": "semidefinite cones",
     "SvecPSD": "semidefinite cones",
-    "PowCone3D": "power cones",
     "PowCone3DApprox": "power cones",
     "PowConeND": "power cones",
 }

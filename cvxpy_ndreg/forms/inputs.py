@@ -107,11 +107,11 @@ def read_cone_list(cones: Any) -> Cones:
     if not (isinstance(entries, list | tuple) and any(isinstance(entry, NamedCone) for entry in entries)):
         return Cones([SECOND_ORDER], 0, _cone_sizes(cones))
     sizes = _cone_sizes([1 if isinstance(entry, NamedCone) else entry for entry in entries])
-    parts = []
-    for is_named, run in groupby(range(len(entries)), lambda k: isinstance(entries[k], NamedCone)):
-        parts += (
-            [entries[k].as_cones() for k in run] if is_named else [Cones([SECOND_ORDER], 0, sizes[list(run)])]
-        )
+    parts: list[Cones] = []
+    for is_named, group in groupby(enumerate(entries), lambda item: isinstance(item[1], NamedCone)):
+        places, run = zip(*group, strict=True)
+        numbers = sizes[list(places)]
+        parts += [cone.as_cones() for cone in run] if is_named else [Cones([SECOND_ORDER], 0, numbers)]
     return product_of(parts)
 
 

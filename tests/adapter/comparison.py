@@ -36,6 +36,20 @@ def compare_seed(seed):
     return outcomes
 
 
+def compare_units(seed, decades=6):
+    """The model in random units must have the status and the value that it has in its own."""
+    plain, scaled = random_model(seed)[0], random_model(seed, decades)[0]
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", ".*not DPP")
+        compare(plain)
+        scaled.solve(solver="NDREG")
+    assert scaled.status == plain.status
+    assert plain.status != "optimal" or is_close(scaled.value, plain.value), (
+        f"{scaled.value}, not {plain.value}"
+    )
+    return f"{plain.status} in random units"
+
+
 def compare(problem, twin=None):
     """Solve with both, assert that NDREG's answer is right, and say how that was shown.
 
@@ -121,6 +135,9 @@ def violation_of(constraint):
     if isinstance(constraint, cp.SOC):  # CVXPY's own formula divides by zero at the apex.
         t, u = (np.asarray(argument.value) for argument in constraint.args)
         return np.max(np.linalg.norm(u, axis=constraint.axis) - t)
+    if isinstance(constraint, cp.PowCone3D):  # CVXPY would project on it with another solver.
+        (x, y, z), alpha = (argument.value for argument in constraint.args), constraint.alpha.value
+        return np.max([-x, -y, *np.ravel(abs(z) - abs(x) ** alpha * abs(y) ** (1 - alpha))])
     return np.max(constraint.violation())
 
 
@@ -167,6 +184,10 @@ def price(constraint):
     if isinstance(constraint, cp.SOC):
         assert np.linalg.norm(dual[1]) <= dual[0] + VIOLATION
         return -cp.sum(cp.multiply(dual[0], constraint.args[0])) - np.ravel(dual[1]) @ constraint.args[1]
+    if isinstance(constraint, cp.PowCone3D):
+        (u, v, w), alpha = np.ravel(dual), constraint.alpha.value
+        assert (u / alpha) ** alpha * (v / (1 - alpha)) ** (1 - alpha) >= abs(w) - VIOLATION
+        return -np.ravel(dual) @ cp.hstack(constraint.args)
     if isinstance(constraint, cp.constraints.Inequality):
         assert np.min(dual) >= 0
     return cp.sum(cp.multiply(dual, constraint.expr))
@@ -177,6 +198,7 @@ def main(first, last):
     for seed in range(first, last):
         try:
             outcomes.update(compare_seed(seed))
+            outcomes[compare_units(seed)] += 1
         except Exception as error:
             outcomes["FAILED"] += 1
             print(f"seed {seed}: {type(error).__name__}: {error}", flush=True)

@@ -74,19 +74,42 @@ CONIC_CONSTRAINTS = [
     lambda d: cp.geo_mean(d.positive(d.size())) >= 0.7,
     lambda d: d.cone(d.affine(1), d.affine(d.size())),
 ]
+# These need exponential or power cones.
+NONSYMMETRIC = [
+    lambda d, e: cp.logistic(e),
+    lambda d, e: cp.log_sum_exp(e),
+    lambda d, e: cp.exp(e / 10),
+]
+NONSYMMETRIC_CONSTRAINTS = [
+    lambda d: d.inside(d.conic()),
+    lambda d: d.inside(-cp.log(d.positive(d.size()))),
+    lambda d: d.inside(-cp.entr(d.positive(d.size()))),
+    lambda d: d.inside(cp.kl_div(d.positive(2), d.positive(2))),
+    lambda d: d.power_cone(d.positive(2), d.affine(1)),
+]
 
 
-def random_model(seed):
-    """A problem, and a function that gives new values to its parameters."""
-    drawing = Drawing(seed)
+def random_model(seed, decades=0):
+    """A problem, and a function that gives new values to its parameters.
+
+    With `decades`, it is the same problem with each variable and constraint in a unit of up to so many.
+    """
+    drawing = Drawing(seed, decades)
     return drawing.problem(), drawing.redraw
 
 
 class Drawing:
-    def __init__(self, seed):
-        self.rng = np.random.default_rng(seed)
+    def __init__(self, seed, decades):
+        self.rng, self.units, self.decades = (
+            np.random.default_rng(seed),
+            np.random.default_rng([seed, 1]),
+            decades,
+        )
         self.is_integral, self.has_parameters = self.chance(0.5), self.chance(0.3)
-        self.parameters, self.has_cones = [], seed % 3 == 2
+        self.parameters, self.has_cones = [], seed % 3 == 2 or seed % 6 == 4
+        self.conic_atoms, self.conic_constraints = (
+            (NONSYMMETRIC, NONSYMMETRIC_CONSTRAINTS) if seed % 6 == 4 else (CONIC, CONIC_CONSTRAINTS)
+        )
         self.variables = [self.variable() for _ in range(1 + self.chance(0.3))]
 
     def problem(self):
@@ -95,14 +118,23 @@ class Drawing:
             cost += self.term()
         constraints = [self.pick(CONSTRAINTS)(self) for _ in range(self.pick([0, 1, 1, 2]))]
         if self.has_cones:
-            constraints += [self.pick(CONIC_CONSTRAINTS)(self) for _ in range(self.pick([0, 1, 1, 2]))]
+            constraints += [self.pick(self.conic_constraints)(self) for _ in range(self.pick([0, 1, 1, 2]))]
             if not constraints or self.chance(0.5):
                 cost += cp.sum(self.conic())
             # With cones, an optimum may otherwise lie at infinity, where no two solvers agree.
             constraints += [cp.abs(variable) <= 30 for variable in self.variables]
         if self.chance(0.04) and not self.has_parameters:  # CVXPY cannot put their values in an indicator.
             cost += cp.transforms.indicator([self.pick(CONSTRAINTS)(self)])
+        constraints = [self.in_a_unit(constraint) for constraint in constraints]
         return cp.Problem(cp.Maximize(-cost) if self.chance(0.2) else cp.Minimize(cost), constraints)
+
+    def unit(self):
+        """A power of two, which keeps the ties between integers."""
+        return 2.0 ** round(self.decades * np.log2(10) * self.units.uniform(-1, 1))
+
+    def in_a_unit(self, constraint):
+        unit = self.unit()
+        return constraint.copy([unit * side for side in constraint.args]) if self.decades else constraint
 
     def redraw(self):
         for parameter, draw in self.parameters:
@@ -150,19 +182,22 @@ class Drawing:
             start = start + start.T if "symmetric" in structure else np.diag(np.diag(start))
         if sign:
             start = abs(start) if "nonneg" in sign else -abs(start)
-        bounds = {"bounds": [self.bound(start, -1), self.bound(start, 1)]} if self.chance(0.6) else {}
+        unit = self.unit()
+        bounds = (
+            {"bounds": [self.bound(start, -1, unit), self.bound(start, 1, unit)]} if self.chance(0.6) else {}
+        )
         if "diag" in structure:
             sign = bounds = {}
         # CVXPY 1.7 allows one attribute.
         variable = cp.Variable(
             shape, **(structure | sign | bounds if CVXPY > (1, 7) else structure or sign or bounds)
         )
-        variable.value = start
-        return variable
+        variable.value = unit * start
+        return variable / unit if self.decades else variable
 
-    def bound(self, start, side):
+    def bound(self, start, side, unit):
         def beyond():
-            return start + side * abs(self.numbers(start.shape))
+            return unit * (start + side * abs(self.numbers(start.shape)))
 
         kind = self.pick(["none", "scalar", "array", "partly infinite"])
         if kind == "array":
@@ -198,7 +233,7 @@ class Drawing:
         return expression
 
     def conic(self):
-        return self.pick(CONIC)(self, self.affine(self.size()))
+        return self.pick(self.conic_atoms)(self, self.affine(self.size()))
 
     def positive(self, size):
         """An affine expression that is positive at the starting values."""
@@ -229,6 +264,11 @@ class Drawing:
 
     def cone(self, t, u):
         return cp.SOC(t[0] + (0.37 + np.linalg.norm(u.value) - t.value[0]), u)
+
+    def power_cone(self, inputs, output):
+        return cp.PowCone3D(
+            inputs[0], inputs[1], output[0] - output.value[0] + 0.7, self.pick([0.2, 0.5, 0.7])
+        )
 
     def equation(self, expression):
         return expression == self.near(expression, self.chance(0.3))

@@ -10,9 +10,7 @@ import cvxpy_ndreg as ndreg
 x, S, k = cp.Variable(3), cp.Variable((2, 2), symmetric=True), cp.Variable(integer=True)
 # For each kind: a constraint, and the words for it, in our error or in that of CVXPY before 1.9.
 UNSUPPORTED = {
-    "exponential": (cp.exp(x) <= 1, "exponential cones|ExpCone"),
     "semidefinite": (S >> 0, "semidefinite cones|PSD"),
-    "power": (cp.PowCone3D(x[0], x[1], x[2], 0.3), "power cones|PowCone3D"),
     "integer": (k >= 0.5, "integer" if CVXPY >= (1, 9) else "integer|no conic solvers exist"),
 }
 PLACES = {
@@ -37,9 +35,9 @@ def test_what_is_not_solved_is_refused_by_name_wherever_it_is(kind, place, solve
             problem.solve(solver=solver)
 
 
-def test_solver_path_moves_on_from_a_hidden_cone():
-    problem = cp.Problem(cp.Maximize(x[0] - indicator([cp.exp(x) <= 1])))
-    assert problem.solve(solver_path=["NDREG", "CLARABEL"]) == pytest.approx(0, abs=1e-6)
+def test_solver_path_moves_on_from_a_hidden_integer():
+    problem = cp.Problem(cp.Minimize(k + indicator([k >= 0.5])))
+    assert problem.solve(solver_path=["NDREG", "SCIPY"]) == pytest.approx(1)
 
 
 def test_without_use_quad_obj_a_square_is_a_cone():
@@ -49,8 +47,8 @@ def test_without_use_quad_obj_a_square_is_a_cone():
 
 
 def test_the_error_names_only_what_stands_in_the_way():
-    problem = cp.Problem(cp.Minimize(cp.sum(cp.power(x, 1.5) + cp.exp(x))))
-    with pytest.raises(cp.SolverError, match=r"it has exponential cones\.|ExpCone"):
+    problem = cp.Problem(cp.Minimize(k + cp.sum(cp.power(x, 1.5) + cp.exp(x))))
+    with pytest.raises(cp.SolverError, match=r"it has integer variables\." if CVXPY >= (1, 9) else None):
         problem.solve(solver="NDREG")
 
 
