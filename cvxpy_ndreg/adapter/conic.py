@@ -22,7 +22,7 @@ from ..result import Result, Status
 from ..settings import flag, parse_settings
 from .callers import cvxpy_caller, problem_in_hand
 from .guess import guess
-from .kinds import SUPPORTED, cone_list
+from .kinds import SUPPORTED, cone_list, present_dims
 from .parameters import evaluate
 from .refusal import CONVERTED, require_nothing_dropped, require_supported
 from .session import Session
@@ -102,6 +102,7 @@ class NDREG(ConicSolver):  # type: ignore[misc]
             require_nothing_dropped(original, problem)
         problem, data, inverse_data = self._prepare_data_and_inv_data(problem)
         arrays, inverse_data[keys.OFFSET] = evaluate(problem)
+        data[self.DIMS] = present_dims(problem)
         arrays[keys.OFFSET] = inverse_data[keys.OFFSET]
         return data | arrays | {keys.LOWER_BOUNDS: None, keys.UPPER_BOUNDS: None}, inverse_data
 

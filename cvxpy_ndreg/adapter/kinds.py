@@ -1,6 +1,7 @@
 """The kinds of CVXPY's constraints that NDREG solves. A new kind of cone is one line of `CONES`."""
 
 from collections.abc import Callable
+from copy import copy
 from typing import Any, NamedTuple
 
 from cvxpy.constraints import SOC, ExpCone, NonNeg, PowCone3D, Zero
@@ -28,6 +29,15 @@ SUPPORTED = [Zero, NonNeg, *CONES]
 
 def cone_list(dims: Any) -> Cones:
     return read_cone_list([entry for kind in CONES.values() for entry in kind.entries(dims)])
+
+
+def present_dims(compiled: Any) -> Any:
+    """CVXPY reads the exponents when it compiles, and may not notice that a Parameter in one has changed."""
+    dims = copy(compiled.cone_dims)
+    dims.p3d = [
+        alpha for cone in compiled.constr_map[PowCone3D] for alpha in cone.alpha.value.ravel().tolist()
+    ]
+    return dims
 
 
 def shape_of(constraint: Any) -> tuple[int, ...]:

@@ -1,13 +1,13 @@
 """Dahl and Andersen's step in a cone that is not symmetric.
 
-The shadows of a pair are z̃ = -∇f(s), and the s̃ with -∇f(s̃) = z. On the central path, s = μ s̃ and z = μ z̃.
-Their scaling is the BFGS update of the barrier's Hessian that has both Θ z = s and Θ z̃ = s̃. In the frame where
-that Hessian is the identity, with δs = s - μ s̃ and δz = z - μ z̃, it is Θ = W W' for the three columns
+A pair has the shadows z̃ = -∇f(s), and s̃ with -∇f(s̃) = z. On the central path, s = μ s̃ and z = μ z̃.
+Their scaling is the BFGS update of the barrier's Hessian that has both Θ z = s and Θ z̃ = s̃. In the frame
+where that Hessian is the identity, with δs = s - μ s̃ and δz = z - μ z̃, it is Θ = W W' for the columns
 
         s / √(s'z),      δs / √(δs'δz),      b / √μ,
 
-where b is normal to z and z̃, and has a part of 1 along the unit normal to s and s̃. An aim is stored multiplied
-by W'. Its second-order term is η = -f'''(s)[Δs, f''(s)⁻¹ Δz] / 2.
+where b is normal to z and z̃, and has a part of 1 along the unit normal to s and s̃. An aim is stored
+multiplied by W'. Its second-order term is η = -f'''(s)[Δs, f''(s)⁻¹ Δz] / 2.
 """
 
 cimport cython
@@ -107,12 +107,12 @@ cdef class NonsymmetricBarrier(Barrier):
     cdef double exit_rate(self, Index k, const double *v, const double *d, bint is_dual,
                           double least) noexcept nogil:
         cdef Cone cone = self.cones.cone(k)
-        return rate_of(self.kind, cone, self.kind.primal(cone, v, is_dual), self.kind.primal(cone, d, is_dual),
-                       least)
+        cdef Triple at = self.kind.primal(cone, v, is_dual), move = self.kind.primal(cone, d, is_dual)
+        return rate_of(self.kind, cone, at, move, least)
 
     cdef bint is_near_path(self, Index k, Pairs at, double primal_step, double dual_step,
                            double mu) noexcept nogil:
-        """A pair that is outside the neighbourhood already must only get no further from it than it is."""
+        """A pair that is at the edge of the neighbourhood already may still lose half of what it has."""
         cdef Cone cone = self.cones.cone(k)
         cdef Triple s = along(self.kind.read(at.s), primal_step, self.kind.read(at.ds))
         cdef Triple z = along(self.kind.read(at.z), dual_step, self.kind.read(at.dz))
@@ -142,8 +142,8 @@ cdef class NonsymmetricBarrier(Barrier):
             if W.mu < 1.1 * goal and W.least > 0.9 * goal:
                 break
             d = common_direction(&W, larger(W.mu * (0.05 if W.least > W.mu / 2 else 0.5), goal))
-            rate = rate_of(self.kind, cone, self.kind.from_dual(cone, dual), self.kind.from_dual(cone, d), 0.9)
-            rate = rate_of(self.kind, cone, primal, d, rate)
+            rate = rate_of(self.kind, cone, self.kind.from_dual(cone, dual), self.kind.from_dual(cone, d),
+                           rate_of(self.kind, cone, primal, d, 0.9))
             primal, dual = along(primal, 0.9 / rate, d), along(dual, 0.9 / rate, d)
         self.kind.write(times(s_scale, primal), s)
         self.kind.write(times(z_scale, dual), z)

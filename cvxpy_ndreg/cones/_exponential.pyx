@@ -66,8 +66,9 @@ cdef class Exponential(Nonsymmetric):
         Raising y by some share is worth as much as lowering w by that share of x, so x counts in w's size.
         """
         cdef Triple at = v[0], goal = self.tight(cone, at)
-        cdef double least = share_of(fabs(at.x), unit.x + size.x), size_w = unit.w + size.w + size.x
-        least = larger(least, larger(share_of(larger(at.w, 0), size_w), share_of(larger(-at.y, 0), unit.y + size.y)))
+        cdef double size_w = unit.w + size.w + size.x
+        cdef double least = max(share_of(fabs(at.x), unit.x + size.x), share_of(larger(at.w, 0), size_w),
+                                share_of(larger(-at.y, 0), unit.y + size.y))
         v[0] = Triple(0, larger(at.y, 0), smaller(at.w, 0))
         cdef double by_w = (at.w - goal.w) / size_w if at.x > 0 and at.y > 0 else INFINITY
         cdef double by_y = share_of(goal.y - at.y, size.y) if at.x > 0 else INFINITY

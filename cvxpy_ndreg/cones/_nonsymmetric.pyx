@@ -1,7 +1,7 @@
 """The geometry that the exponential and the power cone share.
 
-Each is the closure of w <= G(x, y) over x, y > 0, or of |w| <= G(x, y) if it `is_two_sided`, where G is concave
-and homogeneous. Its dual is a linear image of it. Its barrier has the degree 3:
+Each is the closure of w <= G(x, y) over x, y > 0, or of |w| <= G(x, y) if it `is_two_sided`, where G is
+concave and homogeneous. Its dual is a linear image of it. Its barrier has the degree 3:
 
         f = -log(G - w) [- log(G + w)] - weight_x log x - weight_y log y.
 """
@@ -93,7 +93,7 @@ cdef class Nonsymmetric(Kind):
 
     cdef double admit(self, Cone cone, double *v, const double *size, const double *unit,
                       bint is_dual) noexcept nogil:
-        """A multiplier is moved as its image in the cone, and each entry of that has the size of its terms."""
+        """A multiplier is moved as its image in the cone, whose entries have the sizes of their terms."""
         cdef Triple at = self.primal(cone, v, is_dual), sizes = self.read(size), units = self.read(unit)
         if self.contains(cone, at):
             return 0

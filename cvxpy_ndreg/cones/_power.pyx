@@ -76,7 +76,7 @@ cdef class Power(Nonsymmetric):
         """
         cdef Triple at = Triple(larger(v.x, 0), larger(v.y, 0), v.w), goal = self.tight(cone, at)
         cdef double level = self.height(cone, size.x, size.y), stretch = 1 + unit.w / level if level else 1
-        cdef double signs = larger(share_of(at.x - v.x, stretch * size.x), share_of(at.y - v.y, stretch * size.y))
+        cdef double signs = larger(share_of(at.x - v.x, size.x), share_of(at.y - v.y, size.y)) / stretch
         v[0] = at
         if goal.w >= fabs(at.w):
             return signs

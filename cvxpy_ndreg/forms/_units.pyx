@@ -25,7 +25,7 @@ cdef Index MOST_STEPS = 100
 
 
 def natural_units(Problem p, const double[::1] tilt=None):
-    """The base-2 logarithm of each column's unit. A `tilt` fixes the differences of those within each cone."""
+    """The base-2 logarithm of each column's unit. A `tilt` fixes their differences within each cone."""
     cdef Fit fit = Fit(p, tilt is None)
     cdef double[::1] logs = reals(p.n)
     if tilt is not None:
@@ -73,7 +73,7 @@ cdef class Fit:
         self.power[j] += power * (i == self.p.m)
 
     cdef void gradient(self, const double[::1] logs, double constant, double[::1] out) noexcept nogil:
-        """Of half the misfit, among the units that the cones allow. If `constant` is 0, the Hessian's product."""
+        """Of half the misfit, among the units that the cones allow. With no `constant`, it is linear."""
         cdef Index i, j, e, m = self.p.m
         cdef double total
         for i in range(m + 1):

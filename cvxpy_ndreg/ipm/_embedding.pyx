@@ -23,7 +23,8 @@ cdef class Embedding:
         self.point, self.direction = point, Direction(point.form)
 
     cdef void find_pivot(self) noexcept nogil:
-        self.pivot = self.point.complementarity + self.point.kappa - residual_effect(self.point, self.direction)
+        self.pivot = self.point.complementarity + self.point.kappa
+        self.pivot -= residual_effect(self.point, self.direction)
 
     cdef void add_tau(self, Direction d, double kappa_aim) noexcept nogil:
         """Make d a direction of the model. `dxy` is left without its multiple of the iterate."""

@@ -29,7 +29,8 @@ cpdef Pair guarded_steps(Iterate w, Direction d, double share, double least, dou
     cdef double primal, dual
     primal, dual = d.longest_steps()
     cdef double floor = share * mu_after(w, d, primal, dual)
-    return guarded(d.reach.primal, dual, floor, least, most), guarded(d.reach.dual, primal, floor, least, most)
+    return (guarded(d.reach.primal, dual, floor, least, most),
+            guarded(d.reach.dual, primal, floor, least, most))
 
 
 cdef inline double guarded(Limit limit, double other_step, double floor, double least, double most) noexcept:

@@ -69,7 +69,8 @@ cdef class Mehrotra(Method):
                                      min(MOST_FRACTION, stepper.product.most_fraction))
         if primal != dual:
             longest = min(longest, min(primal, dual) + self.most_difference(stepper))
-        return steps_near_path(stepper.product, w, stepper.direction, min(primal, longest), min(dual, longest))
+        primal, dual = min(primal, longest), min(dual, longest)
+        return steps_near_path(stepper.product, w, stepper.direction, primal, dual)
 
     cdef double most_difference(self, Stepper stepper) noexcept:
         """Unequal steps add their difference times Q Δx to the dual residual, which must stay on the path."""

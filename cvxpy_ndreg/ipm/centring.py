@@ -1,7 +1,7 @@
 """Finish on the central path.
 
-Along a curved boundary the objective is flat, so an iterate that is off the path by a share δ is about δ √μ from
-the solution. On the path it is about μ from it. Newton's method squares δ.
+Along a curved boundary the objective is flat, so an iterate that is off the path by a share δ is about δ √μ
+from the solution. On the path it is about μ from it. Newton's method squares δ.
 """
 
 from ._lengths import guarded_steps

@@ -25,8 +25,8 @@ cdef class Checker:
     Residuals can cancel in the duality gap and hide an error in the objective. So `gap` is no less than
     their *leverage*, the sum of |y_i| times each row's miss and |x_j| times each column's, beyond rounding.
 
-    The gap is relative to the objective, with a floor of `cost_unit` or the size of the terms that make up the
-    gap, whichever is smaller. Those terms all vanish at some optima of zero. So a point also passes, and then
+    The gap is relative to the objective, with a floor of `cost_unit` or the size of the gap's terms,
+    whichever is smaller. Those terms all vanish at some optima of zero. So a point also passes, and then
     `is_zero`, if its objective and its gap are both small beside `zero_unit`.
 
     A problem with cones must be as `with_cones` makes it. Its last columns are then taken to be h - Gx.
@@ -137,11 +137,13 @@ cdef class Checker:
             self.size[t], self.floor[t] = row[i].size, smaller(row[i].most, 1)
         for k in range(p.cones.count):
             t = p.cones.start[k]
-            share, length, effect = p.cones.admit_one(k, &self.moved[t], &self.size[t], &self.floor[t], False), 0, 0
+            share = p.cones.admit_one(k, &self.moved[t], &self.size[t], &self.floor[t], False)
+            length = effect = 0
             for t in range(p.cones.start[k], p.cones.start[k + 1] if share else 0):
                 miss = fabs(self.moved[t] - point.x[p.first_cone + t])
                 length, effect = length + miss, effect + miss * fabs(point.z[p.first_cone + t])
-            self.primal, self.absolute = larger(self.primal, share), larger(self.absolute, self.stretch * length)
+            self.primal = larger(self.primal, share)
+            self.absolute = larger(self.absolute, self.stretch * length)
             leverage += effect * (1 - ROUNDING / larger(share, ROUNDING))
         return leverage
 

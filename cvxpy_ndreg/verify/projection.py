@@ -52,7 +52,7 @@ ACCURACY, REFINEMENT_STEPS = 1e-8, 5
 
 
 class Signs(NamedTuple):
-    """Which entries may be positive, and which negative. From `first_cone` on, some lie in `cones` instead."""
+    """Which entries may be positive, and which negative. Those from `first_cone` on lie in `cones`."""
 
     positive: NDArray[np.bool_]
     negative: NDArray[np.bool_]

@@ -139,10 +139,10 @@ def test_a_parameter_may_be_the_exponent():
 
 
 def test_the_users_values_fill_in_the_cones_and_save_iterations():
-    problem = cp.Problem(*models()["logistic"])
+    problem = cp.Problem(*models()["kelly"])
     solved(problem)
     cold, value = problem.solver_stats.num_iters, problem.value
-    again = cp.Problem(problem.objective)
+    again = cp.Problem(problem.objective, problem.constraints)
     assert again.solve(solver="NDREG", start_from_values=True) == pytest.approx(value)
     assert again.solver_stats.num_iters < cold
 

@@ -132,8 +132,8 @@ def test_on_the_path_the_corrector_has_the_third_derivative(bench):
 
 
 def test_the_longest_steps_end_on_the_boundaries(bench):
-    s, z, ds = bench.inside(), bench.inside(is_dual=True), 3 * bench.noise() - 9 * bench.e
-    for ds in (ds, -ds):  # One shrinks s, and the other z.
+    s, z, outwards = bench.inside(), bench.inside(is_dual=True), 3 * bench.noise() - 9 * bench.e
+    for ds in (outwards, -outwards):  # One shrinks s, and the other z.
         dz = bench.dz(s, z, ds)
         primal, dual = bench.core.stepper.direction.longest_steps()
         assert min(primal, dual) < 1

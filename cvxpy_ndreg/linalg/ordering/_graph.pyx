@@ -115,14 +115,15 @@ cdef Matrix columns_by_row(Matrix A, Matrix border, const int[::1] role):
 
 
 cpdef Matrix with_cliques(Matrix graph, const int[::1] role, cliques):
-    """The graph with the unknowns of each clique linked. They are columns, which must be kept, or n + rows."""
+    """The graph with the unknowns of each clique linked. They are kept columns, or n + rows."""
     if not cliques:
         return graph
     node = np.cumsum(np.r_[np.asarray(role) == KEPT, np.ones(graph.columns, bool)]) - 1
     cdef int[::1] member = node[np.concatenate(cliques)].astype(np.intc), seen = ints(graph.columns, -1)
     cdef int[::1] start = np.cumsum([0, *map(len, cliques)], dtype=np.intc)
     cdef Matrix cliques_of = compressed(graph.columns, start, member, np.ones(len(member)), True).transposed()
-    cdef Index i, p, q, count = 0, most = min(np.sum(np.diff(start).astype(float) ** 2), graph.columns ** 2)
+    cdef Index i, p, q, count = 0
+    cdef Index most = min(sum([len(nodes) ** 2 for nodes in cliques]), graph.columns * graph.columns)
     cdef Matrix linked = allocate(graph.columns, graph.columns, entries(graph) + most + 1, False)
     with nogil:
         for i in range(graph.columns):
