@@ -90,4 +90,4 @@ cdef class Core:
 
 
 cdef Analysis analyse_blocks(Blocks blocks, Matrix Q, backend):
-    return analyse(blocks.A, Q, backend, cliques=[term.nodes for term in blocks.terms])
+    return analyse(blocks.A, Q, backend, cliques=blocks.cliques)

@@ -29,6 +29,8 @@ cdef class Stepper:
         with nogil:
             assign(diagonal, self.point.form.q)
             self.product.scale(tail(self.point.s, 0), tail(self.point.z, 0), tail(diagonal, 0))
+        for term in self.product.blocks.terms:
+            term.compute(self.newton.clock)
         return self.product.blocks.complete(diagonal)
 
     cpdef int toward(self, double target, bint refine) except -1:

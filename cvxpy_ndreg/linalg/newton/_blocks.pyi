@@ -15,6 +15,7 @@ class Blocks:
     extras: int
     terms: list[Term]
     along: Reals
+    cliques: list[Ints]
     is_diagonal: bool
     def __init__(self, given: Matrix, first: int, start: Ints, form: Ints, terms: list[Term]) -> None: ...
     def fits(self, other: Blocks) -> bool: ...

@@ -6,9 +6,10 @@ pattern with a diagonal, so it stays quasi-definite, and every ordering and fact
 FACTORED    Θ = W W', for a few columns A_K. They are replaced by A_K W, with a diagonal of 1. The owner gives
             their right-hand side multiplied by W', and multiplies their solution by W.
 LOW_RANK    Θ = (D + q q')⁻¹ + p p'. The columns stay, with the diagonal D. The term in p is one more column,
-            A_K p, whose right-hand side p'r the owner puts in `along`. The term in q is one more row, q', with
-            a slack column of its own.
-OWNED       A `Term` eliminates the columns, and perhaps some rows. They are left empty.
+            A_K p, whose right-hand side p'r the owner puts in `along`. The term in q is one more row, q',
+            with a slack column of its own.
+OWNED       A `Term` eliminates the columns, and perhaps some rows. They are left empty. Where Θ is diagonal
+            after all, no term is needed: the columns stay, and the owner writes Θ⁻¹ on the diagonal.
 """
 
 cimport cython
@@ -49,6 +50,12 @@ cdef class Blocks:
     def is_diagonal(self):
         return not (self.count or self.terms)
 
+    @property
+    def cliques(self):
+        """Each term's nodes, as unknowns of A."""
+        n, nodes = self.given.columns, [np.asarray(term.nodes) for term in self.terms]
+        return [np.where(unknowns < n, unknowns, unknowns + (self.A.columns - n)) for unknowns in nodes]
+
     def fits(self, Blocks other):
         """Whether the two have one pattern, so that an analysis of one serves the other."""
         return (self.A.has_pattern_of(other.A) and np.array_equal(self.changing, other.changing)
@@ -65,7 +72,7 @@ cdef class Blocks:
         self.place = ints(F.start[first + self.start[self.count]] - base)
         for k in range(self.count):
             size = self.width(k)
-            count += size + length(touched, k) + 1 if self.form[k] == LOW_RANK else size * length(touched, k)
+            count += size * length(touched, k) if self.form[k] == FACTORED else size + length(touched, k) + 1
         self.A = allocate(F.rows + self.extras, F.columns + 2 * self.extras, count)
         for j in range(first):
             append_column(self.A, j, F, j)
@@ -75,11 +82,12 @@ cdef class Blocks:
             for p in range(F.start[first], F.start[first + self.width(k)]):
                 self.place[p - base] = position[F.index[p]]
             for j in range(first, first + self.width(k)):
-                if self.form[k] == LOW_RANK:
-                    append_column(self.A, j, F, j)
-                    append_entry(self.A, j, F.rows + self.extra[k])
-                else:
+                if self.form[k] == FACTORED:
                     append_column(self.A, j, touched, k)
+                else:
+                    append_column(self.A, j, F, j)
+                if self.form[k] == LOW_RANK:
+                    append_entry(self.A, j, F.rows + self.extra[k])
             first += self.width(k)
         for j in range(first, F.columns):
             append_column(self.A, j, F, j)
@@ -96,6 +104,8 @@ cdef class Blocks:
         cdef Index j, k, p, count = 0
         cdef int[::1] changing = ints(entries(self.A) - self.A.start[self.first])
         for k in range(self.count):
+            if self.form[k] == OWNED:
+                continue
             for j in range(self.first + self.start[k], self.first + self.start[k + 1]):
                 for p in range(self.A.start[j + 1] - 1 if self.form[k] == LOW_RANK else self.A.start[j],
                                self.A.start[j + 1]):
@@ -106,7 +116,7 @@ cdef class Blocks:
         return 0
 
     cdef inline void combine(self, Index k, const double *factors, Index column) noexcept nogil:
-        """Write A_K times the factors into this column of A, which has an entry for each of the block's rows."""
+        """Write A_K times the factors into this column of A, which has all the block's rows."""
         cdef Index p, t, j = self.first + self.start[k], base = self.given.start[self.first]
         cdef double *out = tail(self.A.value, self.A.start[column])
         for p in range(length(self.A, column)):
@@ -130,10 +140,8 @@ cdef class Blocks:
             self.A.value[self.A.start[self.first + self.start[k] + t + 1] - 1] = q[t]
 
     cdef int complete(self, double[::1] diagonal) except -1:
-        """Once the owners have written, compute the terms and fill the rest of the diagonal."""
+        """Once the owners have written, fill the rest of the diagonal."""
         cdef Index j
-        for term in self.terms:
-            term.compute()
         diagonal[self.given.columns:] = 1
         for j in range(self.owned.shape[0]):
             if self.owned[j] < self.given.columns:

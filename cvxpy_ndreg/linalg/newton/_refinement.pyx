@@ -78,6 +78,7 @@ cdef class Refinement:
         precondition(self.system, self.answer)
         recover(self.system, self.answer, v, self.image, refine)
         if refine:
+            keep_products(self.system)
             self.weigh(self.residual)
             self.first_error = self.error = self.subtract_image()
             if self.error > 1:
@@ -99,6 +100,7 @@ cdef class Refinement:
             if after < before:
                 self.error = after
                 add_correction(self.system, self.answer, v)
+                keep_products(self.system)
             if not after <= 0.5 * before:
                 break
         return 0
@@ -173,3 +175,11 @@ cdef class Refinement:
             for j in range(size):
                 self.answer[j] += h * self.directions[i * size + j]
         return 0
+
+
+cdef int keep_products(NewtonSystem system) except -1 nogil:
+    if system.has_terms:
+        with gil:
+            for term in system.terms:
+                term.keep()
+    return 0

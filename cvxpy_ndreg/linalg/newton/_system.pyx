@@ -89,7 +89,7 @@ cdef class NewtonSystem:
         self.explicit_runs = find_runs(self.A, &self.explicit[0] if count else NULL, count)
         if self.has_terms:  # Where their nodes are in a brief vector.
             unknowns = np.concatenate([self.explicit, self.n + np.arange(self.m)])
-            self.term_slots = [np.searchsorted(unknowns, term.nodes) for term in self.terms]
+            self.term_slots = [np.searchsorted(unknowns, nodes) for nodes in self.blocks.cliques]
 
     cdef int add_terms(self) except -1:
         pivots = np.concatenate([self.assembly.kept_pivot, self.assembly.row_pivot])

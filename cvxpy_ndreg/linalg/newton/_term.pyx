@@ -11,18 +11,21 @@ cdef class Term:
     `values` is that matrix, as it is factored. It may be a rough one, since the true system `multiply`s.
     """
 
-    def compute(self):
-        """Fill all of `values`, once before each factorization."""
+    def compute(self, clock):
+        """Fill all of `values`, once before each factorization. Long work must `check` the clock."""
         raise NotImplementedError
 
     def multiply(self, v):
         """The matrix times v, which has an entry for each node."""
         raise NotImplementedError
 
+    def keep(self):
+        """The last v that was multiplied has been added to the solution. A term need not care."""
+
     def condense(self, v):
         """Pass the owned entries of a right-hand side on to the nodes."""
         raise NotImplementedError
 
     def expand(self, v):
-        """v has the solution, but for its owned entries, which still have the right-hand side. Solve those."""
+        """Solve for the owned entries of v, which have the right-hand side. The rest has the solution."""
         raise NotImplementedError

@@ -26,7 +26,7 @@ class Pivoted(Term):
         self.inverse, self.links = np.linalg.inv(K[np.ix_(owned, owned)]), K[np.ix_(owned, self.others)]
         self.schur = self.links.T @ self.inverse @ self.links * (1 if self.others[0] < N else -1)
 
-    def compute(self):
+    def compute(self, clock):
         self.values = (1 + self.error) * self.schur.ravel()
 
     def multiply(self, v):
@@ -60,7 +60,7 @@ def test_the_system_solves_as_if_it_held_the_whole_block(owned, error, digits):
     newton = Refinement(system, Clock())
     newton.row_tolerance, newton.column_tolerance, newton.budget = 1e-12, 1e-12, 20
     np.asarray(system.diagonal)[:] = 1
-    term.compute()
+    term.compute(Clock())
     for _ in range(2):  # The second factorization must not add the term to the first one's.
         assert system.factor(SHIFT, SHIFT) == 0
         rhs = rng.normal(size=M + N)
