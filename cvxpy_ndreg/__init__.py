@@ -9,7 +9,8 @@ from .adapter.export import write
 from .adapter.registry import register as _register
 from .adapter.relax import relax
 from .batch import solve_many
-from .cones.named import ExponentialCone, PowerCone
+from .cones.named import ExponentialCone, PowerCone, SemidefiniteCone
+from .cones.packing import pack_symmetric, unpack_symmetric
 from .conflicts import Explanation, Relaxation
 from .files import read
 from .linprog import linprog
@@ -24,14 +25,17 @@ __all__ = [
     "PowerCone",
     "Relaxation",
     "Result",
+    "SemidefiniteCone",
     "Solver",
     "Status",
     "explain",
     "linprog",
+    "pack_symmetric",
     "read",
     "relax",
     "solve",
     "solve_many",
+    "unpack_symmetric",
     "write",
 ]
 

@@ -64,6 +64,11 @@ cdef class Cones:
     def has_tilt(self):
         return any([kind.has_tilt for kind in self.present])
 
+    @property
+    def large(self):
+        """The indices of the cones that are large for their kind."""
+        return np.flatnonzero(sum([self.are(kind) & kind.is_large(self.sizes) for kind in self.present]))
+
     def are(self, Kind kind):
         """Mark the cones of this kind."""
         return np.array([other is kind for other in self.kinds], bool)[self.label]

@@ -1,7 +1,11 @@
+import numpy as np
+from numpy.typing import NDArray
+
 from ._barrier import Barrier
 from ._cones import Cones
 
 class Kind:
     name: str
     has_tilt: bool
+    def is_large(self, sizes: NDArray[np.intc]) -> NDArray[np.bool_]: ...
     def barrier(self, cones: Cones) -> Barrier: ...

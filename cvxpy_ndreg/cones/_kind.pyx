@@ -7,6 +7,8 @@ from libc.math cimport NAN
 
 from ..linalg.sparse._vectors cimport Index
 
+import numpy as np
+
 
 cdef class Kind:
     """It has no state, and one instance serves all problems.
@@ -17,6 +19,10 @@ cdef class Kind:
     def barrier(self, cones):
         """The `Barrier` for those of the cones that are of this kind."""
         raise NotImplementedError
+
+    def is_large(self, sizes):
+        """Mark the sizes at which a cone's dense block in the Newton system is worth making smaller."""
+        return np.zeros(len(sizes), bool)
 
     cdef Index degree(self, Cone cone) noexcept nogil:
         """ν, so that s'z = ν μ on the central path."""

@@ -9,6 +9,7 @@ import numpy as np
 from ._cones import Cones
 from ._exponential import EXPONENTIAL
 from ._power import POWER
+from ._semidefinite import SEMIDEFINITE
 
 
 class NamedCone:
@@ -48,6 +49,30 @@ class PowerCone(NamedCone):
 
     def as_cones(self) -> Cones:
         return Cones([POWER], 0, np.full(np.size(self.alpha), 3), self.alpha)
+
+
+@dataclass(frozen=True)
+class SemidefiniteCone(NamedCone):
+    """`count` positive semidefinite matrices of this `order` in a row, each as `pack_symmetric` writes it."""
+
+    order: int
+    count: int = 1
+
+    def __post_init__(self) -> None:
+        require_whole("order", self.order, least=1)
+        require_whole("count", self.count, least=0)
+        if self.size * int(self.count) >= 2**31:
+            raise ValueError(
+                f"{self} has {self.size * int(self.count):,} entries, too many for 32-bit indices"
+            )
+
+    @property
+    def size(self) -> int:
+        """The entries of one matrix."""
+        return int(self.order) * (int(self.order) + 1) // 2
+
+    def as_cones(self) -> Cones:
+        return Cones([SEMIDEFINITE], 0, np.full(self.count, self.size))
 
 
 def require_whole(name: str, value: Any, least: int) -> None:

@@ -52,12 +52,12 @@ cdef class Problem:
         Those become Mx + s = b, and s are new last columns.
         """
         cdef Index i, j, k, n = self.n + cones.size, count = entries(M)
-        cdef Matrix A = allocate(self.m, n, count + cones.size)
+        cdef Matrix A = allocate(M.rows, n, count + cones.size)
         cdef Problem p = blank_problem(self.Q.padded(n), A, cones)
         assign(p.c, self.c)
         assign(p.lower, self.lower)
         assign(p.upper, self.upper)
-        assign(p.row_lower, self.row_lower)
+        assign(p.row_lower, self.row_lower[:p.first_cone_row])
         assign(p.row_upper, b)
         A.start[:self.n + 1] = M.start[:self.n + 1]
         A.index[:count], A.value[:count] = M.index[:count], M.value[:count]

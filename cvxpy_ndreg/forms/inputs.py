@@ -11,6 +11,7 @@ import scipy.sparse as sp
 from numpy.typing import NDArray
 
 from ..cones._cones import Cones, product_of
+from ..cones._diagonal import drop_off_diagonals
 from ..cones._rotated import rewrite
 from ..cones._second_order import SECOND_ORDER
 from ..cones.named import NamedCone
@@ -79,7 +80,7 @@ def in_cones(p: Problem, cones: Cones) -> Problem:
     if not cones:
         return p
     _finite_vector("h", p.row_upper[p.m - cones.size :], cones.size, "row of G")
-    cones, A, b = rewrite(cones, p.A, p.row_upper)
+    cones, A, b = drop_off_diagonals(*rewrite(cones, p.A, p.row_upper))
     return p.with_cones(A, b, cones)
 
 

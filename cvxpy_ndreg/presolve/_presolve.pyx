@@ -5,9 +5,10 @@ cimport cython
 from ..forms._problem cimport Point, Problem, zero_point
 from ..linalg.sparse._vectors cimport Index, assign, clipped
 from ._columns cimport reduce_column, undo_fixed_column
+from ._copies cimport merge_twins, shape_cones
 from ._costless cimport undo_projection
 from ._implied cimport drop_implied_bounds, drop_implied_rows
-from ._model cimport PENDING, SETTLED, Model
+from ._model cimport PENDING, REMOVED, SETTLED, Model
 from ._parallel_columns cimport merge_parallel_columns, undo_parallel_column
 from ._parallel_rows cimport merge_parallel_rows, undo_parallel_row
 from ._pivots cimport (
@@ -39,7 +40,8 @@ cdef class Presolved:
     in their order and last, and their x and z are undone as they are.
 
     If the rules ran into a contradiction, `conflict` is a candidate Farkas certificate for the original.
-    Unless `thorough`, only free rows, rows of one entry and fixed variables are removed.
+    Unless `thorough`, only free rows, rows of one entry and fixed variables are removed, and the variables
+    that large cones copy.
     """
 
     cdef readonly Problem problem
@@ -53,6 +55,8 @@ cdef class Presolved:
 
     def __init__(self, Problem original, bint thorough):
         cdef Model model = Model(original)
+        if original.cones.count and len(large := original.cones.large):
+            prepare_cones(model, original, large)
         with nogil:
             if thorough:
                 reduce(model)
@@ -132,6 +136,22 @@ cdef class Presolved:
             for j in range(p.n):
                 point.x[j] = clipped(point.x[j], p.lower[j], p.upper[j])
         return point
+
+
+cdef int prepare_cones(Model model, Problem original, large) except -1:
+    """Bounds and fixed variables are found first, as they are no copies. All is then pending again."""
+    cdef Index k
+    settle(model, False)
+    if model.conflict is None:
+        merge_twins(model, original, large)
+        settle(model, False)
+    if model.conflict is None:
+        shape_cones(model, original, large)
+    for k in range(model.m):
+        model.row_state[k] = REMOVED if model.row_state[k] == REMOVED else PENDING
+    for k in range(model.n):
+        model.column_state[k] = REMOVED if model.column_state[k] == REMOVED else PENDING
+    return 0
 
 
 cdef int reduce(Model model) except -1 nogil:

@@ -1,0 +1,236 @@
+"""A large matrix's term in the Newton system: a Schur complement, on rows or on columns.
+
+Each node has a symmetric matrix B_i, and the term's entries are <B_i, P B_j P>. Following Fujisawa, Kojima and
+Nakata, the B_j are taken from the densest to the sparsest, each against itself and those after it, and each by
+the cheaper of two formulas.
+"""
+
+from libc.math cimport sqrt
+
+from ..linalg.newton._term cimport Term
+from ..linalg.sparse._matrix cimport Matrix, length
+from ..linalg.sparse._runs cimport add_column, column_dot
+from ..linalg.sparse._vectors cimport Index, assign, clear, ints, largest, reals
+from ._sandwich cimport Sandwich, is_sparse
+from ._symmetric cimport order_of, pack
+
+import numpy as np
+
+# Costs, in flops of the BLAS: of two entries in `by_pairs`, of an entry read from a product, and of a call.
+cdef double PAIR = 60, READ = 30, CALL = 2e4
+# The clock is read after about this much work.
+cdef double BETWEEN_CHECKS = 2e8
+
+
+cdef class Schur(Term):
+    """The columns of B are the packed B_i. The cone's barrier keeps P up to date.
+
+    The k-th densest is that of node[k]. It is T + T', where T has the entries from start[k] to start[k + 1],
+    each on whichever side of the diagonal leaves T few columns.
+
+    Near the solution, a product with P has a rounding error that the residuals cannot bear. So the owned
+    unknowns are the `total` of the very products that refinement has `kept`, and whose errors it has removed.
+    """
+
+    cdef Index n
+    cdef Matrix B
+    cdef Sandwich sandwich
+    cdef double sign
+    cdef double[::1] P, weight, sums, packed, total, last, kept
+    cdef int[::1] node, start, row, column, depth, used_rows, used_columns
+
+    def __init__(self, Matrix B, nodes, owned, double[::1] P, Sandwich sandwich):
+        self.B, self.nodes, self.owned, self.P, self.sandwich = B, nodes, owned, P, sandwich
+        self.n, self.packed = order_of(B.rows), reals(B.rows)
+        self.total, self.last, self.kept = reals(B.rows), reals(B.columns), reals(B.columns)
+        self.values, self.sums = reals(B.columns * B.columns), reals(B.columns)
+        self.node = np.argsort(-np.diff(B.start), kind="stable").astype(np.intc)
+        rows, columns = (axis.astype(np.intc) for axis in np.tril_indices(self.n))
+        is_used = np.bincount(B.index[:B.start[B.columns]], minlength=B.rows) > 0
+        self.used_rows, self.used_columns = rows[is_used], columns[is_used]
+        self.list_entries(rows, columns)
+
+    cdef int list_entries(self, const int[::1] rows, const int[::1] columns) except -1:
+        cdef Matrix B = self.B
+        cdef Index i, j, k, p, e = 0, count = B.start[B.columns]
+        cdef int[::1] degree = ints(self.n), seen = ints(self.n, -1)
+        self.start, self.depth = ints(B.columns + 1), ints(B.columns)
+        self.row, self.column, self.weight = ints(count), ints(count), reals(count)
+        for k in range(B.columns):
+            degree[:] = 0
+            for p in range(B.start[self.node[k]], B.start[self.node[k] + 1]):
+                degree[rows[B.index[p]]] += 1
+                degree[columns[B.index[p]]] += 1
+            for p in range(B.start[self.node[k]], B.start[self.node[k] + 1]):
+                i, j = rows[B.index[p]], columns[B.index[p]]
+                if degree[i] > degree[j]:
+                    i, j = j, i
+                self.row[e], self.column[e], self.weight[e] = i, j, B.value[p] * (0.5 if i == j else sqrt(0.5))
+                self.depth[k] += seen[j] != k
+                seen[j], e = k, e + 1
+            self.start[k + 1] = e
+        return 0
+
+    def compute(self, clock):
+        cdef Index i, k, m = self.B.columns
+        cdef double count, rest, pairs, product, work = 0
+        with nogil:
+            for k in range(m):
+                count, rest = self.start[k + 1] - self.start[k], self.start[m] - self.start[k]
+                pairs = PAIR * count * rest
+                product = CALL + READ * rest + 2.0 * self.n * (self.n * (self.depth[k] + 4) + 4 * count)
+                if pairs < product:
+                    self.by_pairs(k)
+                else:
+                    self.by_product(k)
+                for i in range(k, m):
+                    self.values[self.node[k] * m + self.node[i]] = self.sums[i]
+                    self.values[self.node[i] * m + self.node[k]] = self.sums[i]
+                work += min(pairs, product)
+                if work > BETWEEN_CHECKS:
+                    work = 0
+                    with gil:
+                        clock.check()
+
+    cdef void by_pairs(self, Index k) noexcept nogil:
+        """<E_ab + E_ba, P (E_cd + E_dc) P> = 2 (P_ac P_bd + P_ad P_bc)."""
+        cdef Index e, f, i
+        cdef const double *c
+        cdef const double *d
+        cdef double total
+        self.sums[k:] = 0
+        for e in range(self.start[k], self.start[k + 1]):
+            c, d = &self.P[self.row[e] * self.n], &self.P[self.column[e] * self.n]
+            for i in range(k, self.B.columns):
+                total = 0
+                for f in range(self.start[i], self.start[i + 1]):
+                    total += self.weight[f] * (c[self.row[f]] * d[self.column[f]]
+                                               + d[self.row[f]] * c[self.column[f]])
+                self.sums[i] += 2 * self.weight[e] * total
+
+    cdef void by_product(self, Index k) noexcept nogil:
+        cdef Index e, i
+        if is_sparse(self.n, length(self.B, self.node[k]) // 2):
+            self.sandwich.begin(self.n, &self.P[0])
+            for e in range(self.start[k], self.start[k + 1]):
+                self.sandwich.add(self.column[e], self.row[e], self.weight[e])
+        else:
+            clear(self.packed)
+            add_column(self.B, self.node[k], 1, &self.packed[0])
+            self.sandwich.take(self.n, &self.P[0], &self.packed[0])
+        self.sandwich.sample(self.used_rows, self.used_columns, &self.packed[0])
+        for i in range(k, self.B.columns):
+            self.sums[i] = column_dot(self.B, self.node[i], &self.packed[0])
+
+    def multiply(self, const double[::1] v):
+        cdef Index i
+        cdef double[::1] image = np.empty(self.B.columns)
+        with nogil:
+            assign(self.last, v)
+            self.spread(v)
+            for i in range(self.B.columns):
+                image[i] = column_dot(self.B, i, &self.packed[0])
+        return image.base
+
+    def keep(self):
+        cdef Index i
+        for i in range(self.B.columns):
+            self.kept[i] += self.last[i]
+        for i in range(self.B.rows):
+            self.total[i] += self.sign * self.packed[i]
+
+    cdef void spread(self, const double[::1] v) noexcept nogil:
+        """Put P (B v) P in `packed`."""
+        cdef Index i
+        clear(self.packed)
+        for i in range(self.B.columns):
+            add_column(self.B, i, v[i], &self.packed[0])
+        self.sandwich_packed()
+
+    cdef void sandwich_packed(self) noexcept nogil:
+        self.sandwich.take(self.n, &self.P[0], &self.packed[0])
+        pack(self.n, self.sandwich.whole(), &self.packed[0])
+
+    cdef void begin_total(self, double[::1] v) noexcept nogil:
+        """`total` has its constant part. Pass that on to the nodes of the right-hand side v."""
+        cdef Index i
+        clear(self.kept)
+        for i in range(self.B.columns):
+            v[self.nodes[i]] -= column_dot(self.B, i, &self.total[0])
+
+    cdef int finish_total(self, const double[::1] v) except -1:
+        """Add the part of the solution v that has not been kept, as when it was not refined."""
+        cdef Index i
+        for i in range(self.B.columns):
+            self.last[i] = v[self.nodes[i]] - self.kept[i]
+        if largest(self.last) != 0:
+            with nogil:
+                self.spread(self.last)
+            self.keep()
+        return 0
+
+
+cdef class OnRows(Schur):
+    """A matrix variable. The nodes are the rows in which it has entries, and P X P is Θ X. The total is
+
+            Δs = aim - Θ r + Θ B Δy.
+
+    The barrier writes the `aim` in this form. Passed through Θ as a part of r, it would lose its digits.
+    """
+
+    cdef double[::1] aim
+
+    def __init__(self, B, nodes, owned, P, sandwich, double[::1] aim):
+        Schur.__init__(self, B, nodes, owned, P, sandwich)
+        self.aim, self.sign = aim, 1
+
+    def condense(self, double[::1] v):
+        cdef Index t
+        with nogil:
+            for t in range(self.B.rows):
+                self.packed[t] = v[self.owned[t]]
+            self.sandwich_packed()
+            for t in range(self.B.rows):
+                self.total[t] = self.aim[t] - self.packed[t]
+            self.begin_total(v)
+
+    def expand(self, double[::1] v):
+        cdef Index t
+        self.finish_total(v)
+        for t in range(self.B.rows):
+            v[self.owned[t]] = self.total[t]
+
+
+cdef class OnColumns(Schur):
+    """A matrix inequality. Each entry has a row of its own, which reads pivot (B x + s) = b, and is owned too.
+
+    The nodes are the columns in those rows, and P X P is Θ⁻¹ X. So Δs = r_row / pivot - B Δx, and the total is
+
+            pivot Δy = r + Θ⁻¹ (r_row / pivot) - Θ⁻¹ B Δx.
+    """
+
+    cdef double[::1] pivot
+
+    def __init__(self, B, nodes, owned, P, sandwich, double[::1] pivot):
+        Schur.__init__(self, B, nodes, owned, P, sandwich)
+        self.pivot, self.sign = pivot, -1
+
+    def condense(self, double[::1] v):
+        cdef Index t, size = self.B.rows
+        with nogil:
+            for t in range(size):
+                self.packed[t] = v[self.owned[size + t]] / self.pivot[t]
+            self.sandwich_packed()
+            for t in range(size):
+                self.total[t] = v[self.owned[t]] + self.packed[t]
+            self.begin_total(v)
+
+    def expand(self, double[::1] v):
+        cdef Index i, t, size = self.B.rows
+        self.finish_total(v)
+        for t in range(size):
+            self.packed[t] = v[self.owned[size + t]] / self.pivot[t]
+        for i in range(self.B.columns):
+            add_column(self.B, i, -v[self.nodes[i]], &self.packed[0])
+        for t in range(size):
+            v[self.owned[t]], v[self.owned[size + t]] = self.packed[t], self.total[t] / self.pivot[t]

@@ -1,0 +1,5 @@
+from ._kind import Kind
+
+class Semidefinite(Kind): ...
+
+SEMIDEFINITE: Semidefinite
