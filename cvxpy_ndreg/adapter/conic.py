@@ -23,6 +23,7 @@ from ..settings import flag, parse_settings
 from .callers import cvxpy_caller, problem_in_hand
 from .guess import guess
 from .kinds import SUPPORTED, cone_list, present_dims
+from .matrices import TRIANGLE, packing
 from .parameters import evaluate
 from .refusal import CONVERTED, require_nothing_dropped, require_supported
 from .session import Session
@@ -38,6 +39,8 @@ STATUSES = {
 }
 # CVXPY acts on these options itself, and passes them on all the same.
 CVXPY_OPTIONS = ("use_quad_obj",)
+# The key of `packing`'s matrix in the inverse data.
+PACKING = "packing"
 
 CITATION = """@article{pougkakiotis2019dynamic,
   title   = {Dynamic Non-Diagonal Regularization in Interior Point Methods
@@ -65,6 +68,7 @@ class NDREG(ConicSolver):  # type: ignore[misc]
     BOUNDED_VARIABLES = False
     SUPPORTED_CONSTRAINTS = SUPPORTED
     EXP_CONE_ORDER = (0, 1, 2)
+    PSD_TRIANGLE_KIND, PSD_SQRT2_SCALING = TRIANGLE, True
 
     def name(self) -> str:
         return "NDREG"
@@ -104,6 +108,9 @@ class NDREG(ConicSolver):  # type: ignore[misc]
         arrays, inverse_data[keys.OFFSET] = evaluate(problem)
         data[self.DIMS] = present_dims(problem)
         arrays[keys.OFFSET] = inverse_data[keys.OFFSET]
+        inverse_data[PACKING] = T = packing(problem.constraints)
+        if T is not None:
+            arrays[keys.A], arrays[keys.B] = T @ arrays[keys.A], T @ arrays[keys.B]
         return data | arrays | {keys.LOWER_BOUNDS: None, keys.UPPER_BOUNDS: None}, inverse_data
 
     def solve_via_data(
@@ -148,5 +155,7 @@ class NDREG(ConicSolver):  # type: ignore[misc]
         if status in keys.SOLUTION_PRESENT or status == keys.INFEASIBLE:
             constraints = inverse_data[self.EQ_CONSTR] + inverse_data[self.NEQ_CONSTR]
             multipliers = np.concatenate([0.0 - solution.y, solution.w])
+            if inverse_data[PACKING] is not None:
+                multipliers = inverse_data[PACKING].T @ multipliers
             dual = utilities.get_dual_values(multipliers, utilities.extract_dual_value, constraints)
         return Solution(status, solution.objective + inverse_data[keys.OFFSET], primal, dual, attributes)

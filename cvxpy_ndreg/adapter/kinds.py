@@ -4,11 +4,12 @@ from collections.abc import Callable
 from copy import copy
 from typing import Any, NamedTuple
 
-from cvxpy.constraints import SOC, ExpCone, NonNeg, PowCone3D, Zero
+from cvxpy.constraints import PSD, SOC, ExpCone, NonNeg, PowCone3D, Zero
 
 from ..cones._cones import Cones
 from ..cones.named import ExponentialCone, PowerCone
 from ..forms.inputs import read_cone_list
+from .matrices import DECLARED, batch_shape, matrix_cones
 
 
 class Kind(NamedTuple):
@@ -21,10 +22,13 @@ class Kind(NamedTuple):
 # In the order of CVXPY's rows, which begin with those of Zero and NonNeg.
 CONES: dict[type, Kind] = {
     SOC: Kind(lambda dims: dims.soc, lambda constraint: constraint.args[0].shape),
+    DECLARED: Kind(matrix_cones, batch_shape),
     ExpCone: Kind(lambda dims: [ExponentialCone(dims.exp)], lambda constraint: constraint.args[0].shape),
     PowCone3D: Kind(lambda dims: [PowerCone(dims.p3d)], lambda constraint: constraint.args[0].shape),
 }
 SUPPORTED = [Zero, NonNeg, *CONES]
+# A class that can arrive undeclared, and the declared one whose rows it shares.
+ALIASES = {PSD: DECLARED}
 
 
 def cone_list(dims: Any) -> Cones:
@@ -42,5 +46,5 @@ def present_dims(compiled: Any) -> Any:
 
 def shape_of(constraint: Any) -> tuple[int, ...]:
     """An entry of a constraint with cones is one whole cone."""
-    kind = CONES.get(type(constraint))
+    kind = CONES.get(ALIASES.get(type(constraint), type(constraint)))
     return tuple(constraint.shape if kind is None else kind.shape(constraint))

@@ -8,7 +8,7 @@ from cvxpy.constraints import Equality, Inequality
 from cvxpy.error import SolverError
 
 from .inner import inner_constraints
-from .kinds import SUPPORTED
+from .kinds import ALIASES, SUPPORTED
 
 # The kinds that are not solved go by the name of CVXPY's class, since not every version has them all.
 # CVXPY turns these into second-order cones, unless they are hidden within an expression.
@@ -16,8 +16,6 @@ CONVERTED = ("PowCone3DApprox", "RelEntrConeQuad")
 WORDS = {
     "RelEntrConeQuad": "relative entropy cones",
     "OpRelEntrConeQuad": "relative entropy cones",
-    "PSD": "semidefinite cones",
-    "SvecPSD": "semidefinite cones",
     "PowCone3DApprox": "power cones",
     "PowConeND": "power cones",
 }
@@ -32,7 +30,7 @@ class NotConvexError(SolverError, ValueError):  # type: ignore[misc]
 
 
 def require_supported(cones: Iterable[type], has_integers: bool) -> None:
-    causes = ["integer variables"] * has_integers + _words(set(cones).difference(SUPPORTED))
+    causes = ["integer variables"] * has_integers + _words(set(cones).difference(SUPPORTED, ALIASES))
     if causes:
         raise UnsupportedError(f"The solver NDREG cannot solve this problem: it has {' and '.join(causes)}.")
 
@@ -41,7 +39,7 @@ def require_nothing_dropped(problem: Problem, compiled: Any) -> None:
     """CVXPY converts the rarer constraints only where they are listed, and silently drops any others."""
     kept, common = (
         {constraint.id for constraint in compiled.constraints},
-        (Equality, Inequality, *SUPPORTED),
+        (Equality, Inequality, *SUPPORTED, *ALIASES),
     )
     dropped = {type(inner) for inner in inner_constraints(problem) if inner.id not in kept}.difference(common)
     if dropped:

@@ -10,7 +10,6 @@ import cvxpy_ndreg as ndreg
 x, S, k = cp.Variable(3), cp.Variable((2, 2), symmetric=True), cp.Variable(integer=True)
 # For each kind: a constraint, and the words for it, in our error or in that of CVXPY before 1.9.
 UNSUPPORTED = {
-    "semidefinite": (S >> 0, "semidefinite cones|PSD"),
     "integer": (k >= 0.5, "integer" if CVXPY >= (1, 9) else "integer|no conic solvers exist"),
 }
 PLACES = {
