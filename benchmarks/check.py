@@ -5,7 +5,6 @@ from enum import StrEnum
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from .problem import Problem, Vector
 
@@ -61,7 +60,7 @@ def optimality_error(problem: Problem, x: Vector, y: Vector, z: Vector, w: Vecto
     """The worst of the KKT residuals, each divided by 1 plus the magnitudes of the terms that form it."""
     if not all(np.isfinite(v).all() for v in (x, y, z, w)):
         return math.inf
-    c, Q, A, G, h = problem.c, problem.Q, problem.A, problem.G, problem.h
+    c, Q, A, G, h, cones = problem.c, problem.Q, problem.A, problem.G, problem.h, problem.cones
     y, row_worth = _priced(y, problem.row_lower, problem.row_upper)
     z, bound_worth = _priced(z, problem.lower, problem.upper)
     curvature = x @ (Q @ x) / 2
@@ -70,8 +69,8 @@ def optimality_error(problem: Problem, x: Vector, y: Vector, z: Vector, w: Vecto
     errors = [
         _outside(A @ x, problem.row_lower, problem.row_upper) / (1 + abs(A) @ abs(x)),
         _outside(x, problem.lower, problem.upper) / (1 + abs(x)),
-        _shortfall(problem, h - G @ x) / (1 + np.maximum.reduceat(abs(G) @ abs(x), _heads(problem))),
-        _shortfall(problem, w) / (1 + np.maximum.reduceat(abs(w), _heads(problem))),
+        cones.shortfall(h - G @ x) / (1 + np.maximum.reduceat(abs(G) @ abs(x), cones.heads())),
+        cones.shortfall(w, dual=True) / (1 + np.maximum.reduceat(abs(w), cones.heads())),
         (c + Q @ x - y @ A - z + w @ G) / column_size,
         (primal - dual) / (1 + max(abs(primal), abs(dual))),
     ]
@@ -86,8 +85,7 @@ def farkas_error(problem: Problem, y: Vector, w: Vector) -> float:
     if (problem.lower > problem.upper).any() or (problem.row_lower > problem.row_upper).any():
         return 0.0  # Sides that cross need no certificate.
     y, row_worth = _priced(y, problem.row_lower, problem.row_upper)
-    w = w.copy()
-    w[_heads(problem)] += _shortfall(problem, w)  # Only multipliers inside the cones prove anything.
+    w = problem.cones.into_dual(w)  # Only multipliers inside it prove anything.
     combination = y @ problem.A - w @ problem.G
     z, bound_worth = _priced(-combination, problem.lower, problem.upper)
     worth = row_worth + bound_worth - float(problem.h @ w)
@@ -101,20 +99,8 @@ def ray_error(problem: Problem, ray: Vector) -> float:
         return math.inf
     rows, *sides = problem.stacked()
     lower, upper = (np.where(np.isfinite(side), 0.0, side) for side in sides)
-    off_cones = _shortfall(problem, -(problem.G @ ray))
+    off_cones = problem.cones.shortfall(-(problem.G @ ray))
     return _largest(_outside(rows @ ray, lower, upper), off_cones, problem.Q @ ray) / gain
-
-
-def _heads(problem: Problem) -> NDArray[np.int64]:
-    """Where each cone starts."""
-    return problem.cones.cumsum() - problem.cones
-
-
-def _shortfall(problem: Problem, v: Vector) -> Vector:
-    """For each cone's piece (t, u) of v, what t lacks to reach ‖u‖."""
-    heads, squares = _heads(problem), v**2
-    squares[heads] = 0
-    return np.maximum(np.sqrt(np.add.reduceat(squares, heads)) - v[heads], 0.0)
 
 
 def _priced(multipliers: Vector, lower: Vector, upper: Vector) -> tuple[Vector, float]:

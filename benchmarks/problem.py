@@ -10,6 +10,8 @@ from numpy.typing import NDArray
 
 import cvxpy_ndreg as ndreg
 
+from .cones import Cones
+
 Vector = NDArray[np.float64]
 SIDES = ("row_lower", "row_upper", "lower", "upper")
 CSC_PARTS = ("data", "indices", "indptr")
@@ -20,7 +22,7 @@ INFINITE_SIDE = 1e20
 class Problem:
     """Minimize c'x + x'Qx/2 + offset subject to row_lower <= Ax <= row_upper and lower <= x <= upper.
 
-    Also, h - Gx is cut into pieces of the sizes in `cones`, and each piece (t, u) must have t >= ‖u‖.
+    Also, h - Gx must lie in `cones`.
     """
 
     c: Vector
@@ -32,26 +34,28 @@ class Problem:
     upper: Vector
     G: sp.csc_matrix
     h: Vector
-    cones: NDArray[np.int64]
+    cones: Cones
     offset: float = 0.0
     known: float | str | None = None
     """The optimal objective, or "infeasible" or "unbounded", if there is a record of it."""
 
     @classmethod
     def of(cls, arrays: dict[str, Any], offset: float = 0.0, known: float | str | None = None) -> "Problem":
-        """Fill in whatever the arguments of `ndreg.solve` leave out."""
+        """Fill in whatever the arguments of `ndreg.solve` leave out. Other cones than sizes need `Cones`."""
         c = np.array(arrays["c"], dtype=float)
         Q, A = _matrix(arrays.get("Q"), (c.size, c.size)), _matrix(arrays.get("A"), (0, c.size))
         row_lower, row_upper = _sides(arrays.get("row_lower"), arrays.get("row_upper"), A.shape[0])
         lower, upper = _sides(arrays.get("lower"), arrays.get("upper"), c.size)
         G = _matrix(arrays.get("G"), (0, c.size))
-        h, cones = _vector(arrays.get("h"), float), _vector(arrays.get("cones"), np.int64)
+        h, cones = _vector(arrays.get("h"), float), arrays.get("cones")
+        if not isinstance(cones, Cones):
+            cones = Cones(_vector(cones, np.int64))
         return cls(c, Q, A, row_lower, row_upper, lower, upper, G, h, cones, offset, known)
 
     def arrays(self) -> dict[str, Any]:
         """The arguments of `ndreg.solve`."""
         sides = {name: getattr(self, name) for name in SIDES}
-        conic = {"G": self.G, "h": self.h, "cones": self.cones} if self.cones.size else {}
+        conic = {"G": self.G, "h": self.h, "cones": self.cones.for_ndreg()} if self.h.size else {}
         return {"c": self.c, "Q": self.Q if self.Q.nnz else None, "A": self.A, **sides, **conic}
 
     def stacked(self) -> tuple[sp.csr_matrix, Vector, Vector]:
@@ -73,8 +77,8 @@ class Problem:
     def _flattened(self) -> dict[str, Any]:
         vectors = {name: getattr(self, name) for name in ("c", *SIDES)}
         matrices = {"Q": self.Q, "A": self.A}
-        if self.cones.size:
-            vectors |= {"h": self.h, "cones": self.cones}
+        if self.h.size:
+            vectors |= {"h": self.h} | {name: np.asarray(value) for name, value in vars(self.cones).items()}
             matrices["G"] = self.G
         return vectors | {f"{k}_{part}": getattr(M, part) for k, M in matrices.items() for part in CSC_PARTS}
 
@@ -90,13 +94,14 @@ def load(path: Path, known: float | str | None = None) -> Problem:
         Q_data, Q_indices, Q_indptr     the whole symmetric Q, n × n, likewise; no entries for an LP
         offset                          a scalar, the objective's constant
         G_data, G_indices, G_indptr     only with cones: G, likewise
-        h, cones                        only with cones: h, and the size of each cone
+        h                               only with cones
+        soc (or cones)                  if any: the size of each second-order cone, which come first
+        exp, power, psd                 if any: a count, exponents and orders, as benchmarks/cones.py has them
 
-    Or it is in conic form, where b - Ax lies in a product of cones. That has c, Q and A as above, and:
+    Or it is in conic form, where b - Ax lies in a product of cones. That has c, Q, A, the cones, and:
 
         b                               m entries
         zero, nonneg                    scalars: the first rows are equations, and the next are Ax <= b
-        soc                             the sizes of the second-order cones that the other rows make up
     """
     if path.suffix != ".npz":
         model = ndreg.read(path)
@@ -110,10 +115,9 @@ def load(path: Path, known: float | str | None = None) -> Problem:
         parts = tuple(stored[f"{name}_{part}"] for part in CSC_PARTS)
         return sp.csc_matrix(parts, (stored[a_side].size, stored["c"].size))
 
-    arrays = stored | {"Q": matrix("Q", "c")}
-    if "soc" in stored:
+    arrays = stored | {"Q": matrix("Q", "c"), "cones": Cones.of({"soc": stored.get("cones", ())} | stored)}
+    if "b" in stored:
         arrays |= split_conic(matrix("A", "b"), stored["b"], int(stored["zero"]), int(stored["nonneg"]))
-        arrays["cones"] = stored["soc"]
     else:
         arrays |= {"A": matrix("A", "row_lower"), "G": matrix("G", "h") if "h" in stored else None}
     return Problem.of(arrays, float(stored.get("offset", 0)), known)

@@ -63,12 +63,12 @@ class Ndreg(Contender):
         return answer_of(outcome)
 
     def work(self, outcome: ndreg.Result) -> dict[str, int]:
-        return work_of(outcome)
+        return work_of(outcome) | {"flops": int(sum(step.factor_flops for step in outcome.history))}
 
 
 class Piqp(Contender):
-    def __init__(self, problem: Problem, options: Options) -> None:
-        self.piqp, self.options = import_module("piqp"), options
+    def __init__(self, problem: Problem, options: Options, is_dense: bool = False) -> None:
+        self.piqp, self.options, self.is_dense = import_module("piqp"), options, is_dense
         self.is_equality = equal = problem.row_lower == problem.row_upper
         self.data = {
             "P": sp.triu(problem.Q).tocsc(),
@@ -81,9 +81,11 @@ class Piqp(Contender):
             "x_l": problem.lower,
             "x_u": problem.upper,
         }
+        if is_dense:
+            self.data |= {name: self.data[name].toarray(order="F") for name in "PAG"}
 
     def solve(self) -> Any:
-        solver = self.piqp.SparseSolver()
+        solver = self.piqp.DenseSolver() if self.is_dense else self.piqp.SparseSolver()
         _assign(solver.settings, self.options)
         solver.setup(**self.data)
         solver.solve()
@@ -111,7 +113,7 @@ class ConeForm:
         self.G = sp.vstack([self.selection @ rows, problem.G], format="csc")
         self.h = np.concatenate([upper[~ranged], upper[capped], -lower[floored], problem.h])
         self.equalities, self.m = int(np.count_nonzero(~ranged)), problem.A.shape[0]
-        self.linear, self.cones = self.selection.shape[0], problem.cones.tolist()
+        self.linear, self.cones = self.selection.shape[0], problem.cones
 
     def split(self) -> tuple[tuple[sp.csc_matrix, Vector], tuple[sp.csc_matrix, Vector]]:
         """G and h of the equalities, and of the rest."""
@@ -131,7 +133,10 @@ class Clarabel(Contender):
         cones = [
             clarabel.ZeroConeT(form.equalities),
             clarabel.NonnegativeConeT(form.linear - form.equalities),
-            *map(clarabel.SecondOrderConeT, form.cones),
+            *map(clarabel.SecondOrderConeT, form.cones.soc.tolist()),
+            *[clarabel.ExponentialConeT()] * form.cones.exp,
+            *map(clarabel.PowerConeT, form.cones.power.tolist()),
+            *map(clarabel.PSDTriangleConeT, form.cones.psd.tolist()),
         ]
         settings = clarabel.DefaultSettings()
         _assign(settings, {"verbose": False} | options)
@@ -153,8 +158,17 @@ class Ecos(Contender):
         self.ecos, self.options = import_module("ecos"), {"verbose": False} | options
         self.form = form = ConeForm(problem)
         (E, e), (G, h) = form.split()
-        sizes = {"l": form.linear - form.equalities, "q": form.cones}
-        self.arguments = problem.c, G, h, sizes, *((E, e) if e.size else ())
+        sizes = {"l": form.linear - form.equalities, "q": form.cones.soc.tolist(), "e": form.cones.exp}
+        self.order = np.arange(h.size)  # Its exponential cone is (x, z, y).
+        triples = self.order[h.size - 3 * form.cones.exp :].reshape(-1, 3)
+        triples[:] = triples[:, [0, 2, 1]]
+        self.arguments = (
+            problem.c,
+            G[self.order].sorted_indices(),
+            h[self.order],
+            sizes,
+            *((E, e) if e.size else ()),
+        )
 
     def solve(self) -> Any:
         return self.ecos.solve(*self.arguments, **self.options)
@@ -162,7 +176,7 @@ class Ecos(Contender):
     def answer(self, outcome: Any) -> Answer:
         info = outcome["info"]
         status = {0: "optimal", 1: "infeasible", 2: "unbounded"}.get(info["exitFlag"], info["infostring"])
-        multipliers = self.form.multipliers(np.append(outcome["y"], outcome["z"]))
+        multipliers = self.form.multipliers(np.append(outcome["y"], outcome["z"][self.order]))
         return Answer(status, info["iter"], outcome["x"], *multipliers)
 
 
@@ -175,7 +189,7 @@ class Qoco(Contender):
             *(problem.c.size, h.size, e.size, problem.Q if problem.Q.nnz else None, problem.c),
             *((E, e) if e.size else (None, None)),
             *((G, h) if h.size else (None, None)),
-            *(form.linear - form.equalities, len(form.cones), form.cones),
+            *(form.linear - form.equalities, form.cones.soc.size, form.cones.soc.tolist()),
         )
 
     def solve(self) -> Any:
@@ -187,6 +201,35 @@ class Qoco(Contender):
         status = "optimal" if outcome.status == "QOCO_SOLVED" else outcome.status
         multipliers = self.form.multipliers(np.append(outcome.y, outcome.z))
         return Answer(status, outcome.iters, np.array(outcome.x), *multipliers)
+
+
+class Sdpa(Contender):
+    """It is given free variables and whole matrices, as CVXPY gives them."""
+
+    def __init__(self, problem: Problem, options: Options) -> None:
+        if problem.Q.nnz:
+            raise UnsupportedError("no quadratic objective")
+        self.sdpap, self.options = import_module("sdpap"), {"print": "no"} | options
+        self.form = form = ConeForm(problem)
+        entries = sp.identity(problem.h.size, format="csr")
+        matrices = [
+            sp.diags(weights.ravel()) @ entries[rows.ravel()] for rows, weights in form.cones.matrices()
+        ]
+        self.unpacking = sp.block_diag([sp.identity(form.linear), sp.vstack([entries[:0], *matrices])], "csr")
+        rows = {"f": form.equalities, "l": form.linear - form.equalities, "s": tuple(form.cones.psd.tolist())}
+        cones = self.sdpap.SymCone(f=problem.c.size), self.sdpap.SymCone(**rows)
+        self.arguments = -(self.unpacking @ form.G).tocsc(), -(self.unpacking @ form.h), problem.c, *cones
+
+    def solve(self) -> Any:
+        return self.sdpap.solve(*self.arguments, dict(self.options))
+
+    def answer(self, outcome: Any) -> Answer:
+        x, y, summary, _, details = outcome
+        statuses = {"pdOPT": "optimal", "pINF_dFEAS": "infeasible", "pFEAS_dINF": "unbounded"}
+        statuses |= {"dUNBD": "infeasible", "pUNBD": "unbounded"}
+        status = statuses.get(summary["phasevalue"], summary["phasevalue"])
+        multipliers = self.form.multipliers(self.unpacking.T @ y.toarray().ravel())
+        return Answer(status, details["iteration"], x.toarray().ravel(), *multipliers)
 
 
 class Highs(Contender):
@@ -257,15 +300,19 @@ class ThroughCvxpy(Contender):
 class Entry(NamedTuple):
     build: Callable[[Problem, Options], Contender]
     module: str
-    takes_cones: bool = False
+    cones: tuple[str, ...] = ()
+    """The kinds that it takes, by their names in `Cones`."""
 
 
+EVERY_CONE = ("soc", "exp", "power", "psd")
 SOLVERS = {
-    "ndreg": Entry(Ndreg, "cvxpy_ndreg", takes_cones=True),
+    "ndreg": Entry(Ndreg, "cvxpy_ndreg", EVERY_CONE),
     "piqp": Entry(Piqp, "piqp"),
-    "clarabel": Entry(Clarabel, "clarabel", takes_cones=True),
-    "ecos": Entry(Ecos, "ecos", takes_cones=True),
-    "qoco": Entry(Qoco, "qoco", takes_cones=True),
+    "piqp-dense": Entry(partial(Piqp, is_dense=True), "piqp"),
+    "clarabel": Entry(Clarabel, "clarabel", EVERY_CONE),
+    "ecos": Entry(Ecos, "ecos", ("soc", "exp")),
+    "qoco": Entry(Qoco, "qoco", ("soc",)),
+    "sdpa": Entry(Sdpa, "sdpap", ("psd",)),
     "highs": Entry(Highs, "highspy"),
     "hipo": Entry(partial(Highs, solver="hipo", run_crossover="off"), "highspy_extras"),
     "cvxpy-ndreg": Entry(partial(ThroughCvxpy, solver="NDREG"), "cvxpy_ndreg"),

@@ -3,6 +3,7 @@
     compare
     compare netlib --solvers ndreg piqp hipo --skip 'qap*'
     compare cones --solvers ndreg clarabel ecos qoco
+    compare sdp --solvers ndreg clarabel sdpa
     compare --only 'wide-*' --solvers ndreg ndreg:regularization=uniform
 
 A folder holds MPS, QPS or LP files, gzipped or not, or .npz files as benchmarks/problem.py describes.
@@ -67,8 +68,8 @@ def measure(args: Namespace) -> dict[str, Any]:
 
 def time_solver(label: str, tol: float, problem: Problem) -> Row:
     entry, settings = parse_solver(label)
-    if problem.cones.size and not entry.takes_cones:
-        return failure(f"{UNSUPPORTED}: no cones")
+    if lacking := problem.cones.kinds().difference(entry.cones):
+        return failure(f"{UNSUPPORTED}: no {' or '.join(sorted(lacking))} cones")
     try:
         contender = entry.build(problem, settings)
     except UnsupportedError as error:

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from benchmarks.commands.compare import time_solver
+from benchmarks.cones import Cones
 from benchmarks.models import MODELS, generate
 from benchmarks.problem import Problem
 from benchmarks.solvers import SOLVERS, is_installed
@@ -27,8 +28,8 @@ def require(name):
 @pytest.mark.parametrize("Q", [None, EVERY_SIDE["Q"]], ids=["LP", "QP"])
 def test_each_solvers_multipliers_arrive_in_our_convention(name, Q):
     require(name)
-    if name == "ecos" and Q is not None:
-        pytest.skip("ECOS takes no quadratic objective")
+    if name in ("ecos", "sdpa") and Q is not None:
+        pytest.skip("it takes no quadratic objective")
     assert time_solver(name, 1e-5, Problem.of(EVERY_SIDE | {"Q": Q}))["verdict"] == "solved"
 
 
@@ -67,3 +68,21 @@ def test_a_model_has_an_optimum_and_nonzeros_in_proportion_to_its_size(name):
     assert large.nonzeros / small.nonzeros == pytest.approx(3, rel=0.1)
     row = time_solver("ndreg", 1e-6, small)
     assert (row["status"], row["verdict"]) == ("optimal", "solved")
+
+
+@pytest.mark.parametrize(
+    ("kind", "cones", "h", "optimum"),
+    [
+        ("exp", {"exp": 1}, [2, 1, np.nan], np.exp(2)),
+        ("power", {"power": [0.25]}, [1, np.nan, 8], 16),
+        ("psd", {"psd": [3]}, [1, 3 * np.sqrt(2), np.nan, 0, 0, 1], 9),
+    ],
+)
+@pytest.mark.parametrize("name", ["ndreg", "clarabel", "ecos", "sdpa"])
+def test_each_kind_of_cone_reaches_the_solvers_that_take_it(name, kind, cones, h, optimum):
+    require(name)
+    G, h = -1.0 * np.isnan([h]).T, np.nan_to_num(h)  # The one variable is the entry that h leaves out.
+    problem = Problem.of({"c": [1], "upper": 100, "G": G, "h": h, "cones": Cones.of(cones)}, known=optimum)
+    row = time_solver(name, 1e-5, problem)
+    assert row["status"] == ("optimal" if kind in SOLVERS[name].cones else f"unsupported: no {kind} cones")
+    assert row["verdict"] == ("solved" if kind in SOLVERS[name].cones else "failed")
