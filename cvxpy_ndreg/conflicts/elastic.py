@@ -11,7 +11,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from ..result import Result
-from ..verify.certificates import side_terms
+from ..verify._optimality import side_terms
 from .system import Subsystem, System, Vector
 
 

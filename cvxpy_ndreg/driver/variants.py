@@ -9,7 +9,8 @@ from numpy.typing import NDArray
 from ..forms._problem import Problem
 from ..forms.inputs import INFINITE_SIDE, read_quadratic, read_rows
 from ..linalg.sparse._types import Reals
-from ..verify.certificates import Vector, side_terms
+from ..verify._optimality import side_terms
+from ..verify.certificates import Vector
 
 # Multipliers can grow as large as the largest cost, and their rounding error then hides any cost that is
 # this many times smaller from a test to 1e-8.

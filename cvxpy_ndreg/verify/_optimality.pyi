@@ -1,4 +1,11 @@
+import numpy as np
+from numpy.typing import NDArray
+
 from ..forms._problem import Point, Problem
+from ..linalg.sparse._types import Reals
+
+def admissible(v: Reals, lower: Reals, upper: Reals) -> NDArray[np.float64]: ...
+def side_terms(v: Reals, lower: Reals, upper: Reals) -> NDArray[np.float64]: ...
 
 class Checker:
     cost_unit: float

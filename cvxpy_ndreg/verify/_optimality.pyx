@@ -6,6 +6,8 @@ from libc.math cimport INFINITY, fabs, isfinite, sqrt
 from ..forms._problem cimport Point, Problem
 from ..linalg.sparse._vectors cimport Index, clipped, larger, largest, reals, smaller
 
+import numpy as np
+
 # The share of its terms by which a sum may be off through rounding alone.
 cdef double ROUNDING = 1e-14
 
@@ -69,7 +71,7 @@ cdef class Checker:
             point.x[j] = clipped(point.x[j], p.lower[j], p.upper[j])
         self.admit_cones(p, point)
         for i in range(p.m):
-            point.y[i] = admissible(point.y[i], p.row_lower[i], p.row_upper[i])
+            point.y[i] = admit(point.y[i], p.row_lower[i], p.row_upper[i])
             support += side_term(point.y[i], p.row_lower[i], p.row_upper[i])
         for j in range(p.first_cone):
             x, Qx, wanted, size, most = point.x[j], 0, 0, fabs(p.c[j]), 0
@@ -90,7 +92,7 @@ cdef class Checker:
             terms += fabs(x) * size
             size += smaller(unit(most), self.cost_unit)
             wanted = Qx + p.c[j] - wanted
-            z = admissible(point.z[j], p.lower[j], p.upper[j])
+            z = admit(point.z[j], p.lower[j], p.upper[j])
             if settle and fabs(wanted - z) < fabs(z):
                 z = wanted
             point.z[j], miss = z, fabs(wanted - z)
@@ -152,7 +154,23 @@ cdef inline double unit(double largest_entry) noexcept nogil:
     return smaller(largest_entry, 1) if largest_entry > 0 else 1
 
 
-cdef inline double admissible(double multiplier, double lower, double upper) noexcept nogil:
+def admissible(const double[:] v, const double[:] lower, const double[:] upper):
+    cdef double[::1] kept = np.empty(v.shape[0])
+    cdef Index i
+    for i in range(v.shape[0]):
+        kept[i] = admit(v[i], lower[i], upper[i])
+    return kept.base
+
+
+def side_terms(const double[:] v, const double[:] lower, const double[:] upper):
+    cdef double[::1] terms = np.empty(v.shape[0])
+    cdef Index i
+    for i in range(v.shape[0]):
+        terms[i] = side_term(v[i], lower[i], upper[i])
+    return terms.base
+
+
+cdef inline double admit(double multiplier, double lower, double upper) noexcept nogil:
     """0 for a multiplier that pushes on a side that is not there."""
     return multiplier if isfinite(lower if multiplier > 0 else upper) or multiplier != multiplier else 0
 

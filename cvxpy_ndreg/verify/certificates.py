@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 
 from ..forms._problem import Problem
 from ..forms._scaling import Scaling
+from ._optimality import admissible, side_terms
 
 Vector = NDArray[np.float64]
 
@@ -29,18 +30,9 @@ NOISE_LEVELS = (0.0, 1e-12, 1e-9, 1e-7, 1e-5)
 BALANCING = 4
 
 
-def admissible(v: Vector, lower: Vector, upper: Vector) -> Vector:
-    """The multipliers without those that push on a side that is not there."""
-    return np.where(np.isfinite(np.where(v > 0, lower, upper)), v, 0.0)
-
-
 def receding(v: Vector, lower: Vector, upper: Vector) -> Vector:
     """The direction without the moves that a side would stop."""
     return np.where(np.isinf(np.where(v > 0, upper, lower)), v, 0.0)
-
-
-def side_terms(v: Vector, lower: Vector, upper: Vector) -> Vector:
-    return v * np.where(v > 0, lower, np.where(v < 0, upper, 0.0))
 
 
 def denoised(v: Vector, weight: Vector) -> Iterator[Vector]:
