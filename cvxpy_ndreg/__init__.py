@@ -1,4 +1,4 @@
-"""An interior point solver for linear, convex quadratic and second-order cone programs.
+"""An interior point solver for linear, convex quadratic and conic programs.
 
 Importing it registers the solver "NDREG" with CVXPY.
 """

@@ -47,8 +47,9 @@ def solve(
 ) -> Result:
     """Minimize c'x + x'Qx/2 subject to row_lower <= Ax <= row_upper and lower <= x <= upper.
 
-    With `G`, `h` and `cones`, h - G @ x is also cut into pieces of the sizes in `cones`, and each piece
-    (t, u) must have t >= ‖u‖. `x0` is a guess at the solution, and `y0` one at the rows' multipliers.
+    With `G`, `h` and `cones`, h - G @ x is also cut into pieces, which must lie in the listed cones. A
+    number is the size of a piece (t, u) with t >= ‖u‖, and the classes named `...Cone` are the other kinds.
+    `x0` is a guess at the solution, and `y0` one at the rows' multipliers.
 
     Q is the whole symmetric matrix. A side may be a scalar. One that is left out is infinite, and so is
     one of magnitude 1e20 or more. The settings are `tol`, `tol_abs`, `max_iter`, `time_limit`, `verbose`,

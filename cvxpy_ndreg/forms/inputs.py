@@ -3,18 +3,16 @@
 import math
 from collections.abc import Callable
 from functools import partial
-from itertools import groupby
 from typing import Any, NamedTuple
 
 import numpy as np
 import scipy.sparse as sp
 from numpy.typing import NDArray
 
-from ..cones._cones import Cones, product_of
-from ..cones._diagonal import drop_off_diagonals
-from ..cones._rotated import rewrite
-from ..cones._second_order import SECOND_ORDER
+from ..cones._cones import Cones
+from ..cones.listing import listed, of_sizes
 from ..cones.named import NamedCone
+from ..cones.rewriting import rewritten
 from ..linalg.sparse._matrix import Matrix, compressed, from_dense, zero_matrix
 from ..linalg.sparse._types import Reals
 from ._problem import Problem, costs, sides
@@ -80,7 +78,7 @@ def in_cones(p: Problem, cones: Cones) -> Problem:
     if not cones:
         return p
     _finite_vector("h", p.row_upper[p.m - cones.size :], cones.size, "row of G")
-    cones, A, b = drop_off_diagonals(*rewrite(cones, p.A, p.row_upper))
+    cones, A, b = rewritten(cones, p.A, p.row_upper)
     return p.with_cones(A, b, cones)
 
 
@@ -101,19 +99,12 @@ def read_cones(G: Any, h: Any, cones: Any, n: int, copy: bool) -> ConeRows | Non
 
 
 def read_cone_list(cones: Any) -> Cones:
-    """A number is a second-order cone of that size."""
     if isinstance(cones, Cones):
         return cones
     entries = [cones] if isinstance(cones, NamedCone) else cones
     if not (isinstance(entries, list | tuple) and any(isinstance(entry, NamedCone) for entry in entries)):
-        return Cones([SECOND_ORDER], 0, _cone_sizes(cones))
-    sizes = _cone_sizes([1 if isinstance(entry, NamedCone) else entry for entry in entries])
-    parts: list[Cones] = []
-    for is_named, group in groupby(enumerate(entries), lambda item: isinstance(item[1], NamedCone)):
-        places, run = zip(*group, strict=True)
-        numbers = sizes[list(places)]
-        parts += [cone.as_cones() for cone in run] if is_named else [Cones([SECOND_ORDER], 0, numbers)]
-    return product_of(parts)
+        return of_sizes(_cone_sizes(cones))
+    return listed(entries, _cone_sizes([1 if isinstance(entry, NamedCone) else entry for entry in entries]))
 
 
 def _cone_sizes(cones: Any) -> NDArray[np.int64]:

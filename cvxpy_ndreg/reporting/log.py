@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..cones._second_order import SECOND_ORDER
+from ..cones.listing import name_of_program
 from ..forms._problem import Problem
 from ..forms._standard import StandardForm
 from .record import Iteration
@@ -41,10 +41,7 @@ def print_objective_relation(maximize: bool, offset: float) -> None:
 
 
 def kind_of(problem: Problem) -> str:
-    names = sorted({kind.name for kind in problem.cones.present})
-    if names == [SECOND_ORDER.name]:
-        return "SOCP"
-    return f"{' and '.join(names)} cone program" if names else "QP" if problem.Q.nnz else "LP"
+    return name_of_program(problem.cones) if problem.cones else "QP" if problem.Q.nnz else "LP"
 
 
 class IterationLog(Recorder):

@@ -131,7 +131,7 @@ cdef class Assembly:
 
     cdef int add_term(self, const int[::1] pivots, const double[::1] values, double inflation) except -1:
         """Add a symmetric matrix with an entry for each two of these pivots, which all have one sign."""
-        cdef Index a, c, p, size = pivots.shape[0]
+        cdef Index a, b, c, p, size = pivots.shape[0]
         with nogil:
             for a in range(size):
                 self.position[pivots[a]] = a + 1
@@ -139,8 +139,9 @@ cdef class Assembly:
                 c = pivots[a]
                 self.K.value[self.K.start[c]] += self.sign[c] * values[a * size + a] * inflation
                 for p in range(self.K.start[c] + 1, self.K.start[c + 1]):
-                    if self.position[self.K.index[p]]:
-                        self.K.value[p] += self.sign[c] * values[a * size + self.position[self.K.index[p]] - 1]
+                    b = self.position[self.K.index[p]] - 1
+                    if b >= 0:
+                        self.K.value[p] += self.sign[c] * values[a * size + b]
             for a in range(size):
                 self.position[pivots[a]] = 0
         return 0
