@@ -23,8 +23,8 @@ class Kind(NamedTuple):
 CONES: dict[type, Kind] = {
     SOC: Kind(lambda dims: dims.soc, lambda constraint: constraint.args[0].shape),
     DECLARED: Kind(matrix_cones, batch_shape),
-    ExpCone: Kind(lambda dims: [ExponentialCone(dims.exp)], lambda constraint: constraint.args[0].shape),
-    PowCone3D: Kind(lambda dims: [PowerCone(dims.p3d)], lambda constraint: constraint.args[0].shape),
+    ExpCone: Kind(lambda dims: [ExponentialCone(dims.exp)] if dims.exp else [], lambda constraint: constraint.args[0].shape),
+    PowCone3D: Kind(lambda dims: [PowerCone(dims.p3d)] if dims.p3d else [], lambda constraint: constraint.args[0].shape),
 }
 SUPPORTED = [Zero, NonNeg, *CONES]
 # A class that can arrive undeclared, and the declared one whose rows it shares.

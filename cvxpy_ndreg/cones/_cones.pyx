@@ -8,7 +8,6 @@ from ..linalg.sparse._vectors cimport Index, cloned, ints, reals
 from ._kind cimport Kind, Shear, level_all
 
 import numpy as np
-import scipy.sparse as sp
 
 
 @cython.final
@@ -122,7 +121,7 @@ cdef class Cones:
         return np.asarray(followed)
 
     def shears(self, const double[::1] logs):
-        """The matrix S of their slopes, so that the entries are (I + S) times the sheared ones. S² = 0."""
+        """`moved`, `by` and `slope`: an entry that is moved is the sheared one plus slope times entry by."""
         cdef int[::1] moved = ints(self.count), by = ints(self.count)
         cdef double[::1] slope = reals(self.count)
         cdef Index k, count = 0
@@ -131,9 +130,7 @@ cdef class Cones:
             shear = (<Kind> kind_of(self, k)).shear(self.cone(k), &logs[self.start[k]])
             moved[count], by[count] = self.start[k] + shear.moved, self.start[k] + shear.by
             slope[count], count = shear.slope, count + (shear.slope != 0)
-        if not count:
-            return None
-        return sp.csc_array((slope[:count], (moved[:count], by[:count])), shape=(self.size, self.size))
+        return np.asarray(moved[:count]), np.asarray(by[:count]), np.asarray(slope[:count])
 
     cdef double admit_one(self, Index k, double *v, const double *size, const double *unit,
                           bint is_dual) noexcept nogil:
@@ -157,6 +154,9 @@ cdef inline PyObject *kind_of(Cones cones, Index k) noexcept nogil:
 
 
 def product_of(parts):
+    parts = [part for part in parts if part]
+    if len(parts) == 1:
+        return parts[0]
     kinds = list(dict.fromkeys([kind for part in parts for kind in part.kinds]))
     label = [np.array([kinds.index(kind) for kind in part.kinds], np.intc)[part.label] for part in parts]
     sizes, parameter = [part.sizes for part in parts], [part.parameter for part in parts]

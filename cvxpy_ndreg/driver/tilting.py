@@ -1,11 +1,9 @@
 """The units of a problem whose cones can be tilted: first from its data, and then from a point."""
 
 import numpy as np
-import scipy.sparse as sp
 
 from ..forms._problem import Point, Problem
 from ..forms._units import natural_units
-from ..forms.inputs import read_rows
 from ..verify.certificates import Vector
 
 # In binary digits. The method loses nothing to a unit that is off by less, so it is not worth another run.
@@ -25,25 +23,26 @@ class Tilting:
         self.take(natural_units(reduced))
 
     def take(self, logs: Vector) -> None:
-        self.logs, self.shears = logs, self.reduced.cones.shears(logs[self.reduced.first_cone :])
+        first = self.reduced.first_cone
+        moved, by, self.slope = self.reduced.cones.shears(logs[first:])
+        self.logs, self.moved, self.by = logs, first + moved, first + by
 
     def units(self) -> Vector:
         return np.exp2(self.logs)
 
     def sheared_problem(self) -> Problem:
         p = self.reduced
-        if self.shears is None:
+        if not self.slope.size:
             return p
-        change = sp.eye_array(p.n) + sp.block_diag([sp.csc_array((p.first_cone,) * 2), self.shears])
-        A = read_rows(sp.csc_array(p.A.to_scipy() @ change), p.n, copy=False)
-        return p.with_columns(change.T @ np.asarray(p.c), A)
+        c = np.array(p.c)
+        c[self.by] += self.slope * c[self.moved]
+        return p.with_columns(c, p.A.sheared(self.by, self.moved, self.slope))
 
     def shear(self, point: Point, sign: int) -> Point:
         """Take a point of the reduced problem to the sheared one (sign 1) or back (-1), in place."""
-        if self.shears is not None:
-            x, z = (np.asarray(v)[self.reduced.first_cone :] for v in (point.x, point.z))
-            x -= sign * (self.shears @ x)
-            z += sign * (self.shears.T @ z)
+        x, z, slope = np.asarray(point.x), np.asarray(point.z), sign * self.slope
+        x[self.moved] -= slope * x[self.by]
+        z[self.by] += slope * z[self.moved]
         return point
 
     def follows(self, point: Point) -> bool:

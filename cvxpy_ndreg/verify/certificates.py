@@ -65,17 +65,17 @@ class ProofChecker:
         self.cones, self.first_cone = problem.cones, problem.first_cone
         self.first_cone_row = problem.first_cone_row
         self.A_size, self.Q_size = abs(self.A), abs(self.Q)
+        self.transpose, self.transpose_size = self.A.T, self.A_size.T
         scaling = Scaling(problem, BALANCING)
         self.row_size, self.column_size = 1 / np.asarray(scaling.row), 1 / np.asarray(scaling.column)
 
     def certificate(self, candidate: Vector) -> tuple[Vector, Vector] | None:
         """y and z with A'y + z = 0 whose sides sum to a positive margin, if the candidate yields them."""
-        transpose, transpose_size = self.A.T, self.A_size.T
         for y in self._variants(admissible(candidate, *self.rows)):
             w = -y[self.first_cone_row :]
             self.cones.admit(w, abs(w), is_dual=True)
             y[self.first_cone_row :] = -w
-            wanted, size = -(transpose @ y), transpose_size @ abs(y)
+            wanted, size = -(self.transpose @ y), self.transpose_size @ abs(y)
             z = admissible(wanted, *self.bounds)
             z[self.first_cone :] = wanted[self.first_cone :]
             miss = abs(wanted - z)
@@ -98,7 +98,7 @@ class ProofChecker:
             yield y
             if rows.size:
                 y[rows] = 0
-                wanted = -(self.A.T @ y)[columns]
+                wanted = -(self.transpose @ y)[columns]
                 y[rows] = np.where(np.where(wanted > 0, below, above), wanted / entries, 0)
                 if y.any():
                     yield y / abs(y).max()

@@ -83,8 +83,9 @@ class Bench:
     def change_of_units(self, spread):
         """A matrix that leaves the cone as it is."""
         logs = self.cones.level(spread * self.noise())
-        shears = self.cones.shears(logs)
-        return (np.eye(self.n) + (0 if shears is None else shears.toarray())) * np.exp2(logs)
+        (moved, by, slope), shear = self.cones.shears(logs), np.eye(self.n)
+        shear[moved, by] = slope
+        return shear * np.exp2(logs)
 
 
 @pytest.fixture

@@ -64,6 +64,30 @@ cdef class Matrix:
         M.index, M.value = self.index, self.value
         return M
 
+    def sheared(self, const int[::1] into, const int[::1] source, const double[::1] slope):
+        """The matrix with slope[k] times column source[k] added to column into[k]. `into` ascends."""
+        cdef Index i, j, k, p, q, end, count = entries(self)
+        cdef double total
+        for k in range(source.shape[0]):
+            count += length(self, source[k])
+        cdef Matrix M = allocate(self.rows, self.columns, count)
+        k = count = 0
+        for j in range(self.columns):
+            p, q, end = self.start[j], 0, 0
+            if k < into.shape[0] and into[k] == j:
+                q, end, k = self.start[source[k]], self.start[source[k] + 1], k + 1
+            while p < self.start[j + 1] or q < end:
+                i, total = self.index[p] if p < self.start[j + 1] else self.rows, 0
+                if q < end and self.index[q] <= i:
+                    i, total, q = self.index[q], slope[k - 1] * self.value[q], q + 1
+                if p < self.start[j + 1] and self.index[p] == i:
+                    total, p = total + self.value[p], p + 1
+                if total:
+                    M.index[count], M.value[count], count = i, total, count + 1
+            M.start[j + 1] = count
+        M.index, M.value = M.index[:count], M.value[:count]
+        return M
+
     def is_symmetric(self):
         """Whether the matrix equals its transpose exactly."""
         cdef int[::1] seen = ints(self.columns)

@@ -97,3 +97,13 @@ def test_patterns_and_values_are_compared(other, same_pattern, same_values):
 def test_a_matrix_beyond_32_bit_indices_is_refused():
     with pytest.raises(MemoryError, match="32-bit"):
         zero_matrix(2**31, 1)
+
+
+@given(matrices, st.data())
+def test_a_shear_adds_multiples_of_columns_to_others(dense, data):
+    n = dense.shape[1]
+    slope = data.draw(arrays(float, n, elements=entries))
+    into = np.flatnonzero(slope).astype(np.intc)
+    source, expected = n - 1 - into, dense.copy()
+    expected[:, into] += slope[into] * dense[:, source]
+    assert_tidy_form_of(kernel_matrix(dense).sheared(into, source, slope[into]), expected)
