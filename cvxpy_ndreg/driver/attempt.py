@@ -8,6 +8,7 @@ import numpy as np
 from ..forms._problem import Point, Problem, zero_point
 from ..forms._scaling import Scaling
 from ..forms._standard import StandardForm
+from ..forms.split import split_problem
 from ..ipm._core import Core
 from ..ipm._loop import Method, Regularization
 from ..ipm._loop import run as run_loop
@@ -45,6 +46,8 @@ class AttemptOptions(NamedTuple):
     """Residuals are taken to have at least this relative error, which puts a floor under the shifts."""
     may_stray: bool = False
     """Go on when a feasible iterate moves far from the best one, instead of taking it back."""
+    keeps_dense: bool = True
+    """Use the dense kernels where they apply. They have no double-double to fall back on."""
     is_published: bool = False
 
 
@@ -92,7 +95,13 @@ class Attempt:
     ) -> None:
         self.context, self.checks, self.options, self.cache = context, checks, options, cache
         context.backend.clock.check()  # Presolve does not look at the clock, and may solve the whole problem.
-        self.presolved = Presolved(checks.far.relaxed, context.settings.presolve and options.presolve)
+        settings = context.settings
+        self.keeps_dense = (
+            options.keeps_dense and not options.is_published and settings.linear_solver != "cholmod"
+        )
+        self.presolved = Presolved(
+            checks.far.relaxed, settings.presolve and options.presolve, self.keeps_dense
+        )
         self.last_offered: Point | None = None
         self.tilting: Tilting | None = None
         context.recorder.lap("presolve")
@@ -137,7 +146,8 @@ class Attempt:
         backend, box = self.context.backend, BOX if self.options.is_published else inf
         backend.clock.check()
         self.presolved.release_data()
-        self.form = StandardForm(reduced, Scaling(reduced, self.options.balancing, units), box)
+        split = split_problem(reduced, backend) if self.keeps_dense else None
+        self.form = StandardForm(reduced, Scaling(reduced, self.options.balancing, units), box, split)
         self.projector = ProofProjector(self.form, backend)
 
     def core(self) -> Core:

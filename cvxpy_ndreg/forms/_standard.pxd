@@ -14,6 +14,7 @@ cdef class StandardForm:
     cdef readonly double[::1] b, c, q, side, unit, row_unit
     cdef readonly int[::1] source, is_boxed_in
     cdef readonly Cones cones
+    cdef readonly object dense
     cdef int[::1] A_runs, Q_runs
     cdef readonly double offset, objective_unit
     cdef readonly bint is_linear
@@ -21,6 +22,7 @@ cdef class StandardForm:
     cdef Index arrange(self, Problem p, bint boxes_free) except -1
     cdef void fill_columns(self, Problem p, Scaling scaling, double box) noexcept nogil
     cdef int fill_quadratic(self, Problem p) except -1
+    cdef place_dense(self, dense, Scaling scaling)
 
 
 cdef inline double direction_of(StandardForm form, Index k) noexcept nogil:

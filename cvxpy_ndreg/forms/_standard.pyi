@@ -1,4 +1,8 @@
+from typing import Any
+
 from ..cones._cones import Cones
+from ..linalg.dense.part import DensePart
+from ..linalg.dense.search import Split
 from ..linalg.sparse._matrix import Matrix
 from ..linalg.sparse._types import Ints, Reals
 from ._problem import Point, Problem
@@ -29,6 +33,11 @@ class StandardForm:
     offset: float
     objective_unit: float
     is_linear: bool
-    def __init__(self, p: Problem, scaling: Scaling, box: float = ...) -> None: ...
+    dense: DensePart | None
+    def __init__(
+        self, p: Problem, scaling: Scaling, box: float = ..., split: Split | None = None
+    ) -> None: ...
+    def whole(self) -> tuple[Any, Any]: ...
+    def merge_dense(self) -> None: ...
     def undo(self, scaled: Point) -> Point: ...
     def apply(self, point: Point) -> Point: ...

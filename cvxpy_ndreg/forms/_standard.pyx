@@ -18,6 +18,10 @@ from ..linalg.sparse._vectors cimport Index, ints, reals, seldom_reals
 from ._problem cimport Point, Problem, zero_point
 from ._scaling cimport Scaling
 
+import numpy as np
+
+from ..linalg.sparse._matrix import from_scipy
+
 cdef enum:
     NONE = -1
     # The groups into which columns are sorted. Each kind but the cones has one for each short length.
@@ -39,11 +43,16 @@ cdef class StandardForm:
     Pair k < boxed is the bound -x[k] >= side[k], and pair boxed + j is x[j] >= side[boxed + j]. The first
     `bounds` pairs are true bounds, and the others the cones' entries, with a side of 0.
     A finite `box` confines the free variables to [-box, box], and `is_boxed_in` then marks them.
+
+    A `split` of the problem's matrices gives the form a `dense` part, whose entries are not in A and Q.
     """
 
-    def __init__(self, Problem p, Scaling scaling, double box=INFINITY):
+    def __init__(self, Problem p, Scaling scaling, double box=INFINITY, split=None):
         self.structurals, self.cones, self.source = p.n, p.cones, ints(p.n + p.m, NONE)
         cdef Index slacks = self.arrange(p, box < INFINITY)
+        if split is not None:
+            p = p.replaced(None)
+            p.A, p.Q = split.A, split.Q
         self.m, self.n = p.m, p.n + slacks
         self.bounds, self.pairs = self.boxed + self.lowers, self.boxed + self.first_free
         self.degree = self.bounds + p.cones.degree
@@ -59,6 +68,24 @@ cdef class StandardForm:
         if not self.is_linear:
             self.fill_quadratic(p)
         self.A_runs, self.Q_runs = find_runs(self.A, NULL, self.n), find_runs(self.Q, NULL, self.n)
+        self.dense = None if split is None else self.place_dense(split.dense, scaling)
+
+    cdef place_dense(self, dense, Scaling scaling):
+        column = np.argsort(self.source[:self.n])[:self.structurals]
+        unit = np.asarray(self.unit)[column]
+        scaled = dense.scaled(np.r_[unit / scaling.primal, scaling.row], scaling.primal / scaling.dual)
+        return scaled.renumbered(np.r_[column, self.n + np.arange(self.m)])
+
+    def whole(self):
+        """A and Q in SciPy's form, with any dense part."""
+        A, Q = self.A.to_scipy(), self.Q.to_scipy()
+        return (A, Q) if self.dense is None else self.dense.added_to(A, Q)
+
+    def merge_dense(self):
+        """Put the dense part back into A and Q."""
+        self.A, self.Q = [from_scipy(M) for M in self.whole()]
+        self.A_runs, self.Q_runs = find_runs(self.A, NULL, self.n), find_runs(self.Q, NULL, self.n)
+        self.dense = None
 
     cdef Index arrange(self, Problem p, bint boxes_free) except -1:
         """Sort the columns into `source`, and return the number of slacks."""
@@ -170,6 +197,8 @@ cdef class StandardForm:
                 scaled.z[j] = point.z[k] * self.unit[j] / self.objective_unit
                 for e in range(self.A.start[j], self.A.start[j + 1]):
                     activity[self.A.index[e]] += self.A.value[e] * scaled.x[j]
+        if self.dense is not None:
+            np.asarray(activity)[:] += self.dense.A_product(np.r_[scaled.x, scaled.y])[self.n:]
         for j in range(self.n):
             i, e = self.source[j] - self.structurals, self.A.start[j]
             if i >= 0:

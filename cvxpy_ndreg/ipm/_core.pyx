@@ -12,7 +12,10 @@ from ..linalg.sparse._matrix cimport Matrix
 from ._iterate cimport Iterate
 from ._stepper cimport Stepper
 
+import numpy as np
+
 from ..linalg.newton._analysis import analyse
+from ..linalg.newton.bordered import analyse_bordered
 
 # A factorization in double-double runs at about a thirtieth of the speed. Beyond this it would take minutes.
 cdef double MOST_EXTENDED_FLOPS = 2e10
@@ -29,8 +32,17 @@ cdef class Core:
         cdef Blocks blocks = product.blocks
         self.form, self.backend, self.clock = form, backend, backend.clock
         cdef Matrix Q = form.Q.padded(blocks.A.columns)
+        dense = None
+        if form.dense is not None:
+            dense = form.dense.renumbered(np.r_[:form.n, blocks.A.columns + np.arange(form.m)])
+            free = form.first_free + np.flatnonzero(np.asarray(form.q)[form.first_free:] == 0)
+            whole = None if blocks.terms else analyse_bordered(blocks.A, Q, dense, free, backend)
+            if whole is None:
+                form.merge_dense()
+                self.__init__(form, backend)
+                return
         self.whole = analyse_blocks(blocks, Q, backend) if whole is None else whole
-        self.system = NewtonSystem(blocks.A, Q, blocks)
+        self.system = NewtonSystem(blocks.A, Q, blocks, dense)
         self.newton, self.most_extended_flops = Refinement(self.system, self.clock), MOST_EXTENDED_FLOPS
         self.allocate(product)
 
@@ -53,7 +65,7 @@ cdef class Core:
 
     cpdef bint extend_precision(self) except -1:
         """Factor in double-double from now on. False if that is so already, or would be too slow."""
-        if self.is_extended or self.whole.flops > self.most_extended_flops:
+        if self.is_extended or self.system.has_dense or self.whole.flops > self.most_extended_flops:
             return False
         if self.precise is None:
             try:
@@ -69,12 +81,14 @@ cdef class Core:
     cpdef void restore(self) noexcept:
         """Forget what an earlier run left behind. An analysis must then be chosen with `use`."""
         self.system.clear_shifts()
-        self.system.is_guarded, self.newton.spent = True, 0
+        self.system.is_guarded, self.newton.spent, self.newton.takes_as_is = True, 0, False
         self.stepper.primal_lead = self.stepper.dual_lead = 0
         self.point.kappa = self.point.dx_size = self.point.dy_size = self.point.step_length = 0
 
     def reload(self, StandardForm form):
-        """Take new data, if its Newton system has the analysed pattern."""
+        """Take new data, if its Newton system has the analysed pattern and no dense part."""
+        if form.dense is not None or self.system.has_dense:  # Beside one Gram matrix, an analysis is cheap.
+            return False
         cdef Product product = Product(form.boxed, form.lowers, form.cones, form.A)
         cdef Blocks blocks = product.blocks
         cdef Matrix Q = form.Q.padded(blocks.A.columns)

@@ -9,4 +9,4 @@ cdef class Errors:
     cdef double cost_unit, primal_leverage, dual_leverage
     cdef bint are_finite
 
-    cdef void measure(self, Iterate w) noexcept
+    cdef int measure(self, Iterate w) except -1

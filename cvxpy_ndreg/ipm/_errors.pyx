@@ -13,7 +13,7 @@ cdef class Errors:
     def __init__(self, double cost_unit):
         self.cost_unit = cost_unit
 
-    cdef void measure(self, Iterate w) noexcept:
+    cdef int measure(self, Iterate w) except -1:
         w.measure()
         cdef double size = self.cost_unit + fabs(w.objective)
         self.primal, self.dual = w.primal_residual / (1 + w.x_size), w.dual_residual / (1 + w.y_size)
@@ -22,3 +22,4 @@ cdef class Errors:
         self.gap = max(fabs(w.objective - w.dual_objective) / size, self.complementarity)
         self.merit = max(self.primal, self.dual, self.gap)
         self.are_finite = isfinite(self.primal + self.dual + self.gap + w.dual_objective)
+        return 0

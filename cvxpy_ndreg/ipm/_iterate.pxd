@@ -16,11 +16,13 @@ cdef class Iterate:
     cdef readonly double primal_residual, dual_residual, x_size, y_size, imbalance
     cdef readonly double primal_leverage, dual_leverage
     cdef readonly double dx_size, dy_size, step_length
+    cdef double[::1] dense_Qx
 
-    cpdef void measure(self) noexcept
+    cpdef int measure(self) except -1
     cpdef void advance(self, Direction d, double primal_step, double dual_step) noexcept
     cdef double allowed_residual(self, double partner_size) noexcept
-    cdef void measure_all(self, StandardForm form) noexcept nogil
+    cdef int measure_all(self, StandardForm form) except -1 nogil
+    cdef int multiply_dense(self) except -1
 
 
 @cython.final

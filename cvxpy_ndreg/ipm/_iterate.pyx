@@ -17,6 +17,8 @@ from ..linalg.sparse._runs cimport Run, add_dot, add_multiple, count_runs, run_a
 from ..linalg.sparse._vectors cimport Index, assign, assign_at, cloned, larger, reals
 from ..machine.platform cimport Unaliased, hand_vectorized, inlined, reordered, vectorized
 
+import numpy as np
+
 # A residual is on the path while its effect on the gap is at most this many times μ.
 cdef double LAG = 30
 
@@ -41,20 +43,24 @@ cdef class Iterate:
     """
 
     def __init__(self, StandardForm form):
-        self.form = form
+        self.form, self.dense_Qx = form, reals(0)
         self.xy, self.residual = reals(form.n + form.m), reals(form.n + form.m)
         self.s, self.z, self.bound_residual = reals(form.pairs), reals(form.pairs), reals(form.pairs)
 
-    cpdef void measure(self) noexcept:
+    cpdef int measure(self) except -1:
         with nogil:
             self.measure_all(self.form)
+        return 0
 
-    cdef void measure_all(self, StandardForm form) noexcept nogil:
+    cdef int measure_all(self, StandardForm form) except -1 nogil:
         cdef Sums bounds = Sums(0, 0, 0, 0, 0, 0), columns = bounds, rows = bounds
         assign_at(self.residual, form.n, form.b)
         measure_bounds(self, form, &bounds)
         multiply_both_ways(form, tail(self.xy, 0), tail(self.residual, 0))
-        measure_columns(form, tail(self.xy, 0), tail(self.residual, 0), &columns)
+        if form.dense is not None:
+            with gil:
+                self.multiply_dense()
+        measure_columns(form, tail(self.xy, 0), tail(self.dense_Qx, 0), tail(self.residual, 0), &columns)
         measure_rows(form.m, tail(form.b, 0), tail(self.xy, form.n), tail(self.residual, form.n), &rows)
         self.x_size, self.y_size, self.imbalance = columns.size, rows.size, columns.force
         self.primal_residual, self.dual_residual = larger(bounds.residual, rows.residual), columns.residual
@@ -64,6 +70,16 @@ cdef class Iterate:
         self.dual_objective = form.offset - columns.quadratic / 2 + self.support
         self.complementarity = bounds.quadratic
         self.mu = (self.complementarity + self.kappa) / max(form.degree + (self.kappa > 0), 1)
+        return 0
+
+    cdef int multiply_dense(self) except -1:
+        """Do for the dense part what `multiply_both_ways` does for A, and find its share of Qx."""
+        xy, residual, n = np.asarray(self.xy), np.asarray(self.residual), self.form.n
+        image = self.form.dense.A_product(xy)
+        residual[:n] += image[:n]
+        residual[n:] -= image[n:]
+        self.dense_Qx = self.form.dense.Q_product(xy[:n])
+        return 0
 
     cpdef void advance(self, Direction d, double primal_step, double dual_step) noexcept:
         """Take the steps, and divide by the τ that they lead to."""
@@ -144,26 +160,28 @@ cdef inline inlined multiply_run(Index size, Run run, const double *x, const dou
         add_multiple(size, run, j, -x[j], rows)
 
 
-cdef reordered measure_columns(StandardForm form, const double *x, double *residual,
+cdef reordered measure_columns(StandardForm form, const double *x, const double *dense_Qx, double *residual,
                                Sums *sums) noexcept nogil:
     """Turn the force A'y + E'z into the residual."""
     cdef Index k
     cdef Run run
     for k in range(count_runs(form.Q_runs)):
         run = run_at(form.Q, form.Q_runs, k)
-        if run.length:
-            measure_run(run.length, run, &form.c[0], &form.q[0], x, residual, sums)
+        if run.length or dense_Qx:
+            measure_run(run.length, run, &form.c[0], &form.q[0], x, dense_Qx, residual, sums)
         else:
-            measure_run(0, run, &form.c[0], &form.q[0], x, residual, sums)
+            measure_run(0, run, &form.c[0], &form.q[0], x, NULL, residual, sums)
 
 
 cdef inline inlined measure_run(Index size, Run run, const double *c, const double *q, const double *x,
-                                Unaliased residual, Sums *total) noexcept nogil:
+                                const double *dense_Qx, Unaliased residual, Sums *total) noexcept nogil:
     cdef Index j
     cdef Sums sums = total[0]
     cdef double Qx
     for j in range(run.first, run.end):
         Qx = q[j] * x[j]
+        if dense_Qx:
+            Qx += dense_Qx[j]
         add_dot(size, run, j, x, &Qx)
         sums.force, sums.quadratic = max(sums.force, fabs(residual[j])), sums.quadratic + Qx * x[j]
         residual[j] = c[j] + Qx - residual[j]

@@ -11,6 +11,8 @@ from ..linalg.sparse._vectors cimport Index, clipped, larger
 from ..machine.platform cimport reordered
 from ._iterate cimport Direction, Iterate, Pair, pairs
 
+import numpy as np
+
 # Steps that leave the neighbourhood of the path shrink by this factor, at most so many times.
 cdef double BACKTRACK = 0.9
 cdef Index MOST_BACKTRACKS = 30
@@ -48,9 +50,12 @@ cpdef Pair steps_near_path(Product product, Iterate w, Direction d, double prima
     return primal, dual
 
 
-cdef double curvature_size(StandardForm form, Direction d) noexcept:
+cdef double curvature_size(StandardForm form, Direction d) except -1:
     """‖Q Δx‖∞."""
     cdef double size = 0
+    if form.dense is not None:
+        dx = np.asarray(d.dxy)[:form.n]
+        return abs(form.Q.to_scipy() @ dx + form.q * dx + form.dense.Q_product(dx)).max()
     measure_curvature(form, tail(d.dxy, 0), &size)
     return size
 

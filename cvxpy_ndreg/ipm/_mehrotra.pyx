@@ -72,7 +72,7 @@ cdef class Mehrotra(Method):
         primal, dual = min(primal, longest), min(dual, longest)
         return steps_near_path(stepper.product, w, stepper.direction, primal, dual)
 
-    cdef double most_difference(self, Stepper stepper) noexcept:
+    cdef double most_difference(self, Stepper stepper) except -1:
         """Unequal steps add their difference times Q Δx to the dual residual, which must stay on the path."""
         cdef Iterate w = stepper.point
         if w.form.is_linear:

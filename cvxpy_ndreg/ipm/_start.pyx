@@ -60,10 +60,17 @@ cpdef least_squares(Stepper stepper, Refinement newton, bint refine):
             w.xy[n + i], scratch[n + i] = form.b[i], 0
         solve_unaimed(stepper, newton, w.xy, refine)
         for j in range(n):
-            scratch[j] = w.residual[j] = form.c[j] + form.q[j] * w.xy[j] + column_dot(form.Q, j, &w.xy[0])
+            w.residual[j] = form.c[j] + form.q[j] * w.xy[j] + column_dot(form.Q, j, &w.xy[0])
+        if form.dense is not None:
+            with gil:
+                np.asarray(w.residual)[:n] += form.dense.Q_product(np.asarray(w.xy)[:n])
+        assign(scratch, w.residual[:n])
         solve_unaimed(stepper, newton, scratch, refine)
         for i in range(form.m):
             w.xy[n + i] = scratch[n + i]
+        if form.dense is not None:
+            with gil:
+                np.asarray(w.residual)[:n] -= form.dense.A_product(np.asarray(w.xy))[:n]
         for j in range(form.first_free):
             k = form.boxed + j
             w.s[k], w.z[k] = w.xy[j] - form.side[k], w.residual[j] - column_dot(form.A, j, tail(w.xy, n))

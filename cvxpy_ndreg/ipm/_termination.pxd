@@ -15,7 +15,7 @@ cdef class Termination:
     cdef double iterations
     cdef bint was_refused
 
-    cpdef void measure(self) noexcept
+    cpdef int measure(self) except -1
     cpdef record(self, double primal_step, double dual_step, double threshold)
     cpdef check(self)
     cpdef converged(self)

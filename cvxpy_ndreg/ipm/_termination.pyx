@@ -39,12 +39,13 @@ cdef class Termination:
         self.errors = Errors(min(cost_unit / core.form.objective_unit, 1))
         self.best, self.stalls = BestIterate(), Stalls(tol)
 
-    cpdef void measure(self) noexcept:
+    cpdef int measure(self) except -1:
         self.errors.measure(self.core.point)
         if self.stalls.steps and not self.was_refused:
             pace(self.core.stepper, self.errors, self.tol)
         else:
             stop_pacing(self.core.stepper)
+        return 0
 
     cpdef record(self, double primal_step, double dual_step, double threshold):
         self.stalls.note_step(min(primal_step, dual_step))

@@ -46,6 +46,7 @@ cdef int fix(Model model, Index j, double x) except -1 nogil:
         model.shift_row(model.row[e], model.value[e] * x)
         model.erase(e)
         e = model.after(e)
+    model.shift_aside(j, x)
     model.offset += (model.c[j] + model.q[j] * x / 2) * x
     model.remove_column(j)
     if model.kind[j] == COUPLED:

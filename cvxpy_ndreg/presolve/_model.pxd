@@ -17,7 +17,7 @@ cdef enum State:
 
 cdef enum Kind:
     SEPARABLE = 0
-    COUPLED = 1  # Q has entries off the diagonal in this column.
+    COUPLED = 1  # Q has entries off the diagonal in this column, or it has some in rows that are set aside.
     IN_CONE = 2
     NONNEGATIVE_IN_CONE = 3
 
@@ -34,7 +34,9 @@ cdef class Model:
     cdef Index m, n, first_slack, used, removed, allowance
     cdef int epoch
     cdef bint keeps_equations, loosened
-    cdef Matrix Q
+    cdef Matrix Q, given
+    cdef int[::1] is_aside
+    cdef bint has_aside
     cdef double offset
     cdef Tape tape, slacks
     cdef Point conflict
@@ -60,6 +62,7 @@ cdef class Model:
     cdef int tighten(self, Index j, Interval bounds) noexcept nogil
     cdef int push_row(self, Index i) except -1 nogil
     cdef int push_column(self, Index j) except -1 nogil
+    cdef void shift_aside(self, Index j, double x) noexcept nogil
     cdef int blame(self, Index i, double multiplier) except -1 nogil
 
     cdef inline Index follow(self, int *link) noexcept nogil:

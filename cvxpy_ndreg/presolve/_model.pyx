@@ -37,9 +37,12 @@ cdef class Model:
     row_size[i] is the size of the terms that went into row i's sides, which sets the scale of their rounding
     error. row_shift[i] is the original row's activity less this one's, or NaN if that is no constant.
     `q` replaces Q's diagonal. Each of the other vectors is explained by the rule that reads it.
+
+    The entries of the rows that are set `aside` stay in the `given` matrix, unseen by the rules. Their
+    columns can only be bounded or fixed.
     """
 
-    def __init__(self, Problem p):
+    def __init__(self, Problem p, int[::1] aside=None):
         cdef Index m = p.m, n = p.n + p.m, slots = 4
         cdef Index room = checked(entries(p.A) + entries(p.A) // 8 + SPARE * m + 1)
         while slots <= 2 * n:
@@ -57,6 +60,8 @@ cdef class Model:
         self.c, self.lower, self.upper = more_reals(p.c, n), more_reals(p.lower, n), more_reals(p.upper, n)
         self.q, self.spread, self.low, self.high = reals(n), reals(n), reals(n), reals(n)
         self.marker, self.table, self.keys = ints(n), ints(slots), offsets(n)
+        self.given, self.has_aside = p.A, aside is not None
+        self.is_aside = aside if self.has_aside else ints(m)
         with nogil:
             self.load_columns(p)
             self.load_entries(p.A)
@@ -75,24 +80,31 @@ cdef class Model:
                 self.kind[first + j] = NONNEGATIVE_IN_CONE if p.cones.is_nonnegative(k, j) else IN_CONE
 
     cdef void load_entries(self, Matrix A) noexcept nogil:
-        cdef Index i, j, k, e, top
+        cdef Index i, j, k, e, top, count
         cdef double largest
         for k in range(entries(A)):
             self.row_count[A.index[k]] += 1
         for i in range(self.m):
+            if self.is_aside[i]:
+                self.row_count[i], self.row_state[i] = 0, SETTLED
             self.row_start[i] = self.row_end[i] = self.used
             self.used += self.row_count[i] + SPARE * (self.row_count[i] > 1)
             self.row_limit[i] = self.used
         for j in range(self.n):
-            top = NONE
+            top, count = NONE, 0
             for k in range(A.start[j], A.start[j + 1]):
                 i = A.index[k]
+                if self.is_aside[i]:
+                    self.row_size[i] = larger(self.row_size[i], fabs(A.value[k]))
+                    continue
                 e = self.row_end[i]
                 self.column[e], self.value[e], self.below[e], self.row_end[i] = j, A.value[k], top, e + 1
-                top = e
-            self.top[j], self.column_count[j] = top, length(A, j)
+                top, count = e, count + 1
+            self.top[j], self.column_count[j] = top, count
+            if count < length(A, j) and self.kind[j] == SEPARABLE:
+                self.kind[j] = COUPLED
         for i in range(self.m):
-            largest = 0
+            largest = self.row_size[i]
             for e in range(self.row_start[i], self.row_end[i]):
                 self.row[e] = i
                 largest = larger(largest, fabs(self.value[e]))
@@ -150,12 +162,26 @@ cdef class Model:
         return self.tape.push_index(self.row_count[i])
 
     cdef int push_column(self, Index j) except -1 nogil:
-        cdef Index e = self.first(j)
+        cdef Index e = self.first(j), count = self.column_count[j]
         while e != NONE:
             self.tape.push_index(self.row[e])
             self.tape.push(self.value[e])
             e = self.after(e)
-        return self.tape.push_index(self.column_count[j])
+        if self.has_aside and self.kind[j] == COUPLED:
+            for e in range(self.given.start[j], self.given.start[j + 1]):
+                if self.is_aside[self.given.index[e]]:
+                    self.tape.push_index(self.given.index[e])
+                    self.tape.push(self.given.value[e])
+                    count += 1
+        return self.tape.push_index(count)
+
+    cdef void shift_aside(self, Index j, double x) noexcept nogil:
+        """Move the terms of a fixed column to the sides of the rows that are set aside."""
+        cdef Index e
+        if self.has_aside and self.kind[j] == COUPLED:
+            for e in range(self.given.start[j], self.given.start[j + 1]):
+                if self.is_aside[self.given.index[e]]:
+                    self.shift_row(self.given.index[e], self.given.value[e] * x)
 
     cdef int blame(self, Index i, double multiplier) except -1 nogil:
         """Add row i to a Farkas certificate of the present problem. The rules stop once there is one."""

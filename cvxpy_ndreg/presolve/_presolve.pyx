@@ -4,6 +4,7 @@ cimport cython
 
 from ..forms._problem cimport Point, Problem, zero_point
 from ..linalg.sparse._vectors cimport Index, assign, clipped
+from ._aside cimport drop_redundant_aside, has_lost_most
 from ._columns cimport reduce_column, undo_fixed_column
 from ._copies cimport merge_twins, shape_cones
 from ._costless cimport undo_projection
@@ -24,6 +25,8 @@ from ._tape cimport (
 )
 from ._underdetermined cimport mark_underdetermined
 
+from ._aside import dense_rows
+
 # A long chain of reductions could otherwise take a sweep for each link.
 cdef Index SWEEPS = 20
 # Substitution and the search for parallel rows feed each other. They take turns, a few times at most, while
@@ -42,6 +45,7 @@ cdef class Presolved:
     If the rules ran into a contradiction, `conflict` is a candidate Farkas certificate for the original.
     Unless `thorough`, only free rows, rows of one entry and fixed variables are removed, and the variables
     that large cones copy.
+    If it `keeps_dense`, the rows of a dense block are set aside.
     """
 
     cdef readonly Problem problem
@@ -53,15 +57,10 @@ cdef class Presolved:
     cdef Index width  # The original's columns and the slacks.
     cdef Tape tape, slacks
 
-    def __init__(self, Problem original, bint thorough):
-        cdef Model model = Model(original)
-        if original.cones.count and len(large := original.cones.large):
-            prepare_cones(model, original, large)
-        with nogil:
-            if thorough:
-                reduce(model)
-            else:
-                settle(model, False)
+    def __init__(self, Problem original, bint thorough, bint keeps_dense=False):
+        cdef Model model = reduced_model(original, thorough, dense_rows(original) if keeps_dense else None)
+        if model.has_aside and has_lost_most(model):
+            model = reduced_model(original, thorough, None)
         self.original, self.width, self.tape, self.slacks = original, model.n, model.tape, model.slacks
         self.rows, self.columns = remaining_rows(model), remaining_columns(model, original)
         self.problem = remainder(model, original, self.rows, self.columns)
@@ -136,6 +135,20 @@ cdef class Presolved:
             for j in range(p.n):
                 point.x[j] = clipped(point.x[j], p.lower[j], p.upper[j])
         return point
+
+
+cdef Model reduced_model(Problem original, bint thorough, int[::1] aside):
+    cdef Model model = Model(original, aside)
+    if original.cones.count and len(large := original.cones.large):
+        prepare_cones(model, original, large)
+    with nogil:
+        if thorough:
+            reduce(model)
+        else:
+            settle(model, False)
+    if thorough and model.has_aside and model.conflict is None:
+        drop_redundant_aside(model)
+    return model
 
 
 cdef int prepare_cones(Model model, Problem original, large) except -1:

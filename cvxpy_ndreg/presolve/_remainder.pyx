@@ -3,6 +3,7 @@
 from ..forms._problem cimport Problem, blank_problem
 from ..linalg.sparse._matrix cimport Matrix, allocate, entries
 from ..linalg.sparse._vectors cimport Index, ints
+from ._aside cimport with_aside
 from ._model cimport COUPLED, REMOVED, Model
 
 
@@ -37,6 +38,8 @@ cdef Problem remainder(Model model, Problem original, const int[::1] rows, const
     model.keys = None
     model.low = model.high = model.spread = model.extremes = model.row_size = model.row_shift = None
     cdef Matrix A = remaining_matrix(model, rows, columns) if model.removed else original.A
+    if model.removed and model.has_aside:
+        A = with_aside(model, A, rows, columns)
     cdef Matrix Q = original.Q if n == model.n == original.n else remaining_quadratic(model, columns)
     cdef Problem p = blank_problem(Q, A, original.cones)
     p.offset = model.offset

@@ -73,7 +73,7 @@ cdef class Uniform(Regularization):
 cpdef bint can_thin(Core core) except -1:
     """An inexact step takes about three times the solves. Short of this, a free factor gains nothing."""
     return (core.whole.factor_seconds > 2 * USUAL_SOLVES * core.whole.solve_seconds and core.form.m > 0
-            and core.form.bounds > 0 and not core.system.has_blocks)
+            and core.form.bounds > 0 and not core.system.has_blocks and not core.system.has_dense)
 
 
 cdef class NonDiagonal(Uniform):
@@ -84,7 +84,7 @@ cdef class NonDiagonal(Uniform):
     def __init__(self, Core core, double least_noise=0, bint may_spare_digits=True):
         self.thinning = Thinning(core) if can_thin(core) else None
         Uniform.__init__(self, core, least_noise, may_spare_digits)
-        if not core.system.has_blocks:
+        if not (core.system.has_blocks or core.system.has_dense):
             core.system.shifts_by_rows, self.column_share = True, COLUMN_SHARE
 
     cdef choose_analysis(self):

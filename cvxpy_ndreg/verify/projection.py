@@ -106,7 +106,7 @@ class ProofProjector:
             Signs.alike(form.m, True),
             Signs(j < form.lowers, j < form.boxed, form.cones, form.lowers, True),
         )
-        return Projection(y, -form.A.to_scipy().T, z, self.backend)
+        return Projection(y, -form.whole()[0].T, z, self.backend)
 
     @cached_property
     def _onto_rays(self) -> "Projection":
@@ -114,7 +114,8 @@ class ProofProjector:
         form, j = self.form, np.arange(self.form.n)
         is_free = j >= form.first_free
         d = Signs(is_free | ((form.boxed <= j) & (j < form.lowers)), is_free, form.cones, form.lowers)
-        M = sp.vstack([form.A.to_scipy(), form.Q.to_scipy() + sp.diags_array(np.asarray(form.q))])
+        A, Q = form.whole()
+        M = sp.vstack([A, Q + sp.diags_array(np.asarray(form.q))])
         return Projection(d, M, Signs.alike(form.m + form.n, False), self.backend)
 
 

@@ -3,6 +3,7 @@ import pytest
 from reference import make_core, watching, wide_problem
 
 import cvxpy_ndreg as ndreg
+from cvxpy_ndreg.linalg.dense import search
 from cvxpy_ndreg.linalg.factor.backend import Backend
 from cvxpy_ndreg.regularization import thinning
 from cvxpy_ndreg.regularization._default import can_thin
@@ -86,7 +87,8 @@ def test_an_inaccurate_direction_brings_back_the_whole_pattern(monkeypatch):
     assert flops(result)[-1] == flops(uniform)[-1]
 
 
-def test_a_dense_qp_with_one_row_is_not_thinned_into_endless_refinement():
+def test_a_dense_qp_with_one_row_is_not_thinned_into_endless_refinement(monkeypatch):
+    monkeypatch.setattr(search, "LEAST_ENTRIES", np.inf)  # As in a retry, which has no dense kernels.
     rng, n = np.random.default_rng(0), 1800
     Q = np.cov(rng.normal(size=(n, n + 200)))
     p = {

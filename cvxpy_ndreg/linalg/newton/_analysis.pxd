@@ -17,8 +17,8 @@ cdef class Plan:
 
 @cython.final
 cdef class Analysis:
-    cdef readonly Index nnz
-    cdef readonly double flops, factor_seconds, solve_seconds
+    cdef public Index nnz
+    cdef public double flops, factor_seconds, solve_seconds
     cdef readonly int[::1] role, order
     cdef readonly Assembly assembly
     cdef readonly Factorization factorization

@@ -1,11 +1,12 @@
 from collections.abc import Sequence
+from typing import Protocol
 
 from ...machine.clock import Clock
 from ..factor._factorization import Factorization
 from ..factor.backend import Backend
 from ..ordering._symbolic import Symbolic
 from ..sparse._matrix import Matrix
-from ..sparse._types import Ints
+from ..sparse._types import Ints, Reals
 from ._assembly import Assembly
 
 class Plan:
@@ -18,6 +19,10 @@ class Plan:
     seconds: float
     def __init__(self, A: Matrix, role: Ints, graph: Matrix, order: Ints) -> None: ...
 
+class SetsUp(Protocol):
+    def require_room(self, symbolic: Symbolic) -> None: ...
+    def set_up(self, K: Matrix, sign: Reals, symbolic: Symbolic) -> Factorization: ...
+
 class Analysis:
     nnz: int
     flops: float
@@ -28,7 +33,7 @@ class Analysis:
     assembly: Assembly
     factorization: Factorization
     def __init__(
-        self, plan: Plan, A: Matrix, Q: Matrix, border: Matrix, backend: Backend, cliques: Sequence[Ints] = ()
+        self, plan: Plan, A: Matrix, Q: Matrix, border: Matrix, backend: SetsUp, cliques: Sequence[Ints] = ()
     ) -> None: ...
     def build(self) -> int: ...
 

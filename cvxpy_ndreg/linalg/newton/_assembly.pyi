@@ -9,5 +9,6 @@ class Assembly:
     kept: Ints
     kept_pivot: Ints
     row_pivot: Ints
+    leads: Ints
     def __init__(self, A: Matrix, graph: Matrix, role: Ints, symbolic: Symbolic) -> None: ...
     def load(self, Q: Matrix, border: Matrix) -> None: ...

@@ -77,7 +77,7 @@ cdef int multiply(NewtonSystem system, double[::1] brief, double[::1] image) exc
 cdef int multiply_nodes(NewtonSystem system, double[::1] brief, double[::1] image) except -1 nogil:
     """All of the product but that through the columns that are pivoted out."""
     multiply_explicit(system, brief, image)
-    if system.has_terms:
+    if system.has_terms or system.has_dense:
         with gil:
             system.multiply_terms(brief, image)
     return 0

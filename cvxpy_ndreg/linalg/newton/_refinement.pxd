@@ -9,13 +9,14 @@ cdef class Refinement:
     cdef readonly NewtonSystem system
     cdef public double row_tolerance, column_tolerance, most_error
     cdef public Index budget, spent
+    cdef public bint takes_as_is
     cdef readonly Index steps
     cdef readonly double first_error, error
     cdef Index size, solves, passes
     cdef double[::1] answer, residual, image, basis, directions
     cdef object clock
 
-    cdef bint has_failed(self) noexcept
+    cpdef bint has_failed(self) noexcept
     cdef Index take_solves(self) noexcept
     cdef Index take_passes(self) noexcept
     cdef int solve(self, double[::1] v, bint refine) except -1 nogil

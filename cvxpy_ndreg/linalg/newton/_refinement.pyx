@@ -24,6 +24,7 @@ cdef class Refinement:
 
     After a solve, `first_error` is that of the sparsified system's answer, `error` that of the answer
     given, and `steps` the extra solves that were spent, at most `budget`. `spent` adds those up.
+    While it `takes_as_is` the sparsified system's answers, nothing is measured or refined.
     """
 
     def __init__(self, NewtonSystem system, clock):
@@ -34,7 +35,7 @@ cdef class Refinement:
     def __call__(self, double[::1] v, bint refine):
         self.solve(v, refine)
 
-    cdef bint has_failed(self) noexcept:
+    cpdef bint has_failed(self) noexcept:
         """Whether the last answer is too wrong to be of use: its error exceeds `most_error`."""
         return not self.error <= self.most_error
 
@@ -72,6 +73,7 @@ cdef class Refinement:
             self.size = size
         self.steps, self.first_error, self.error = 0, 0, 0
         self.solves, self.passes = self.solves + 1, self.passes + 2
+        refine &= not self.takes_as_is
         if refine:
             compress(self.system, v, self.residual)
         reduce(self.system, v, self.answer)

@@ -12,16 +12,18 @@ cdef class NewtonSystem:
     cdef readonly Matrix A, Q
     cdef readonly Blocks blocks
     cdef list terms, term_slots
+    cdef readonly object dense
+    cdef object brief_dense
     cdef readonly Index m, n
     cdef readonly double[::1] diagonal, column_shift, row_spread
-    cdef readonly bint has_cut_rows, has_blocks, has_terms
+    cdef readonly bint has_cut_rows, has_blocks, has_terms, has_dense
     cdef double[::1] row_inverse, row_image
-    cdef readonly Index dropped
+    cdef public Index dropped
     cdef readonly double rho, delta
     cdef public bint is_guarded, shifts_by_rows
     cdef readonly bint is_thin
     cdef readonly Assembly assembly
-    cdef Factorization factorization
+    cdef readonly Factorization factorization
     cdef int[::1] explicit, explicit_runs
     cdef readonly int[::1] skipped
     cdef double[::1] theta, nodes, row_work, column_work

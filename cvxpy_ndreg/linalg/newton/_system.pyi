@@ -1,3 +1,4 @@
+from ..dense.part import DensePart
 from ..factor._factorization import Factorization
 from ..sparse._matrix import Matrix
 from ..sparse._types import Ints, Reals
@@ -22,7 +23,12 @@ class NewtonSystem:
     shifts_by_rows: bool
     is_thin: bool
     assembly: Assembly
-    def __init__(self, A: Matrix, Q: Matrix, blocks: Blocks | None = None) -> None: ...
+    factorization: Factorization
+    dense: DensePart | None
+    has_dense: bool
+    def __init__(
+        self, A: Matrix, Q: Matrix, blocks: Blocks | None = None, dense: DensePart | None = None
+    ) -> None: ...
     def replace_values(self, A: Matrix, Q: Matrix, blocks: Blocks | None = None) -> None: ...
     def use(self, assembly: Assembly, factorization: Factorization) -> None: ...
     def cut_rows(self, row_spread: Reals) -> None: ...

@@ -21,7 +21,7 @@ from libc.math cimport fabs
 
 from ...machine.platform cimport Unaliased, hand_vectorized, inlined
 from ..factor._factorization cimport Factorization
-from ..ordering._graph cimport DROPPED
+from ..ordering._graph cimport DROPPED, KEPT
 from ..sparse._matrix cimport Matrix, entries, length, tail
 from ..sparse._runs cimport Run, count_runs, find_runs, run_at, unrolled
 from ..sparse._vectors cimport Index, clear, ints, larger, largest, reals, seldom_ints, seldom_reals
@@ -54,10 +54,12 @@ cdef class NewtonSystem:
     N is the columns that the present assembly leaves out, and those of the eliminated ones that are `skipped`
     or whose weight θ_j ‖a_j‖₁² is under the threshold given to `factor`. Cut rows count in `dropped` too.
 
-    With `blocks`, A is theirs, and the system takes in their terms.
+    With `blocks`, A is theirs, and the system takes in their terms. Entries of A and Q that are in a `dense`
+    part are in neither matrix. Their columns must be kept, and the factorization must add them by itself.
     """
 
-    def __init__(self, Matrix A, Matrix Q, Blocks blocks=None):
+    def __init__(self, Matrix A, Matrix Q, Blocks blocks=None, dense=None):
+        self.dense, self.has_dense = dense, dense is not None
         self.m, self.n, self.is_guarded = A.rows, A.columns, True
         self.replace_values(A, Q, blocks)
         self.diagonal, self.theta = reals(self.n), reals(self.n)  # θ stays 0 for an explicit column.
@@ -90,6 +92,9 @@ cdef class NewtonSystem:
         if self.has_terms:  # Where their nodes are in a brief vector.
             unknowns = np.concatenate([self.explicit, self.n + np.arange(self.m)])
             self.term_slots = [np.searchsorted(unknowns, nodes) for nodes in self.blocks.cliques]
+        if self.has_dense:
+            is_brief = np.r_[np.asarray(assembly.role) == KEPT, np.ones(self.m, bool)]
+            self.brief_dense = self.dense.renumbered(np.cumsum(is_brief) - 1)
 
     cdef int add_terms(self) except -1:
         pivots = np.concatenate([self.assembly.kept_pivot, self.assembly.row_pivot])
@@ -98,10 +103,12 @@ cdef class NewtonSystem:
         return 0
 
     cdef int multiply_terms(self, double[::1] brief, double[::1] image) except -1:
-        """Add their products with a brief vector to its image."""
+        """Add their products, and the dense part's, with a brief vector to its image."""
         v, out = np.asarray(brief), np.asarray(image)
-        for term, slots in zip(self.terms, self.term_slots):
+        for term, slots in zip(self.terms, self.term_slots or []):
             out[slots] += np.where(slots < self.explicit.shape[0], -1, 1) * term.multiply(v[slots])
+        if self.has_dense:
+            self.brief_dense.add_newton_product(v, out)
         return 0
 
     cpdef cut_rows(self, double[::1] row_spread):

@@ -203,6 +203,12 @@ cdef Matrix merged(Matrix M):
     return M
 
 
+def from_scipy(M):
+    """A Matrix from a SciPy array of doubles that nothing else will write to."""
+    M = sp.csc_array(M)
+    return compressed(M.shape[0], M.indptr.astype(np.intc), M.indices.astype(np.intc), M.data, False)
+
+
 def from_dense(dense):
     """A Matrix from an array of doubles with two axes."""
     cdef Index i, j, count = 0, rows = dense.shape[0], columns = dense.shape[1]

@@ -1,0 +1,1 @@
+"""Dense blocks: finding them, multiplying by them, and their Gram matrices and factors."""

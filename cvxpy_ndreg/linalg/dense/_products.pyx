@@ -1,0 +1,71 @@
+"""Products with a dense matrix D, whose lines of k entries each are stored one after another.
+
+A symmetric matrix is stored by columns, and only its lower triangle counts.
+"""
+
+from scipy.linalg.cython_blas cimport dgemv, dsymv, dsyrk
+
+from ...machine.platform cimport Unaliased, vectorized
+from ..sparse._vectors cimport Index
+
+# So many entries stay in the cache from one product with them to the next.
+cdef Index CACHED = 16384
+
+
+def multiply(const double[::1] D, int k, Index first, Index end, const double[::1] x, double[::1] Dx,
+             const double[::1] y, double[::1] yD):
+    """For these lines, write D x and add y'D, in one pass. Either of x and y may be None."""
+    cdef bint has_x = x is not None, has_y = y is not None
+    cdef int count, step = 1, batch = max(CACHED // k // 8 * 8, 8) if has_x and has_y else end - first
+    cdef double zero = 0, one = 1
+    with nogil:
+        while first < end:
+            count = min(batch, end - first)
+            if has_x:
+                dgemv("T", &k, &count, &one, <double *> &D[first * k], &k, <double *> &x[0], &step, &zero,
+                      &Dx[first], &step)
+            if has_y:
+                dgemv("N", &k, &count, &one, <double *> &D[first * k], &k, <double *> &y[first], &step, &one,
+                      &yD[0], &step)
+            first += count
+
+
+def multiply_symmetric(const double[::1] S, const double[::1] x, double[::1] Sx):
+    cdef int k = x.shape[0], step = 1
+    cdef double zero = 0, one = 1
+    with nogil:
+        dsymv("L", &k, &one, <double *> &S[0], &k, <double *> &x[0], &step, &zero, &Sx[0], &step)
+
+
+def add_gram(const double[::1] D, int k, const Index[::1] lines, const double[::1] root, double[::1] room,
+             double[::1] G):
+    """Add root[i]² d_i d_i' for each of these lines i. There is `room` for a copy of them."""
+    cdef int count = lines.shape[0]
+    cdef Index i
+    cdef double one = 1
+    with nogil:
+        for i in range(count):
+            copy_scaled(k, root[lines[i]], &D[lines[i] * k], &room[i * k])
+        dsyrk("L", "N", &k, &count, &one, &room[0], &k, &one, &G[0], &k)
+
+
+cdef vectorized copy_scaled(Index count, double factor, const double *line, Unaliased copy) noexcept nogil:
+    cdef Index j
+    for j in range(count):
+        copy[j] = factor * line[j]
+
+
+def add_symmetric(const double[::1] S, Index k, double times, const Index[::1] place, const Index[::1] slot,
+                  const double[::1] factor, double[::1] M, Index n):
+    """Add times factor[a] factor[b] S[slot[a], slot[b]] to M[place[a], place[b]], for all a and b."""
+    cdef Index a, b, into, out_of
+    cdef double weight
+    with nogil:
+        for a in range(place.shape[0]):
+            weight, into, out_of = times * factor[a], place[a], slot[a]
+            for b in range(a, place.shape[0]):
+                M[lower(into, place[b], n)] += weight * factor[b] * S[lower(out_of, slot[b], k)]
+
+
+cdef inline Index lower(Index i, Index j, Index order) noexcept nogil:
+    return min(i, j) * order + max(i, j)
