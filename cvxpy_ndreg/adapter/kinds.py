@@ -6,15 +6,15 @@ from typing import Any, NamedTuple
 
 from cvxpy.constraints import PSD, SOC, ExpCone, NonNeg, PowCone3D, Zero
 
-from ..cones._cones import Cones
+from ..cones._cones import Cones, product_of
 from ..cones.named import ExponentialCone, PowerCone
 from ..forms.inputs import read_cone_list
 from .matrices import DECLARED, batch_shape, matrix_cones
 
 
 class Kind(NamedTuple):
-    entries: Callable[[Any], list[Any]]
-    """From CVXPY's dimensions of a problem, this kind's entries in the `cones` of `ndreg.solve`."""
+    entries: Callable[[Any], Any]
+    """From CVXPY's dimensions of a problem, this kind's part of the `cones` of `ndreg.solve`, if any."""
     shape: Callable[[Any], tuple[int, ...]]
     """From a constraint, the shape of the array of whole cones that it holds."""
 
@@ -23,8 +23,8 @@ class Kind(NamedTuple):
 CONES: dict[type, Kind] = {
     SOC: Kind(lambda dims: dims.soc, lambda constraint: constraint.args[0].shape),
     DECLARED: Kind(matrix_cones, batch_shape),
-    ExpCone: Kind(lambda dims: [ExponentialCone(dims.exp)] if dims.exp else [], lambda constraint: constraint.args[0].shape),
-    PowCone3D: Kind(lambda dims: [PowerCone(dims.p3d)] if dims.p3d else [], lambda constraint: constraint.args[0].shape),
+    ExpCone: Kind(lambda dims: dims.exp and ExponentialCone(dims.exp), lambda constraint: constraint.args[0].shape),
+    PowCone3D: Kind(lambda dims: dims.p3d and PowerCone(dims.p3d), lambda constraint: constraint.args[0].shape),
 }
 SUPPORTED = [Zero, NonNeg, *CONES]
 # A class that can arrive undeclared, and the declared one whose rows it shares.
@@ -32,7 +32,7 @@ ALIASES = {PSD: DECLARED}
 
 
 def cone_list(dims: Any) -> Cones:
-    return read_cone_list([entry for kind in CONES.values() for entry in kind.entries(dims)])
+    return product_of([read_cone_list(part) for kind in CONES.values() if (part := kind.entries(dims))])
 
 
 def present_dims(compiled: Any) -> Any:

@@ -155,8 +155,8 @@ cdef inline PyObject *kind_of(Cones cones, Index k) noexcept nogil:
 
 def product_of(parts):
     parts = [part for part in parts if part]
-    if len(parts) == 1:
-        return parts[0]
+    if len(parts) <= 1:
+        return parts[0] if parts else NO_CONES
     kinds = list(dict.fromkeys([kind for part in parts for kind in part.kinds]))
     label = [np.array([kinds.index(kind) for kind in part.kinds], np.intc)[part.label] for part in parts]
     sizes, parameter = [part.sizes for part in parts], [part.parameter for part in parts]

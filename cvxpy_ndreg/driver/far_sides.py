@@ -25,9 +25,7 @@ class FarSides:
     def __init__(self, problem: Problem) -> None:
         self.problem = self.relaxed = problem
         self._left_out = np.zeros(0, np.intp)
-        lowest = min(np.min(v, initial=0, where=np.isfinite(v)) for v in (problem.row_lower, problem.lower))
-        highest = max(np.max(v, initial=0, where=np.isfinite(v)) for v in (problem.row_upper, problem.upper))
-        if max(-lowest, highest) >= INFINITE_SIDE:
+        if problem.farthest_side() >= INFINITE_SIDE:
             sides = self._sides()
             is_far = (sides >= INFINITE_SIDE) & (sides < np.inf)
             is_far &= sides != -np.roll(sides, len(sides) // 2)  # Both sides of an equation stay.

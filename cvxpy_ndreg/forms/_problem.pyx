@@ -77,6 +77,16 @@ cdef class Problem:
         p.Q = allocate(self.n, self.n, 0)
         return p
 
+    def farthest_side(self):
+        """The largest magnitude of a finite side that zero satisfies."""
+        cdef Index k
+        cdef double most = 0
+        for k in range(self.n):
+            most = max(most, reach(-self.lower[k]), reach(self.upper[k]))
+        for k in range(self.m):
+            most = max(most, reach(-self.row_lower[k]), reach(self.row_upper[k]))
+        return most
+
     def crossing(self):
         """A row or variable whose own two sides contradict each other, as (is_row, index), or None."""
         cdef Index k
@@ -91,6 +101,10 @@ cdef class Problem:
     def __reduce__(self):
         limits = [self.row_lower, self.row_upper, self.lower, self.upper]
         return Problem, (np.array(self.c), self.Q, self.A, *map(np.array, limits), self.cones)
+
+
+cdef inline double reach(double side) noexcept:
+    return side if side < INFINITY else 0
 
 
 cdef inline bint crossed(double lower, double upper) noexcept:

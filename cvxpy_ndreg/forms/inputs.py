@@ -101,10 +101,11 @@ def read_cones(G: Any, h: Any, cones: Any, n: int, copy: bool) -> ConeRows | Non
 def read_cone_list(cones: Any) -> Cones:
     if isinstance(cones, Cones):
         return cones
-    entries = [cones] if isinstance(cones, NamedCone) else cones
-    if not (isinstance(entries, list | tuple) and any(isinstance(entry, NamedCone) for entry in entries)):
+    if isinstance(cones, NamedCone):
+        return cones.as_cones()
+    if not (isinstance(cones, list | tuple) and any(isinstance(entry, NamedCone) for entry in cones)):
         return of_sizes(_cone_sizes(cones))
-    return listed(entries, _cone_sizes([1 if isinstance(entry, NamedCone) else entry for entry in entries]))
+    return listed(cones, _cone_sizes([1 if isinstance(entry, NamedCone) else entry for entry in cones]))
 
 
 def _cone_sizes(cones: Any) -> NDArray[np.int64]:

@@ -79,15 +79,11 @@ class ProofChecker:
             z = admissible(wanted, *self.bounds)
             z[self.first_cone :] = wanted[self.first_cone :]
             miss = abs(wanted - z)
-            terms = np.concatenate(
-                [side_terms(y, *self.rows), side_terms(z, *self.bounds)[: self.first_cone]]
-            )
+            if not (miss <= self.tol * size).all():
+                continue
+            terms = np.r_[side_terms(y, *self.rows), side_terms(z, *self.bounds)[: self.first_cone]]
             margin = terms.sum()
-            if (
-                margin > SIGNIFICANT * abs(terms).sum()
-                and np.all(miss <= self.tol * size)
-                and miss.max(initial=0) <= self.reach * margin
-            ):
+            if margin > SIGNIFICANT * abs(terms).sum() and miss.max(initial=0) <= self.reach * margin:
                 return y, z
         return None
 
