@@ -14,6 +14,7 @@ PHASES = {
     "shortcut": "Trying the last solution's active set",
     "warm": "Solving from the last solution",
     "homogeneous": "Going on in the homogeneous model",
+    "retilted": "Solving again in the units of the last point",
     "far": "Solving again with the far sides that were reached",
     "distant": "Solving for the variables that go to a distant side, and then for the others",
     "retry": "Trying again another way",

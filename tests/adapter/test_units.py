@@ -69,9 +69,11 @@ def test_an_optimum_of_zero_is_optimal(centre, least):
     assert solved(problem) == "optimal" and 0 <= problem.value <= 1e-8
 
 
-def test_units_that_the_data_hides_are_taken_from_a_point():
+def test_units_that_the_data_hides_are_taken_from_a_point(capsys):
     problem, optimum = FAMILIES["misleading_limits"](1e10, np.random.default_rng(0))
-    assert solved(problem) == "optimal" and problem.value == pytest.approx(optimum, rel=1e-6, abs=0)
+    assert solved(problem, solver_verbose=True) == "optimal"
+    assert problem.value == pytest.approx(optimum, rel=1e-6, abs=0)
+    assert "in the units of the last point" in capsys.readouterr().out
     assert problem.solver_stats.extra_stats.history[-1].phase == "retilted"
 
 
