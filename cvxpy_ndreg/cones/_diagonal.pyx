@@ -136,7 +136,7 @@ cdef class DiagonalBarrier(Barrier):
 
 
 def drop_off_diagonals(Cones cones, Matrix A, b):
-    """The last rows of b - Ax are in the cones. Write each matrix that has nothing off its diagonal as that."""
+    """The last rows of b - Ax are in the cones. Write each matrix that can only be diagonal as that."""
     if SEMIDEFINITE not in cones.kinds:
         return cones, A, b
     b, on_diagonal, first = np.asarray(b), np.asarray(cones.centre) != 0, A.rows - cones.size

@@ -4,8 +4,8 @@ The Nesterov-Todd scaling is Θ X = G G' X G G', where G and K = G'⁻¹ take bo
 
         K'S K = G'Z G = Λ.
 
-With S = U'U and U Z U' = V Λ² V', G is U'V Λ^(-1/2). Near the path Λ is well conditioned, so those eigenvalues
-are accurate. The linearized path is K'ΔS K + G'ΔZ G = g, and an aim is stored as its shape needs it:
+With S = U'U and U Z U' = V Λ² V', G is U'V Λ^(-1/2). Near the path Λ is well conditioned, so those
+eigenvalues are accurate. The linearized path is K'ΔS K + G'ΔZ G = g. An aim is stored as its shape needs it:
 
 SMALL       as g. The matrix hands the Newton system the factor X → G X G' of its Θ.
 ON_ROWS     as G g G'. See `_schur`, for this shape and the next.
@@ -53,14 +53,13 @@ def is_large(sizes):
 
 
 cdef struct Scaling:
-    # Of one matrix. s_root and z_root are the Cholesky factors, and P is G G' or K K', as its term needs.
+    # Of one matrix. s_root and z_root are the Cholesky factors.
     Index n
     double *lam
     double *s_root
     double *z_root
     double *G
     double *K
-    double *P
 
 
 cdef class MatrixBarrier(Barrier):
@@ -74,8 +73,9 @@ cdef class MatrixBarrier(Barrier):
         Barrier.__init__(self, cones)
         orders = np.sqrt(2.0 * cones.sizes).astype(np.intp) * chosen
         cdef Index n = orders.max()
-        self.place = np.r_[0, np.cumsum(5 * orders**2 + orders)].astype(np.intp)
-        self.store, self.aims, self.shape = reals(self.place[cones.count]), reals(cones.size), ints(cones.count)
+        self.place = np.r_[0, np.cumsum(4 * orders**2 + orders)].astype(np.intp)
+        self.store, self.aims = reals(self.place[cones.count]), reals(cones.size)
+        self.shape = ints(cones.count)
         self.X, self.Y, self.T, self.values = reals(n * n), reals(n * n), reals(n * n), reals(n)
         self.room = reals(max(eigen_room(n), lanczos_room(n), SMALL_SIZE * SMALL_SIZE))
         self.has_neighbourhood = n > FEW_EIGENVALUES
@@ -85,18 +85,18 @@ cdef class MatrixBarrier(Barrier):
         large, terms = np.flatnonzero(chosen & is_large(self.cones.sizes)), []
         forms[chosen], forms[large] = FACTORED, OWNED
         if large.size:
-            shapes = Shapes(A, range(first, first + self.cones.size), self.values.shape[0])
+            shapes = Shapes(A, first + np.asarray(self.cones.start), large, self.values.shape[0])
         for k in large:
             start, end, n = self.cones.start[k], self.cones.start[k + 1], self.scaling(k).n
-            P = self.store[self.place[k + 1] - n * n:self.place[k + 1]]
-            terms.append(term := shapes.term(range(first + start, first + end), P, self.aims[start:end]))
+            G, K = np.split(np.asarray(self.store[self.place[k + 1] - 2 * n * n:self.place[k + 1]]), 2)
+            terms.append(term := shapes.term(k, G, K, self.aims[start:end]))
             self.shape[k] = ON_ROWS if isinstance(term, OnRows) else ON_COLUMNS
         return terms
 
     cdef Scaling scaling(self, Index k) noexcept nogil:
         cdef Index n = order_of(self.cones.cone(k).size), square = n * n
         cdef double *U = &self.store[self.place[k] + n]
-        return Scaling(n, U - n, U, U + square, U + 2 * square, U + 3 * square, U + 4 * square)
+        return Scaling(n, U - n, U, U + square, U + 2 * square, U + 3 * square)
 
     cdef void scale(self, Index k, const double *s, const double *z, double *diagonal) noexcept nogil:
         cdef Scaling w = self.scaling(k)
@@ -123,9 +123,6 @@ cdef class MatrixBarrier(Barrier):
         if self.shape[k] == SMALL:
             write_factor(n, w.G, &self.X[0], &self.room[0])
             self.blocks.write_factored(k, &self.room[0], diagonal)
-        else:
-            gram(n, "N", w.G if self.shape[k] == ON_ROWS else w.K, w.P)
-            mirror(n, w.P)
 
     cdef void aim(self, Index k, Pairs at, Aim aim) noexcept nogil:
         """The second-order term is the symmetric part of (K'ΔS K)(G'ΔZ G) = K'ΔS ΔZ G."""
@@ -159,6 +156,7 @@ cdef class MatrixBarrier(Barrier):
         cdef double *dz = &self.Y[0]
         cdef double *V = &self.T[0]
         cdef double *spare = &self.room[0]
+        cdef double primal = band.primal_step, dual = band.dual_step
         transform(n, w.K, True, at.ds, ds, spare)
         transform(n, w.G, True, at.dz, dz, spare)
         mirror(n, ds)
@@ -167,8 +165,8 @@ cdef class MatrixBarrier(Barrier):
         for j in range(n):
             for i in range(j + 1):
                 V[j * n + i] = (
-                    band.primal_step * band.dual_step * (V[j * n + i] + V[i * n + j])
-                    + (w.lam[i] + w.lam[j]) * (band.primal_step * ds[j * n + i] + band.dual_step * dz[j * n + i])
+                    primal * dual * (V[j * n + i] + V[i * n + j])
+                    + (w.lam[i] + w.lam[j]) * (primal * ds[j * n + i] + dual * dz[j * n + i])
                 ) / 2
             V[j * n + j] += w.lam[j] * w.lam[j]
         for i in range(n * n):
@@ -208,7 +206,7 @@ cdef class MatrixBarrier(Barrier):
 
     cdef double exit_rate(self, Index k, const double *v, const double *d, bint is_dual,
                           double least) noexcept nogil:
-        """The largest eigenvalue of -U'⁻¹ D U⁻¹. Most small matrices limit nothing, which is quicker to see."""
+        """The largest eigenvalue of -U'⁻¹ D U⁻¹. Most small matrices limit nothing, as is quick to see."""
         cdef Scaling w = self.scaling(k)
         cdef const double *U = w.z_root if is_dual else w.s_root
         if w.n <= FEW_EIGENVALUES and self.is_inside(w.n, v, 1 / least, d):

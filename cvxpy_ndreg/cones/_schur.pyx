@@ -1,8 +1,8 @@
 """A large matrix's term in the Newton system: a Schur complement, on rows or on columns.
 
-Each node has a symmetric matrix B_i, and the term's entries are <B_i, P B_j P>. Following Fujisawa, Kojima and
-Nakata, the B_j are taken from the densest to the sparsest, each against itself and those after it, and each by
-the cheaper of two formulas.
+Each node has a symmetric matrix B_i, and the term's entries are <B_i, P B_j P>. Following Fujisawa, Kojima
+and Nakata, the B_j are taken from the densest to the sparsest, each against itself and those after it, and
+each by the cheaper of two formulas.
 """
 
 from libc.math cimport sqrt
@@ -12,9 +12,18 @@ from ..linalg.sparse._matrix cimport Matrix, length
 from ..linalg.sparse._runs cimport add_column, column_dot
 from ..linalg.sparse._vectors cimport Index, assign, clear, ints, largest, reals
 from ._sandwich cimport Sandwich, is_sparse
-from ._symmetric cimport order_of, pack
+from ._symmetric cimport gram, mirror, order_of, pack, transpose
 
 import numpy as np
+from scipy.linalg.lapack import dgeqrt
+
+from ..machine.memory import fits
+
+# Beyond this condition, P = F F' keeps too few digits of its small eigenvalues, and products go through F.
+cdef double TOUCHY = 1e9
+# A QR factorization with more flops than this would take many seconds at each iteration.
+cdef double MOST_ROOT_FLOPS = 2e11
+QR_PANEL = 32
 
 # Costs, in flops of the BLAS: of two entries in `by_pairs`, of an entry read from a product, and of a call.
 cdef double PAIR = 60, READ = 30, CALL = 2e4
@@ -23,7 +32,9 @@ cdef double BETWEEN_CHECKS = 2e8
 
 
 cdef class Schur(Term):
-    """The columns of B are the packed B_i. The cone's barrier keeps P up to date.
+    """The columns of B are the packed B_i. The cone's barrier keeps F and its `inverse` F'⁻¹ up to date.
+
+    P is F F', but while the term `is_touchy`, its array holds F'.
 
     The k-th densest is that of node[k]. It is T + T', where T has the entries from start[k] to start[k + 1],
     each on whichever side of the diagonal leaves T few columns.
@@ -36,11 +47,13 @@ cdef class Schur(Term):
     cdef Matrix B
     cdef Sandwich sandwich
     cdef double sign
-    cdef double[::1] P, weight, sums, packed, total, last, kept
+    cdef bint is_touchy
+    cdef double[::1] F, inverse, P, weight, sums, packed, total, last, kept
     cdef int[::1] node, start, row, column, depth, used_rows, used_columns
 
-    def __init__(self, Matrix B, nodes, owned, double[::1] P, Sandwich sandwich):
-        self.B, self.nodes, self.owned, self.P, self.sandwich = B, nodes, owned, P, sandwich
+    def __init__(self, Matrix B, nodes, owned, double[::1] F, double[::1] inverse, Sandwich sandwich):
+        self.B, self.nodes, self.owned, self.sandwich = B, nodes, owned, sandwich
+        self.F, self.inverse, self.P = F, inverse, reals(F.shape[0])
         self.n, self.packed = order_of(B.rows), reals(B.rows)
         self.total, self.last, self.kept = reals(B.rows), reals(B.columns), reals(B.columns)
         self.values, self.sums = reals(B.columns * B.columns), reals(B.columns)
@@ -65,7 +78,8 @@ cdef class Schur(Term):
                 i, j = rows[B.index[p]], columns[B.index[p]]
                 if degree[i] > degree[j]:
                     i, j = j, i
-                self.row[e], self.column[e], self.weight[e] = i, j, B.value[p] * (0.5 if i == j else sqrt(0.5))
+                self.row[e], self.column[e] = i, j
+                self.weight[e] = B.value[p] * (0.5 if i == j else sqrt(0.5))
                 self.depth[k] += seen[j] != k
                 seen[j], e = k, e + 1
             self.start[k + 1] = e
@@ -75,6 +89,9 @@ cdef class Schur(Term):
         cdef Index i, k, m = self.B.columns
         cdef double count, rest, pairs, product, work = 0
         with nogil:
+            self.is_touchy = condition(self.n, &self.F[0], &self.inverse[0]) > TOUCHY
+            gram(self.n, "N", &self.F[0], &self.P[0])
+            mirror(self.n, &self.P[0])
             for k in range(m):
                 count, rest = self.start[k + 1] - self.start[k], self.start[m] - self.start[k]
                 pairs = PAIR * count * rest
@@ -91,6 +108,28 @@ cdef class Schur(Term):
                     work = 0
                     with gil:
                         clock.check()
+            if self.is_touchy:
+                self.become_touchy()
+
+    def root(self, clock):
+        """The R of a QR factorization of the F'B_i F, whose condition is the root of the term's."""
+        cdef Index k, m = self.B.columns, size = self.B.rows
+        if 2.0 * size * m * m > MOST_ROOT_FLOPS or not fits(2 * size * m):
+            return None
+        cdef double[::1] scaled = np.empty(size * m)
+        self.become_touchy()
+        for k in range(m):
+            with nogil:
+                self.take_node(k)
+                pack(self.n, self.sandwich.whole(), &scaled[self.node[k] * size])
+            clock.check()
+        columns = np.reshape(scaled.base, (size, m), order="F")
+        factored = dgeqrt(min(QR_PANEL, m, size), columns, overwrite_a=True)[0]
+        return np.ascontiguousarray(np.triu(factored[:m]))
+
+    cdef void become_touchy(self) noexcept nogil:
+        self.is_touchy = True
+        transpose(self.n, self.n, &self.F[0], &self.P[0])
 
     cdef void by_pairs(self, Index k) noexcept nogil:
         """<E_ab + E_ba, P (E_cd + E_dc) P> = 2 (P_ac P_bd + P_ad P_bc)."""
@@ -108,8 +147,8 @@ cdef class Schur(Term):
                                                + d[self.row[f]] * c[self.column[f]])
                 self.sums[i] += 2 * self.weight[e] * total
 
-    cdef void by_product(self, Index k) noexcept nogil:
-        cdef Index e, i
+    cdef void take_node(self, Index k) noexcept nogil:
+        cdef Index e
         if is_sparse(self.n, length(self.B, self.node[k]) // 2):
             self.sandwich.begin(self.n, &self.P[0])
             for e in range(self.start[k], self.start[k + 1]):
@@ -118,6 +157,10 @@ cdef class Schur(Term):
             clear(self.packed)
             add_column(self.B, self.node[k], 1, &self.packed[0])
             self.sandwich.take(self.n, &self.P[0], &self.packed[0])
+
+    cdef void by_product(self, Index k) noexcept nogil:
+        cdef Index i
+        self.take_node(k)
         self.sandwich.sample(self.used_rows, self.used_columns, &self.packed[0])
         for i in range(k, self.B.columns):
             self.sums[i] = column_dot(self.B, self.node[i], &self.packed[0])
@@ -150,6 +193,9 @@ cdef class Schur(Term):
     cdef void sandwich_packed(self) noexcept nogil:
         self.sandwich.take(self.n, &self.P[0], &self.packed[0])
         pack(self.n, self.sandwich.whole(), &self.packed[0])
+        if self.is_touchy:
+            self.sandwich.take(self.n, &self.F[0], &self.packed[0])
+            pack(self.n, self.sandwich.whole(), &self.packed[0])
 
     cdef void begin_total(self, double[::1] v) noexcept nogil:
         """`total` has its constant part. Pass that on to the nodes of the right-hand side v."""
@@ -170,6 +216,18 @@ cdef class Schur(Term):
         return 0
 
 
+cdef double condition(Index n, const double *F, const double *inverse) noexcept nogil:
+    """Σ P_ii (P⁻¹)_ii, which is near the condition of P = F F' in the best units for its rows."""
+    cdef Index i, j
+    cdef double one, other, total = 0
+    for i in range(n):
+        one = other = 0
+        for j in range(n):
+            one, other = one + F[j * n + i] ** 2, other + inverse[j * n + i] ** 2
+        total += one * other
+    return total
+
+
 cdef class OnRows(Schur):
     """A matrix variable. The nodes are the rows in which it has entries, and P X P is Θ X. The total is
 
@@ -180,8 +238,8 @@ cdef class OnRows(Schur):
 
     cdef double[::1] aim
 
-    def __init__(self, B, nodes, owned, P, sandwich, double[::1] aim):
-        Schur.__init__(self, B, nodes, owned, P, sandwich)
+    def __init__(self, B, nodes, owned, G, K, sandwich, double[::1] aim):
+        Schur.__init__(self, B, nodes, owned, G, K, sandwich)
         self.aim, self.sign = aim, 1
 
     def condense(self, double[::1] v):
@@ -202,17 +260,17 @@ cdef class OnRows(Schur):
 
 
 cdef class OnColumns(Schur):
-    """A matrix inequality. Each entry has a row of its own, which reads pivot (B x + s) = b, and is owned too.
+    """A matrix inequality. Each entry has a row of its own, pivot (B x + s) = b, which is owned too.
 
-    The nodes are the columns in those rows, and P X P is Θ⁻¹ X. So Δs = r_row / pivot - B Δx, and the total is
+    The nodes are the columns in those rows, and P X P is Θ⁻¹ X. So Δs = r_row / pivot - B Δx. The total is
 
             pivot Δy = r + Θ⁻¹ (r_row / pivot) - Θ⁻¹ B Δx.
     """
 
     cdef double[::1] pivot
 
-    def __init__(self, B, nodes, owned, P, sandwich, double[::1] pivot):
-        Schur.__init__(self, B, nodes, owned, P, sandwich)
+    def __init__(self, B, nodes, owned, G, K, sandwich, double[::1] pivot):
+        Schur.__init__(self, B, nodes, owned, K, G, sandwich)
         self.pivot, self.sign = pivot, -1
 
     def condense(self, double[::1] v):

@@ -1,4 +1,8 @@
-"""Which of its two shapes a large matrix takes in the Newton system: the one with fewer nodes."""
+"""Which of its two shapes a large matrix takes in the Newton system: the one with the smaller block.
+
+Where k matrices share their m variables, their blocks on those have k m² entries. Their rows would fill one
+block together. So a variable counts for 1 / k of an entry's node in one of the two factors of that area.
+"""
 
 from typing import Any
 
@@ -12,60 +16,70 @@ from ..machine.memory import BYTES_PER_ENTRY, fits, memory_limit
 from ._sandwich import Sandwich
 from ._schur import OnColumns, OnRows
 
-# A Schur complement, its graph, its assembled triangle and its factor take the room of this many copies of it.
+# A Schur complement, its graph, its assembled triangle and its factor take the room of so many copies of it.
 COPIES = 3.5
 
 
 class Shapes:
-    """Makes the terms for matrices of at most this `order`. The columns of A in `cones` are those of all cones."""
+    """Makes the terms of the `large` matrices, up to this `order`. Cone k has A's columns from start[k]."""
 
-    def __init__(self, A: Matrix, cones: range, order: int) -> None:
-        self.by_columns, self.cones, self.sandwich = A.to_scipy(), cones, Sandwich(order)
+    def __init__(self, A: Matrix, start: NDArray[np.intc], large: NDArray[np.intp], order: int) -> None:
+        self.by_columns, self.start, self.sandwich = A.to_scipy(), start, Sandwich(order)
         self.by_rows = self.by_columns.tocsr()
+        self.inequalities = {k: found for k in large if (found := self.inequality(k))}
+        self.homes = np.zeros(A.columns)
+        for nodes, _ in self.inequalities.values():
+            self.homes[nodes] += 1
         self.entries = 0  # Of the terms so far.
 
-    def term(self, own: range, P: Reals, aim: Reals) -> OnRows | OnColumns:
-        """For the matrix whose entries are the columns in `own`."""
-        block, width = self.by_columns[:, own.start : own.stop], self.by_columns.shape[1]
-        inequality = self.inequality(block)
-        if inequality is not None:
-            nodes, B = used_columns(inequality)
-            if len(nodes) <= len(own):
+    def term(self, k: int, G: Reals, K: Reals, aim: Reals) -> OnRows | OnColumns:
+        """G and K are the factors of cone k's scaling, and `aim` is where its barrier writes that."""
+        own = np.arange(self.start[k], self.start[k + 1], dtype=np.intc)
+        (first, rows, values), width = self.block(k), self.by_columns.shape[1]
+        if k in self.inequalities:
+            nodes, B = self.inequalities.pop(k)
+            if len(nodes) * np.sum(1 / self.homes[nodes]) <= len(own) ** 2:
                 self.require_room(len(nodes))
-                owned = np.r_[own.start : own.stop, width + block.indices].astype(np.intc)
-                return OnColumns(B, nodes, owned, P, self.sandwich, np.array(block.data))
-        rows, B = used_columns(block.T)
-        self.require_room(len(rows))
-        return OnRows(B, width + rows, np.arange(own.start, own.stop, dtype=np.intc), P, self.sandwich, aim)
+                return OnColumns(B, nodes, np.r_[own, width + rows], G, K, self.sandwich, np.array(values))
+        nodes, B = used_columns(first, rows, values)
+        self.require_room(len(nodes))
+        return OnRows(B, width + nodes, own, G, K, self.sandwich, aim)
 
-    def inequality(self, block: Any) -> Any:
-        """The B with B x + s constant, if each entry of s is in just one row, with no other entry of a cone."""
-        if (np.diff(block.indptr) != 1).any():
+    def block(self, k: int) -> tuple[Any, Any, Any]:
+        """Cone k's columns, in compressed form."""
+        A = self.by_columns
+        first = A.indptr[self.start[k] : self.start[k + 1] + 1]
+        return first - first[0], A.indices[first[0] : first[-1]], A.data[first[0] : first[-1]]
+
+    def inequality(self, k: int) -> tuple[NDArray[np.intc], Matrix] | None:
+        """The x and B with B x + s constant, if each entry of s is in one row, with no other of a cone."""
+        first, own_rows, pivots = self.block(k)
+        if (np.diff(first) != 1).any():
             return None
-        rows = self.by_rows[block.indices]
-        is_in_cone = (self.cones.start <= rows.indices) & (rows.indices < self.cones.stop)
-        if np.count_nonzero(is_in_cone) > block.shape[1]:
+        rows: sp.csr_array = self.by_rows[own_rows]
+        is_outside = (rows.indices < self.start[0]) | (self.start[-1] <= rows.indices)
+        if np.count_nonzero(~is_outside) > len(pivots):
             return None
-        values = rows.data / np.repeat(block.data, np.diff(rows.indptr))
-        start = rows.indptr - np.arange(len(rows.indptr))
-        return sp.csr_array((values[~is_in_cone], rows.indices[~is_in_cone], start), rows.shape)
+        values = rows.data / np.repeat(pivots, np.diff(rows.indptr))
+        return used_columns(rows.indptr - first, rows.indices[is_outside], values[is_outside])
 
     def require_room(self, nodes: int) -> None:
         self.entries += nodes**2
-        if nodes**2 >= 2**31 or not fits(COPIES * self.entries):
-            size = COPIES * self.entries * BYTES_PER_ENTRY / 2**30
-            raise MemoryError(
-                f"a semidefinite cone needs a dense block of order {nodes:,}, which would take {size:,.1f} GiB, "
-                + (
-                    "with more entries than 32-bit indices can count"
-                    if nodes**2 >= 2**31
-                    else f"and {memory_limit() / 2**30:,.1f} GiB of memory is all there is"
-                )
-            )
+        if nodes**2 >= 2**31:
+            reason = "with more entries than 32-bit indices can count"
+        elif not fits(COPIES * self.entries):
+            reason = f"and {memory_limit() / 2**30:,.1f} GiB of memory is all there is"
+        else:
+            return
+        size = COPIES * self.entries * BYTES_PER_ENTRY / 2**30
+        raise MemoryError(
+            f"a semidefinite cone needs a dense block of order {nodes:,}, "
+            f"which would take {size:,.1f} GiB, {reason}"
+        )
 
 
-def used_columns(by_rows: Any) -> tuple[NDArray[np.intc], Matrix]:
-    """The columns that have entries, and the matrix of those."""
-    used, place = np.unique(by_rows.indices, return_inverse=True)
-    start, index = by_rows.indptr.astype(np.intc), place.astype(np.intc)
-    return used.astype(np.intc), compressed(len(used), start, index, by_rows.data, False).transposed()
+def used_columns(start: Any, columns: Any, values: Any) -> tuple[NDArray[np.intc], Matrix]:
+    """Of a matrix that is compressed by rows: the columns that have entries, and the matrix of those."""
+    used, place = np.unique(columns, return_inverse=True)
+    by_rows = compressed(len(used), start.astype(np.intc), place.astype(np.intc), values, False)
+    return used.astype(np.intc), by_rows.transposed()

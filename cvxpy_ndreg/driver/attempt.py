@@ -196,7 +196,8 @@ class Attempt:
         """How the method ended, and the error of its best iterate."""
         core = method.core
         core.restore()
-        may_spare_digits = not isinstance(method, Homogeneous)  # That may be what caused the stall.
+        # That may be what caused a stall. And shifts do not reach the unknowns that a term has eliminated.
+        may_spare_digits = not (isinstance(method, Homogeneous) or core.system.has_terms)
         rule = REGULARIZATIONS[self.context.settings.regularization]
         regularization = rule(core, self.options.noise, may_spare_digits)
         termination = self.begin(Termination, phase, core, patience)

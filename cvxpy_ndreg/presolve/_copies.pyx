@@ -1,13 +1,13 @@
 """Put each large cone in the form that leaves the Newton system the smaller dense block.
 
-Its entries s have rows G x + s = h of their own. While those stay as they are, the block can be on the variables
-in them. Or each row that merely *copies* a free variable gives way, with that variable, and the block is on the
-rows in which s is then found. That is how a modelling layer sends a variable that lies in a cone.
+Its entries s have rows G x + s = h of their own. While those stay as they are, the block can be on the
+variables in them. Or each row that merely *copies* a free variable gives way, with that variable, and the
+block is on the rows in which s is then found. That is how a modelling layer sends a variable in a cone.
 
 The method cannot do without these rules, so they apply whatever the settings say.
 """
 
-from libc.math cimport INFINITY, fabs
+from libc.math cimport INFINITY, fabs, sqrt
 
 from ..forms._problem cimport Problem
 from ..linalg.sparse._vectors cimport Index, ints
@@ -36,7 +36,8 @@ cdef int merge_twins(Model model, Problem p, const Index[::1] large) except -1:
             if not is_free(model, model.column[goes]):
                 stays, goes = goes, stays
             if (NONE != home[model.column[goes]] == home[model.column[stays]]
-                    and is_free(model, model.column[goes]) and fabs(model.value[goes]) == fabs(model.value[stays])):
+                    and is_free(model, model.column[goes])
+                    and fabs(model.value[goes]) == fabs(model.value[stays])):
                 substitute(model, goes)
     return 0
 
@@ -45,6 +46,8 @@ cdef int shape_cones(Model model, Problem p, const Index[::1] large) except -1:
     cdef Census census = Census(model)
     cdef int[::1] is_pinned = ints(p.cones.count)
     cdef Index _, i, k, pivot
+    for k in large:
+        census.count_variables(first_row(p, k), first_row(p, k + 1), True)
     for _ in range(ROUNDS):
         for k in large:
             if not is_pinned[k] and census.prefers_columns(first_row(p, k), first_row(p, k + 1)):
@@ -52,7 +55,7 @@ cdef int shape_cones(Model model, Problem p, const Index[::1] large) except -1:
                 pin(model, first_row(p, k), first_row(p, k + 1))
     for k in large:
         if not is_pinned[k]:
-            census.count_variables(first_row(p, k), first_row(p, k + 1))
+            census.count_variables(first_row(p, k), first_row(p, k + 1), False)
             for i in range(first_row(p, k), first_row(p, k + 1)):
                 if (pivot := census.take_copy(i)) != NONE:
                     substitute(model, pivot)
@@ -60,28 +63,32 @@ cdef int shape_cones(Model model, Problem p, const Index[::1] large) except -1:
 
 
 cdef class Census:
-    """Of one cone's rows at a time. uses[j] counts those with variable j, and is 0 once it is taken as a copy.
+    """Of one cone's rows at a time. uses[j] counts those with variable j, and is 0 once taken as a copy.
 
     A variable or a row has been met if it is `seen` with the present `stamp`.
     """
 
     cdef Model model
-    cdef int[::1] uses, seen, row_seen
+    cdef int[::1] uses, homes, seen, row_seen
     cdef int stamp
+    cdef double share
 
     def __init__(self, Model model):
         self.model, self.uses, self.seen, self.row_seen = model, ints(model.n), ints(model.n), ints(model.m)
+        self.homes = ints(model.n)
 
-    cdef Index count_variables(self, Index first, Index end) noexcept:
+    cdef Index count_variables(self, Index first, Index end, bint enrols) noexcept:
         cdef Model model = self.model
         cdef Index e, i, j, count = 0
-        self.stamp += 1
+        self.stamp, self.share = self.stamp + 1, 0
         for i in range(first, end):
             for e in range(model.row_start[i], model.row_end[i]):
                 j = model.column[e]
                 if model.value[e] != 0 and not model.is_in_cone(j):
                     if self.seen[j] != self.stamp:
                         self.seen[j], self.uses[j], count = self.stamp, 0, count + 1
+                        self.homes[j] += enrols
+                        self.share += 1.0 / max(self.homes[j], 1)
                     self.uses[j] += 1
         return count
 
@@ -103,7 +110,8 @@ cdef class Census:
 
     cdef bint prefers_columns(self, Index first, Index end) noexcept:
         cdef Model model = self.model
-        cdef Index e, i, other, rows = 0, columns = self.count_variables(first, end)
+        cdef Index e, i, other, rows = 0, count = self.count_variables(first, end, False)
+        cdef double columns = sqrt(count * self.share)
         for i in range(first, end):
             if rows >= columns:
                 break

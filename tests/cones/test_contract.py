@@ -24,6 +24,8 @@ KINDS = {
     "large rotated": Cones([ROTATED], 0, [7]),
     "exponential": ndreg.ExponentialCone(),
     "power": ndreg.PowerCone(0.3),
+    "semidefinite": ndreg.SemidefiniteCone(3),
+    "large semidefinite": ndreg.SemidefiniteCone(7),
 }
 pytestmark = [pytest.mark.parametrize("kind", KINDS), pytest.mark.parametrize("seed", range(3))]
 

@@ -168,9 +168,12 @@ def test_a_solver_starts_warm_after_being_pickled(planted, n):
 
 
 def term_for(B, P, on_rows):
-    size, m = B.shape
+    size = len(B)
     A = B.T if on_rows else np.hstack([np.eye(size), B])
-    return shapes.Shapes(from_dense(A), range(size), len(P)).term(range(size), P.ravel(), np.zeros(size))
+    F = np.linalg.cholesky(P).T  # The kernels store matrices by columns.
+    G, K = (F, np.linalg.inv(F).T)[:: 1 if on_rows else -1]
+    maker = shapes.Shapes(from_dense(A), np.array([0, size]), np.arange(1), len(P))
+    return maker.term(0, G.ravel(), K.ravel(), np.zeros(size))
 
 
 @pytest.mark.parametrize("on_rows", [False, True])
@@ -185,6 +188,9 @@ def test_a_schur_complement_is_right_for_constraints_of_every_density(on_rows):
     term.compute(Clock())
     assert isinstance(term, OnRows if on_rows else OnColumns)
     assert_allclose(np.reshape(term.values, (40, 40)), expected, atol=1e-10)
+    assert_allclose(term.multiply(v), expected @ v, atol=1e-10)
+    root = term.root(Clock())  # From here on, products go through the factor of P.
+    assert_allclose(root.T @ root, expected, atol=1e-10)
     assert_allclose(term.multiply(v), expected @ v, atol=1e-10)
 
 

@@ -9,7 +9,7 @@ from libc.math cimport fabs, fma, isfinite
 
 from ...machine.platform cimport Unaliased, vectorized
 from ..ordering._symbolic cimport Symbolic
-from ..sparse._matrix cimport Matrix, accumulate, allocate, length, tail
+from ..sparse._matrix cimport Matrix, accumulate, allocate, entries, length, tail
 from ..sparse._vectors cimport Index, ints, reals
 from ._factorization cimport FAILED, Factorization
 
@@ -30,14 +30,15 @@ cdef class ExtendedLDL(Factorization):
     cdef Matrix L, rows  # `rows` is the pattern of L by rows, without the diagonal.
     cdef int[::1] parent, cursor, place
     cdef double[::1] low, work, work_low
-    cdef object clock
+    cdef double[::1] added, added_low  # The squares that wait for `factor`, at the entries of K.
+    cdef readonly object clock
 
     def __init__(self, Matrix K, double[::1] sign, Symbolic symbolic, clock):
         cdef Index n = K.columns
         self.K, self.sign, self.parent, self.clock = K, sign, symbolic.parent, clock
         self.L, self.rows = allocate(n, n, symbolic.nnz), allocate(n, n, symbolic.nnz - n, False)
         self.low, self.work, self.work_low = reals(symbolic.nnz), reals(n), reals(n)
-        self.cursor, self.place = ints(n), ints(n)
+        self.cursor, self.place, self.added = ints(n), ints(n), reals(0)
         self.find_pattern(K.transposed(), symbolic, self.place)
 
     cdef void find_pattern(self, Matrix by_row, Symbolic symbolic, int[::1] seen) noexcept nogil:
@@ -56,6 +57,31 @@ cdef class ExtendedLDL(Factorization):
                     count, j = count + 1, symbolic.parent[j]
             self.rows.start[i + 1] = count
 
+    def add_square(self, const int[::1] pivots, root):
+        """For the next factorization, add R'R to K without rounding it to double, with the pivots' sign.
+
+        R is upper trapezoidal, with a column for each of these pivots. K must link them all.
+        """
+        cdef Index a, c, p, size = pivots.shape[0], depth = len(root)
+        cdef const double[::1] R = root.ravel(), zero = reals(size)
+        cdef int[::1] position = ints(self.K.columns, -1)
+        cdef double[::1] high = reals(size * size), low = reals(size * size)
+        cdef Wide total
+        for a in range(size):
+            position[pivots[a]] = a
+            with nogil:
+                square_row(a, size, depth, self.sign[pivots[a]], &R[0], &zero[0], &high[a * size],
+                           &low[a * size])
+            self.clock.check()
+        if not self.added.shape[0]:
+            self.added, self.added_low = reals(entries(self.K)), reals(entries(self.K))
+        for a in range(size):
+            for p in range(self.K.start[pivots[a]], self.K.start[pivots[a] + 1]):
+                if (c := position[self.K.index[p]]) >= 0:
+                    c = min(a, c) * size + max(a, c)
+                    total = normalized(self.added[p], high[c])
+                    self.added[p], self.added_low[p] = total.high, self.added_low[p] + total.low + low[c]
+
     cpdef Index factor(self) except -2:
         cdef Index j = 0, repaired = 0
         cdef double check = 0
@@ -63,16 +89,22 @@ cdef class ExtendedLDL(Factorization):
             with nogil:
                 factor_columns(self, &j, &repaired, &check)
             self.clock.check()
+        self.added = reals(0)
         return repaired if isfinite(check) else FAILED
 
     cdef bint factor_column(self, Matrix K, Matrix L, Index j) noexcept nogil:
         """Tell whether the pivot was repaired."""
-        cdef Index p, q = self.rows.start[j], top = L.start[j]
+        cdef Index p, at, q = self.rows.start[j], top = L.start[j]
+        cdef Wide total
         cdef double magnitude = fabs(K.value[K.start[j]])
         for p in range(top, L.start[j + 1]):
             self.place[L.index[p]], L.value[p], self.low[p] = p, 0, 0
         for p in range(K.start[j], K.start[j + 1]):
             L.value[self.place[K.index[p]]] = K.value[p]
+        for p in range(K.start[j], K.start[j + 1] if self.added.shape[0] else 0):
+            at, total = self.place[K.index[p]], normalized(K.value[p], self.added[p])
+            L.value[at], self.low[at] = total.high, total.low + self.added_low[p]
+            magnitude += fabs(self.added[p]) * (at == top)
         while q < self.rows.start[j + 1]:
             q = self.apply_sources(L, q, self.rows.start[j + 1], &magnitude)
         cdef Wide pivot = normalized(L.value[top], self.low[top])
@@ -125,6 +157,14 @@ cdef vectorized factor_columns(ExtendedLDL F, Index *next, Index *repaired, doub
         pivot_sum[0] += F.L.value[F.L.start[j]]
         j += 1
     next[0] = j
+
+
+cdef vectorized square_row(Index a, Index size, Index depth, double sign, const double *R, const double *zero,
+                           double *high, double *low) noexcept nogil:
+    """Row a of sign R'R, from the diagonal on. R is stored by rows."""
+    cdef Index k
+    for k in range(min(a + 1, depth)):
+        subtract(size - a, Wide(-sign * R[k * size + a], 0), R + k * size + a, zero, high + a, low + a)
 
 
 cdef inline Wide normalized(double a, double b) noexcept nogil:

@@ -6,7 +6,7 @@ brief, so on a wide problem a step costs little more than one pass over A.
 """
 
 cimport cython
-from libc.math cimport fabs, hypot, sqrt
+from libc.math cimport INFINITY, fabs, hypot, sqrt
 
 from ._system cimport NewtonSystem
 from ._reduction cimport add_correction, compress, multiply, precondition, recover, reduce
@@ -83,7 +83,9 @@ cdef class Refinement:
             keep_products(self.system)
             self.weigh(self.residual)
             self.first_error = self.error = self.subtract_image()
-            if self.error > 1:
+            if self.error > 1 and self.system.has_terms and not self.system.is_guarded:
+                absorb_noise(self, v)
+            elif self.error > 1:
                 self.improve(v)
         return 0
 
@@ -177,6 +179,27 @@ cdef class Refinement:
             for j in range(size):
                 self.answer[j] += h * self.directions[i * size + j]
         return 0
+
+
+cdef int absorb_noise(Refinement newton, double[::1] v) except -1 nogil:
+    """Classical refinement, for terms with a factor that is more accurate than their products.
+
+    A long correction leaves the rounding error of its product, which may exceed what it removed. But
+    that error is kept too, and a short correction removes it. So progress is judged over two steps.
+    """
+    cdef Index k, count = newton.system.explicit.shape[0]
+    cdef double tolerance, last = INFINITY, before_last = INFINITY
+    while 1 < newton.error < 0.5 * before_last and newton.steps < newton.budget:
+        for k in range(newton.size):
+            tolerance = newton.column_tolerance if k < count else newton.row_tolerance
+            newton.answer[k] = newton.residual[k] * tolerance
+        precondition(newton.system, newton.answer)
+        multiply(newton.system, newton.answer, newton.image)
+        add_correction(newton.system, newton.answer, v)
+        keep_products(newton.system)
+        before_last, last, newton.error = last, newton.error, newton.subtract_image()
+        newton.steps, newton.solves, newton.passes = newton.steps + 1, newton.solves + 1, newton.passes + 2
+    return 0
 
 
 cdef int keep_products(NewtonSystem system) except -1 nogil:

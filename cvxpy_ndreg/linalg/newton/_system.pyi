@@ -15,6 +15,7 @@ class NewtonSystem:
     skipped: Ints
     blocks: Blocks | None
     has_blocks: bool
+    has_terms: bool
     has_cut_rows: bool
     rho: float
     delta: float

@@ -99,7 +99,10 @@ cdef class NewtonSystem:
     cdef int add_terms(self) except -1:
         pivots = np.concatenate([self.assembly.kept_pivot, self.assembly.row_pivot])
         for term, slots in zip(self.terms, self.term_slots):
-            self.assembly.add_term(pivots[slots], term.values, INFLATION if self.is_guarded else 1)
+            if not self.is_guarded and (root := term.root(self.factorization.clock)) is not None:
+                self.factorization.add_square(pivots[slots], root)
+            else:
+                self.assembly.add_term(pivots[slots], term.values, INFLATION)
         return 0
 
     cdef int multiply_terms(self, double[::1] brief, double[::1] image) except -1:

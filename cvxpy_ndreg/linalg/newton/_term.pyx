@@ -15,6 +15,12 @@ cdef class Term:
         """Fill all of `values`, once before each factorization. Long work must `check` the clock."""
         raise NotImplementedError
 
+    def root(self, clock):
+        """An upper trapezoidal R whose R'R is the matrix, or None if that cannot be had.
+
+        A factorization in double-double asks for it, since rounding has spoiled what it needs of `values`.
+        """
+
     def multiply(self, v):
         """The matrix times v, which has an entry for each node."""
         raise NotImplementedError

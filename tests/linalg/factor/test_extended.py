@@ -52,6 +52,16 @@ def test_a_sparse_matrix_with_supernodes_is_solved():
     np.testing.assert_allclose(M @ solved(M, b), b, atol=1e-14)
 
 
+def test_a_square_is_added_with_the_digits_that_double_would_lose():
+    """R'R rounds to a singular matrix. The matrix that it is added to is too small to count."""
+    ldl, _ = factorization(np.full((2, 2), 1e-60), np.arange(2))
+    ldl.add_square(np.arange(2, dtype=np.intc), np.array([[1, 1], [0, 1e-10]]))
+    v = np.array([0, 1e-20])
+    assert ldl.factor() == 0
+    ldl.solve(v)
+    np.testing.assert_allclose(v, [-1, 1], rtol=1e-9)
+
+
 def test_a_lost_pivot_is_repaired_and_counted():
     assert factorization(np.ones((2, 2)))[0].factor() == 1
 
