@@ -22,6 +22,7 @@ class Cones:
     sizes: NDArray[np.intc]
     present: list[Kind]
     has_tilt: bool
+    is_blurred: bool
     large: NDArray[np.intp]
     def __init__(
         self,

@@ -64,6 +64,10 @@ cdef class Cones:
         return any([kind.has_tilt for kind in self.present])
 
     @property
+    def is_blurred(self):
+        return any([kind.is_blurred for kind in self.present])
+
+    @property
     def large(self):
         """The indices of the cones that are large for their kind."""
         return np.flatnonzero(sum([self.are(kind) & kind.is_large(self.sizes) for kind in self.present]))

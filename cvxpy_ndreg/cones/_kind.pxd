@@ -17,7 +17,7 @@ cdef struct Shear:
 
 cdef class Kind:
     cdef readonly str name
-    cdef readonly bint has_tilt
+    cdef readonly bint has_tilt, is_blurred
 
     cdef Index degree(self, Cone cone) noexcept nogil
     cdef void centre(self, Cone cone, double *e) noexcept nogil

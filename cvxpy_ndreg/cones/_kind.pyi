@@ -7,5 +7,6 @@ from ._cones import Cones
 class Kind:
     name: str
     has_tilt: bool
+    is_blurred: bool
     def is_large(self, sizes: NDArray[np.intc]) -> NDArray[np.bool_]: ...
     def barrier(self, cones: Cones) -> Barrier: ...

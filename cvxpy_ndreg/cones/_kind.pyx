@@ -14,6 +14,7 @@ cdef class Kind:
     """It has no state, and one instance serves all problems.
 
     A kind `has_tilt` if its entries can be scaled by unequal factors that leave the cone as it is.
+    It `is_blurred` if an entry carries the rounding error of others, which may be far larger in any units.
     """
 
     def barrier(self, cones):

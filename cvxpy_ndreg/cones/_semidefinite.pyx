@@ -15,7 +15,7 @@ from ._matrix_barrier import MatrixBarrier, is_large
 
 cdef class Semidefinite(Kind):
     def __init__(self):
-        self.name, self.has_tilt = "semidefinite", True
+        self.name, self.has_tilt, self.is_blurred = "semidefinite", True, True
 
     def __reduce__(self):
         return "SEMIDEFINITE"

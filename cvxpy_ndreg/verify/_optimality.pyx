@@ -4,7 +4,7 @@ cimport cython
 from libc.math cimport INFINITY, fabs, isfinite, sqrt
 
 from ..forms._problem cimport Point, Problem
-from ..linalg.sparse._vectors cimport Index, clipped, larger, largest, reals, smaller
+from ..linalg.sparse._vectors cimport Index, clipped, ints, larger, largest, reals, smaller
 
 import numpy as np
 
@@ -36,6 +36,7 @@ cdef class Checker:
 
     cdef Problem p
     cdef double[::1] moved, size, floor  # For each entry of the cones.
+    cdef int[::1] vanishing  # The entries whose multipliers are set to zero, if any.
     cdef double stretch  # The most by which the caller's coordinates lengthen a move into a cone.
     cdef readonly double cost_unit, largest_cost
     cdef public double zero_unit
@@ -48,6 +49,7 @@ cdef class Checker:
         self.moved, self.size, self.floor = reals(p.cones.size), reals(p.cones.size), reals(p.cones.size)
         self.cost_unit = unit(larger(self.largest_cost, largest(p.Q.value[:p.Q.start[p.n]])))
         self.zero_unit = self.cost_unit
+        self.vanishing = vanishing_multipliers(p) if p.cones.is_blurred else None
 
     def measure(self, Point point, bint settle=True):
         """Set the errors, and return the largest of the relative ones.
@@ -121,6 +123,8 @@ cdef class Checker:
     cdef void admit_cones(self, Problem p, Point point) noexcept nogil:
         """Move w into the dual cones, and give the cones' rows the multipliers -w."""
         cdef Index k, t
+        for k in range(0 if self.vanishing is None else self.vanishing.shape[0]):
+            point.z[p.first_cone + self.vanishing[k]] = 0
         for t in range(p.cones.size):
             self.size[t], self.floor[t] = fabs(point.z[p.first_cone + t]), 0
         for k in range(p.cones.count):
@@ -148,6 +152,18 @@ cdef class Checker:
             self.absolute = larger(self.absolute, self.stretch * length)
             leverage += effect * (1 - ROUNDING / larger(share, ROUNDING))
         return leverage
+
+
+cdef vanishing_multipliers(Problem p):
+    """The cones' entries that hold a free variable which is nowhere else. No rounding may stay in their w."""
+    cdef Index j, e
+    cdef int[::1] is_held = ints(p.cones.size)
+    for j in range(p.first_cone):
+        e = p.A.start[j]
+        if (p.A.start[j + 1] == e + 1 and p.A.index[e] >= p.first_cone_row and p.A.value[e] and not p.c[j]
+                and p.Q.start[j + 1] == p.Q.start[j] and p.upper[j] == -p.lower[j] == INFINITY):
+            is_held[p.A.index[e] - p.first_cone_row] = True
+    return np.flatnonzero(is_held).astype(np.intc)
 
 
 cdef inline double unit(double largest_entry) noexcept nogil:

@@ -186,3 +186,73 @@ def exact_returns(L, rng):
     a, (x, t) = rng.uniform(0.2, 0.8), cp.Variable(2)
     problem = cp.Problem(cp.Maximize(t - a * L ** (a - 1) * x), [cp.PowCone3D(x, cp.Constant(1.0), t, a)])
     return problem, (1 - a) * L**a
+
+
+def _matrix(rng):
+    """A positive definite matrix, small or large for the Newton system, and its spectrum."""
+    n = rng.choice([3, 8])
+    values, V = np.sort(rng.uniform(0.5, 2, n)), np.linalg.qr(rng.normal(size=(n, n)))[0]
+    C = V * values @ V.T
+    return (C + C.T) / 2, values
+
+
+@family
+def least_eigenvalue(L, rng):
+    C, values = _matrix(rng)
+    X = cp.Variable(C.shape, PSD=True)
+    return cp.Problem(cp.Minimize(cp.trace(C @ X)), [cp.trace(X) == L]), L * values[0]
+
+
+@family
+def generalized_eigenvalue(L, rng):
+    """Each row has a unit of its own."""
+    (C, values), t = _matrix(rng), cp.Variable()
+    D = np.diag(L ** np.linspace(0, 0.5, len(C)))
+    return cp.Problem(cp.Minimize(t), [t * D @ D >> D @ C @ D]), values[-1]
+
+
+@family
+def schur_complement(L, rng):
+    C, _ = _matrix(rng)
+    x, c = cp.Variable(len(C)), rng.uniform(0.5, 2, len(C))
+    return cp.Problem(cp.Minimize(cp.matrix_frac(x, C)), [c @ x >= L]), L**2 / (c @ C @ c)
+
+
+@family
+def nuclear_norm(L, rng):
+    C, values = _matrix(rng)
+    X = cp.Variable(C.shape)
+    return cp.Problem(cp.Minimize(cp.normNuc(X)), [cp.trace(C @ X) >= L]), L / values[-1]
+
+
+@family
+def precision_matrix(L, rng):
+    """Each row has a unit of its own. The constant keeps the optimum away from zero."""
+    C, values = _matrix(rng)
+    X, units = cp.Variable(C.shape, symmetric=True), L ** np.linspace(0, 0.5, len(C))
+    problem = cp.Problem(cp.Maximize(cp.log_det(X) - cp.trace(C * np.outer(units, units) @ X) + 200))
+    return problem, 200 - np.log(values * units**2).sum() - len(C)
+
+
+@family
+def nearest_covariance(L, rng):
+    C, values = _matrix(rng)
+    X, shift = cp.Variable(C.shape, PSD=True), values.mean()
+    problem = cp.Problem(cp.Minimize(cp.norm(X - L * (C - shift * np.eye(len(C))), "fro")))
+    return problem, L * np.linalg.norm(np.minimum(values - shift, 0))
+
+
+@family
+def lyapunov(L, rng):
+    """The least P with C P + P C >= 2 L I is L / C."""
+    C, values = _matrix(rng)
+    P = cp.Variable(C.shape, symmetric=True)
+    return cp.Problem(cp.Minimize(cp.trace(P)), [C @ P + P @ C >> 2 * L * np.eye(len(C))]), np.sum(L / values)
+
+
+@family
+def moments(L, rng):
+    """The least fourth moment of a distribution with this mean."""
+    M, c = cp.Variable((3, 3), PSD=True), rng.uniform(0.5, 2)
+    limits = [M[0, 0] == 1, M[0, 2] == M[1, 1], M[0, 1] >= c * np.sqrt(L)]
+    return cp.Problem(cp.Minimize(M[2, 2]), limits), c**4 * L**2
