@@ -6,6 +6,8 @@ from typing import Any
 import cvxpy as cp
 import numpy as np
 
+from .matrices import is_symmetric
+
 
 def places(variables: list[cp.Variable], compiled: Any, chain: Any) -> Iterator[tuple[int, range]]:
     """The position in the list and the columns of each real variable that the compiled problem has."""
@@ -16,10 +18,6 @@ def places(variables: list[cp.Variable], compiled: Any, chain: Any) -> Iterator[
         if variable.is_real() and id_ in compiled.var_id_to_col:
             start = compiled.var_id_to_col[id_]
             yield k, range(start, start + compiled.id_to_var[id_].size)
-
-
-def is_symmetric(variable: cp.Variable) -> bool:
-    return any(variable.attributes[name] for name in ("symmetric", "PSD", "NSD"))
 
 
 def coordinates(variable: cp.Variable, k: Any) -> tuple[Any, ...]:

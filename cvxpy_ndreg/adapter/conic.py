@@ -22,8 +22,8 @@ from ..result import Result, Status
 from ..settings import flag, parse_settings
 from .callers import cvxpy_caller, problem_in_hand
 from .guess import guess
-from .kinds import SUPPORTED, cone_list, present_dims
-from .matrices import TRIANGLE, packing
+from .kinds import Declarations, cone_list, present_dims
+from .matrices import hermitian_part, hermitian_rows, packing
 from .parameters import evaluate
 from .refusal import CONVERTED, require_nothing_dropped, require_supported
 from .session import Session
@@ -39,8 +39,8 @@ STATUSES = {
 }
 # CVXPY acts on these options itself, and passes them on all the same.
 CVXPY_OPTIONS = ("use_quad_obj",)
-# The key of `packing`'s matrix in the inverse data.
-PACKING = "packing"
+# The keys of what `packing` and `hermitian_rows` give, in the inverse data.
+PACKING, HERMITIAN = "packing", "hermitian"
 
 CITATION = """@article{pougkakiotis2019dynamic,
   title   = {Dynamic Non-Diagonal Regularization in Interior Point Methods
@@ -60,15 +60,12 @@ def read_data(data: dict[str, Any]) -> tuple[Problem, Cones]:
     return read_problem(c, Q, data[keys.A], row_lower, b, None, None, copy=False), cone_list(dims)
 
 
-class NDREG(ConicSolver):  # type: ignore[misc]
+class NDREG(Declarations, ConicSolver):  # type: ignore[misc]
     """Pass `solver="NDREG"` or `solver=NDREG()` to `Problem.solve`, with any settings beside it."""
 
     # For a solver that takes bounds, CVXPY 1.9 derives some that are wrong and drops some of the user's.
     # So bounds arrive as rows, and presolve turns them back.
     BOUNDED_VARIABLES = False
-    SUPPORTED_CONSTRAINTS = SUPPORTED
-    EXP_CONE_ORDER = (0, 1, 2)
-    PSD_TRIANGLE_KIND, PSD_SQRT2_SCALING = TRIANGLE, True
 
     def name(self) -> str:
         return "NDREG"
@@ -111,6 +108,7 @@ class NDREG(ConicSolver):  # type: ignore[misc]
         inverse_data[PACKING] = T = packing(problem.constraints)
         if T is not None:
             arrays[keys.A], arrays[keys.B] = T @ arrays[keys.A], T @ arrays[keys.B]
+        inverse_data[HERMITIAN] = hermitian_rows(arrays[keys.A], arrays[keys.B], data[self.DIMS])
         return data | arrays | {keys.LOWER_BOUNDS: None, keys.UPPER_BOUNDS: None}, inverse_data
 
     def solve_via_data(
@@ -155,6 +153,8 @@ class NDREG(ConicSolver):  # type: ignore[misc]
         if status in keys.SOLUTION_PRESENT or status == keys.INFEASIBLE:
             constraints = inverse_data[self.EQ_CONSTR] + inverse_data[self.NEQ_CONSTR]
             multipliers = np.concatenate([0.0 - solution.y, solution.w])
+            for rows in inverse_data[HERMITIAN]:
+                multipliers[rows] = hermitian_part(multipliers[rows])
             if inverse_data[PACKING] is not None:
                 multipliers = inverse_data[PACKING].T @ multipliers
             dual = utilities.get_dual_values(multipliers, utilities.extract_dual_value, constraints)

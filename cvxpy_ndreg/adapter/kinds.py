@@ -9,7 +9,7 @@ from cvxpy.constraints import PSD, SOC, ExpCone, NonNeg, PowCone3D, Zero
 from ..cones._cones import Cones, product_of
 from ..cones.named import ExponentialCone, PowerCone
 from ..forms.inputs import read_cone_list
-from .matrices import DECLARED, batch_shape, matrix_cones
+from .matrices import DECLARED, TRIANGLE, batch_shape, matrix_cones
 
 
 class Kind(NamedTuple):
@@ -23,12 +23,24 @@ class Kind(NamedTuple):
 CONES: dict[type, Kind] = {
     SOC: Kind(lambda dims: dims.soc, lambda constraint: constraint.args[0].shape),
     DECLARED: Kind(matrix_cones, batch_shape),
-    ExpCone: Kind(lambda dims: dims.exp and ExponentialCone(dims.exp), lambda constraint: constraint.args[0].shape),
-    PowCone3D: Kind(lambda dims: dims.p3d and PowerCone(dims.p3d), lambda constraint: constraint.args[0].shape),
+    ExpCone: Kind(
+        lambda dims: dims.exp and ExponentialCone(dims.exp), lambda constraint: constraint.args[0].shape
+    ),
+    PowCone3D: Kind(
+        lambda dims: dims.p3d and PowerCone(dims.p3d), lambda constraint: constraint.args[0].shape
+    ),
 }
 SUPPORTED = [Zero, NonNeg, *CONES]
 # A class that can arrive undeclared, and the declared one whose rows it shares.
 ALIASES = {PSD: DECLARED}
+
+
+class Declarations:
+    """What CVXPY reads of a solver, to know which cones it takes and in what form."""
+
+    SUPPORTED_CONSTRAINTS = SUPPORTED
+    EXP_CONE_ORDER = (0, 1, 2)
+    PSD_TRIANGLE_KIND, PSD_SQRT2_SCALING = TRIANGLE, True
 
 
 def cone_list(dims: Any) -> Cones:

@@ -1,25 +1,28 @@
 """CVXPY's semidefinite constraints, as packed triangles.
 
-CVXPY 1.9 packs them itself, as `SvecPSD`, but for those within `indicator` or `partial_optimize`. These, and all
-of an earlier version, arrive as `PSD`, with a row for each entry of the square.
+CVXPY 1.9 packs them itself, as `SvecPSD`, but for those within `indicator` or `partial_optimize`. These, and
+all of an earlier version, arrive as `PSD`, with a row for each entry of the square.
 """
 
 from itertools import groupby
 from typing import Any
 
-import cvxpy.constraints
+import cvxpy as cp
 import numpy as np
 import scipy.sparse as sp
 from cvxpy.constraints import PSD
 
 from ..cones.named import SemidefiniteCone
+from ..cones.packing import pack_symmetric, unpack_symmetric
 
 # The class to declare, and the triangle to ask for. An upper one by columns is a lower one by rows.
 DECLARED, TRIANGLE = PSD, None
-if hasattr(cvxpy.constraints, "SvecPSD"):
+if hasattr(cp.constraints, "SvecPSD"):
     from cvxpy.utilities.psd_utils import TriangleKind
 
-    DECLARED, TRIANGLE = cvxpy.constraints.SvecPSD, TriangleKind.UPPER
+    DECLARED, TRIANGLE = cp.constraints.SvecPSD, TriangleKind.UPPER
+# Two sums of the same terms differ by less than this share of those.
+ROUNDING = 1e-14
 
 
 def matrix_cones(dims: Any) -> list[SemidefiniteCone]:
@@ -30,8 +33,57 @@ def batch_shape(constraint: Any) -> tuple[int, ...]:
     return tuple(constraint.args[0].shape[:-2]) if isinstance(constraint, PSD) else (constraint.num_cones(),)
 
 
+def is_symmetric(variable: cp.Variable) -> bool:
+    return any(variable.attributes[name] for name in ("symmetric", "PSD", "NSD"))
+
+
+def declared_constraint(variable: cp.Variable) -> Any:
+    """The one that says what a variable that is declared semidefinite is. None for any other variable."""
+    if variable.attributes["PSD"]:
+        return variable >> 0
+    return variable << 0 if variable.attributes["NSD"] else None
+
+
+def compiled_id(constraint: Any, inverses: list[Any]) -> int:
+    """A constraint keeps its id through a chain's reductions, unless one of them packs it."""
+    id_: int = constraint.id
+    for inverse in inverses if isinstance(constraint, PSD) else []:
+        id_ = getattr(inverse, "cons_id_map", {}).get(id_, id_)
+    return id_
+
+
+def hermitian_rows(A: Any, b: Any, dims: Any) -> list[Any]:
+    """The packed rows of each matrix of b - Ax that is [[U, -V], [V, U]] at every x, by runs of one order.
+
+    That is how CVXPY writes U + iV. One random x tells.
+    """
+    found: list[Any] = []
+    if all(order % 2 for order in dims.psd):
+        return found
+    x, first = np.random.default_rng(0).uniform(1, 2, A.shape[1]), dims.zero + dims.nonneg + sum(dims.soc)
+    slack, size = b - A @ x, abs(b) + abs(A) @ x
+    for run in matrix_cones(dims):
+        rows = first + np.arange(run.count * run.size).reshape(run.count, run.size)
+        first += rows.size
+        if run.order % 2 == 0:
+            is_alike = abs(slack[rows] - hermitian_part(slack[rows])) <= ROUNDING * size[rows]
+            found.append(rows[is_alike.all(axis=1)])
+    return found
+
+
+def hermitian_part(packed: Any) -> Any:
+    """The nearest matrices of that form. CVXPY reads half of a dual, which is right only if it has the form.
+
+    The rest of such a constraint's dual multiplies zero, so the solver has no reason to remove it.
+    """
+    Z = unpack_symmetric(packed)
+    n = Z.shape[-1] // 2
+    U, V = Z[:, :n, :n] + Z[:, n:, n:], Z[:, n:, :n] - Z[:, :n, n:]
+    return pack_symmetric(np.block([[U, -V], [V, U]]) / 2)
+
+
 def packing(constraints: list[Any]) -> Any:
-    """The matrix that takes CVXPY's rows to packed ones, or None if they are so. Its transpose takes duals back."""
+    """The matrix that takes CVXPY's rows to packed ones, if they are not. Its transpose takes duals back."""
     if not any(isinstance(constraint, PSD) for constraint in constraints):
         return None
     rows, columns, values, m, first = [], [], [], 0, 0

@@ -14,10 +14,11 @@ from ..conflicts.statement import Statement
 from ..conflicts.system import NOBODY, Indices, System, Vector
 from ..forms._problem import Problem
 from ..forms.inputs import in_cones
-from .columns import coordinates, is_symmetric, places
+from .columns import coordinates, places
 from .conic import NDREG, read_data
 from .inner import inner_constraints
 from .kinds import shape_of
+from .matrices import compiled_id, declared_constraint, is_symmetric
 from .wording import LARGEST_SHOWN, index_text, name_of, parameter_values, text
 
 
@@ -36,10 +37,10 @@ class Trace(Statement):
         objective = problem.objective if self.variables else cp.Minimize(0 * cp.Variable())
         twin = cp.Problem(objective, list(dict.fromkeys(problem.constraints)))
         try:
-            data, chain, _ = twin.get_problem_data(NDREG(), ignore_dpp=True)
+            data, chain, inverses = twin.get_problem_data(NDREG(), ignore_dpp=True)
         except cp.SolverError as error:
             raise cp.SolverError(f"{caller} needs a problem that NDREG can solve. {error}") from error
-        owners, self._row_offsets = self._trace_rows(data[keys.PARAM_PROB])
+        owners, self._row_offsets = self._trace_rows(data[keys.PARAM_PROB], inverses)
         self._columns: dict[cp.Variable, range] = {}
         self._holders, self._column_offsets = self._trace_columns(data[keys.PARAM_PROB], chain)
         try:
@@ -100,9 +101,9 @@ class Trace(Statement):
         variable = self.variables[self._holders[column]]
         return variable, _index(coordinates(variable, self._column_offsets[column]))
 
-    def _trace_rows(self, compiled: Any) -> tuple[Indices, Indices]:
-        """A constraint keeps its id through the compilation. One that is listed twice counts as the first."""
-        numbers = {constraint.id: k for k, constraint in reversed(list(enumerate(self.constraints)))}
+    def _trace_rows(self, compiled: Any, inverses: list[Any]) -> tuple[Indices, Indices]:
+        """A constraint that is listed twice counts as the first."""
+        numbers = {compiled_id(part, inverses): k for k, part in reversed(list(enumerate(self.constraints)))}
         sizes = np.array([math.prod(shape_of(part)) for part in compiled.constraints], np.intp)
         owners = np.array([numbers.get(part.id, NOBODY) for part in compiled.constraints], np.intp)
         return np.repeat(owners, sizes), np.arange(sizes.sum()) - np.repeat(np.cumsum(sizes) - sizes, sizes)
@@ -115,14 +116,14 @@ class Trace(Statement):
         return holders, offsets
 
     def _own_attributes(self, p: Problem, cones: Cones, owners: Indices) -> None:
-        """A variable that is declared semidefinite gets a constraint that says so, to own its cone."""
+        """A variable that is declared to lie in a cone gets a constraint that says so, to own its cone."""
         for k, variable in enumerate(self.variables):
-            if variable.attributes["PSD"] or variable.attributes["NSD"]:
+            if (declared := declared_constraint(variable)) is not None:
                 G, is_its = abs(p.A.to_scipy())[p.m - cones.size :], self._holders == k
                 has_only_it = (cones.totals(G @ is_its) > 0) & (cones.totals(G @ ~is_its) == 0)
                 owners[has_only_it & (owners == NOBODY)] = len(self.constraints)
                 self._attributes[len(self.constraints)] = variable
-                self.constraints.append(variable >> 0 if variable.attributes["PSD"] else variable << 0)
+                self.constraints.append(declared)
 
     def _with_native_bounds(self, p: Problem, owners: Indices) -> Problem:
         """A row ax <= b that is in no constraint and holds just one of the user's variables is its bound."""
