@@ -56,8 +56,10 @@ cdef class Cones:
     @property
     def present(self):
         """The kinds of which there is a cone."""
-        counts = np.bincount(self.label) if self.count else ()
-        return [kind for kind, count in zip(self.kinds, counts) if count]
+        cdef Index k, labels = 0
+        for k in range(self.count):
+            labels |= 1 << self.label[k]
+        return [kind for k, kind in enumerate(self.kinds) if labels & 1 << k]
 
     @property
     def has_tilt(self):

@@ -26,7 +26,7 @@ from ._nonsymmetric cimport Nonsymmetric, Triple, along, cross, dot, times
 
 # The neighbourhood: 3 / s̃'z̃, which is μ on the path, keeps this share of the problem's μ, and that of the
 # cone's own. Far from a cone's own path its scaling is poor, and so are the steps that follow.
-cdef double NEIGHBOURHOOD = 1e-4, OWN_NEIGHBOURHOOD = 0.3
+cdef double NEIGHBOURHOOD = 1e-4, OWN_NEIGHBOURHOOD = 0.1
 # Nearer to the path than this, δs and δz are mostly rounding error, and only Θ z = s is asked for.
 cdef double ON_PATH = 1e-4
 # The longest step is found to this share of itself.

@@ -30,7 +30,8 @@ cdef struct Changes:
 cdef inline Frame frame_at(Triple s, Surface G, bint is_two_sided) noexcept nogil:
     """A margin is not taken for less than its rounding error."""
     cdef double least = 1e-16 * (fabs(G.height) + G.by_y), upper = 1 / max(G.height - s.w, least)
-    cdef double lower = 1 / max(G.height + s.w, least) if is_two_sided else 0, norm = hypot(upper, lower)
+    cdef double lower = 1 / max(G.height + s.w, least) if is_two_sided else 0
+    cdef double norm = hypot(upper, lower) if is_two_sided else upper
     cdef double both = 2 * upper * lower / norm, on_r = both * G.height, on_D = both * G.by_y
     cdef double a = sqrt(on_r * on_r + G.weight_x + G.weight_y), b = -(on_r * on_D + G.weight_y) / a
     cdef double c = sqrt(on_D * on_D + G.weight_y - b * b + G.bend * (upper + lower))

@@ -135,6 +135,8 @@ def rewrite(Cones cones, Matrix A, b):
     Its head s0 and its partner s1 become u = s0 + s1 and v = (s0 - s1) / 2, which are exact where the two
     rows differ only in their signs.
     """
+    if SECOND_ORDER not in cones.kinds:
+        return cones, A, b
     first = A.rows - cones.size
     partner = find_partners(cones, A, b[first:])
     is_rotated = partner > 0

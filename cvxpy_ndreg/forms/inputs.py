@@ -170,7 +170,7 @@ def read_costs(c: Any, copy: bool) -> Reals:
 
 def read_sides(name: str, value: Any, size: int, copy: bool, infinity: float) -> Reals:
     if value is None:
-        value = -math.inf if name.endswith("lower") else math.inf
+        return np.full(size, -math.inf if name.endswith("lower") else math.inf)
     array = _real_array(name, value)
     vector = _vector(
         name, array if array.ndim else np.full(size, array), partial(sides, infinity=infinity), copy

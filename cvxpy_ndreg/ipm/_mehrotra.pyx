@@ -24,6 +24,9 @@ cdef double BLOCKING_SHARE = 0.01, LEAST_FRACTION = 0.9, MOST_FRACTION = 0.9999
 # leaves as much of μ. Otherwise μ could run far ahead of them, and the next steps would be blocked.
 cdef double LEFT_BY_A_SOLVE = 0.1
 
+# In cones that are not symmetric, the corrector aims at most this factor under the predictor's μ.
+cdef double CORRECTOR_GAIN = 2
+
 # A centrality corrector tries for steps longer by REACH, with products within SPREAD times the target.
 cdef double REACH = 0.5, SPREAD = 10, LONG_ENOUGH = 0.9, LEAST_GAIN = 0.03
 # One more is allowed for every so many solves that a factorization costs.
@@ -59,7 +62,7 @@ cdef class Mehrotra(Method):
         stepper.toward(0, self.needs_refining)
         if not self.core.newton.has_failed():
             primal, dual = stepper.direction.longest_steps()
-            sigma = min(mu_after(w, stepper.direction, primal, dual) / mu, 1) ** 3
+            sigma = centring(stepper, min(mu_after(w, stepper.direction, primal, dual) / mu, 1))
             stepper.correct(sigma * mu, min(primal, dual, self.trusted_step) / self.trusted_step)
             self.needs_refining = self.core.newton.first_error > 1
             longest -= LEFT_BY_A_SOLVE * min(self.core.newton.error, 1)
@@ -97,3 +100,12 @@ cdef class Mehrotra(Method):
                 return
             if blend(stepper.product, stepper.point, stepper.direction, stepper.trial) < LEAST_GAIN:
                 return
+
+
+cdef inline double centring(Stepper stepper, double left) noexcept:
+    """σ, from the share of μ that the predictor has `left`.
+
+    Mehrotra's cube trusts the corrector, which holds all that is nonlinear in a product s z. In a cone that
+    is not symmetric, terms of higher order remain, and a step that aims under them leaves the neighbourhood.
+    """
+    return max(left ** 3, left / CORRECTOR_GAIN if stepper.product.has_neighbourhood else 0)

@@ -9,8 +9,8 @@ from ._loop import Regularization
 from ._termination import Termination
 
 STEPS = 2
-# μ still falls a little, so that the verifier finds the new point better.
-SIGMA = 0.8
+# μ still falls, so that the verifier finds the new point better.
+SIGMA = 0.5
 FRACTION = 0.9
 
 
@@ -20,7 +20,8 @@ def centre(termination: Termination, regularization: Regularization) -> None:
     for _ in range(STEPS):
         if not regularization.factorize():
             break
-        stepper.toward(SIGMA * w.mu, True)
+        stepper.toward(SIGMA * w.mu, False)
+        stepper.correct(SIGMA * w.mu, 1)
         step = min(guarded_steps(w, stepper.direction, 0, FRACTION, FRACTION))
         w.advance(stepper.direction, step, step)
         w.measure()
