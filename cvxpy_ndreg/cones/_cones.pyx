@@ -51,7 +51,8 @@ cdef class Cones:
 
     @property
     def sizes(self):
-        return np.diff(self.start)
+        start = np.asarray(self.start)
+        return start[1:] - start[:self.count]
 
     @property
     def present(self):
@@ -72,11 +73,14 @@ cdef class Cones:
     @property
     def large(self):
         """The indices of the cones that are large for their kind."""
-        return np.flatnonzero(sum([self.are(kind) & kind.is_large(self.sizes) for kind in self.present]))
+        sizes, is_large = self.sizes, np.zeros(self.count, bool)
+        for kind in self.present:
+            is_large |= self.are(kind) & kind.is_large(sizes)
+        return is_large.nonzero()[0]
 
     def are(self, Kind kind):
         """Mark the cones of this kind."""
-        return np.array([other is kind for other in self.kinds], bool)[self.label]
+        return np.array([other is kind for other in self.kinds], bool).take(self.label)
 
     def callers_rows(self, rows):
         """The rewriting's rows are orthogonal, so its inverse is its transpose with other lengths."""
@@ -136,7 +140,7 @@ cdef class Cones:
             shear = (<Kind> kind_of(self, k)).shear(self.cone(k), &logs[self.start[k]])
             moved[count], by[count] = self.start[k] + shear.moved, self.start[k] + shear.by
             slope[count], count = shear.slope, count + (shear.slope != 0)
-        return np.asarray(moved[:count]), np.asarray(by[:count]), np.asarray(slope[:count])
+        return moved[:count], by[:count], slope[:count]
 
     cdef double admit_one(self, Index k, double *v, const double *size, const double *unit,
                           bint is_dual) noexcept nogil:

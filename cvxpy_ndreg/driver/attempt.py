@@ -122,7 +122,7 @@ class Attempt:
         """A run that stalls, or cannot tell its optimum from zero, may show that the units were wrong."""
         verifier = self.checks.verifier
         tilting = self.tilting = Tilting(verifier.problem, self.presolved.problem)
-        self.pose(tilting.sheared_problem(), tilting.units())
+        self.pose(tilting.shear.problem(), tilting.units())
         zero_unit = min(verifier.zero_unit, self.form.objective_unit)
         verifier.measure_zero_in(zero_unit)
         ending, near_zero = self.solve(start), None
@@ -133,7 +133,7 @@ class Attempt:
                 break
             if not tilting.follows(self.last if ending is Ending.STALLED else verifier.best_point()):
                 break
-            self.pose(tilting.sheared_problem(), tilting.units())
+            self.pose(tilting.shear.problem(), tilting.units())
             verifier.measure_zero_in(min(zero_unit, self.form.objective_unit))
             ending = self.solve(None, "retilted")
         if near_zero is not None and not verifier.is_satisfied():  # Finer units showed no more.
@@ -238,11 +238,11 @@ class Attempt:
 
     def scaled(self, point: Point) -> Point:
         """A point of the presolved problem, in the standard form."""
-        return self.form.apply(self.tilting.shear(Point(*point.arrays()), 1) if self.tilting else point)
+        return self.form.apply(self.tilting.shear.apply(Point(*point.arrays()), 1) if self.tilting else point)
 
     def unscaled(self, point: Point) -> Point:
         point = self.form.undo(point)
-        return self.tilting.shear(point, -1) if self.tilting else point
+        return self.tilting.shear.apply(point, -1) if self.tilting else point
 
     def is_solution(self, point: Point) -> bool:
         point = self.unscaled(point)

@@ -3,6 +3,7 @@
 import numpy as np
 
 from ..forms._problem import Point, Problem
+from ..forms._shear import Shear
 from ..forms._units import natural_units
 from ..verify.certificates import Vector
 
@@ -15,7 +16,7 @@ MOST_RETILTS = 4
 class Tilting:
     """`logs` has the base-2 logarithm of the unit of each column of the `reduced` problem.
 
-    Some cones take such units only after a shear, so it is the `sheared_problem` that they scale.
+    Some cones take such units only after a `shear`, so it is the sheared problem that they scale.
     """
 
     def __init__(self, original: Problem, reduced: Problem) -> None:
@@ -23,27 +24,10 @@ class Tilting:
         self.take(natural_units(reduced))
 
     def take(self, logs: Vector) -> None:
-        first = self.reduced.first_cone
-        moved, by, self.slope = self.reduced.cones.shears(logs[first:])
-        self.logs, self.moved, self.by = logs, first + moved, first + by
+        self.logs, self.shear = logs, Shear(self.reduced, logs)
 
     def units(self) -> Vector:
         return np.exp2(self.logs)
-
-    def sheared_problem(self) -> Problem:
-        p = self.reduced
-        if not self.slope.size:
-            return p
-        c = np.array(p.c)
-        c[self.by] += self.slope * c[self.moved]
-        return p.with_columns(c, p.A.sheared(self.by, self.moved, self.slope))
-
-    def shear(self, point: Point, sign: int) -> Point:
-        """Take a point of the reduced problem to the sheared one (sign 1) or back (-1), in place."""
-        x, z, slope = np.asarray(point.x), np.asarray(point.z), sign * self.slope
-        x[self.moved] -= slope * x[self.by]
-        z[self.by] += slope * z[self.moved]
-        return point
 
     def follows(self, point: Point) -> bool:
         """Take the tilts that suit a point of the original problem. False if they are those in use."""
