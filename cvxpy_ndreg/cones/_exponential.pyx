@@ -12,7 +12,7 @@ from ._nonsymmetric cimport Nonsymmetric, Surface, Triple, share_of
 
 from ._dahl_andersen import NonsymmetricBarrier
 
-cdef Index MOST_NEWTON_STEPS = 50
+cdef Index MOST_HALLEY_STEPS = 10
 
 
 cdef class Exponential(Nonsymmetric):
@@ -44,15 +44,17 @@ cdef class Exponential(Nonsymmetric):
     cdef Triple shadow(self, Cone cone, Triple z) noexcept nogil:
         """Its margin G - w is -1 / z.w. That over x is the root ω of ω + log(1 + ω) = depth.
 
-        The left side is concave, so Newton's method climbs to the root from below.
+        The guess is the root's series at zero or at infinity, and each step of Halley's cubes its error.
         """
         cdef Index _
         cdef double logarithm = log(z.y / -z.w), depth = larger(logarithm + 1 - z.x / z.w, 1e-16)
-        cdef double step, omega = larger(depth / 2, depth - log1p(depth)) if depth > 1 else depth / 2
-        for _ in range(MOST_NEWTON_STEPS):
-            step = (depth - omega - log1p(omega)) * (1 + omega) / (2 + omega)
+        cdef double omega = depth / 2 * (1 + depth / 8) if depth < 3 else depth - log1p(depth)
+        cdef double miss, step
+        for _ in range(MOST_HALLEY_STEPS):
+            miss = depth - omega - log1p(omega)
+            step = miss * (1 + omega) / (2 + omega - miss / (4 + 2 * omega))
             omega += step
-            if not step > 1e-7 * omega:
+            if not fabs(step) > 1e-5 * omega:
                 break
         cdef double x = -1 / (z.w * omega)
         return Triple(x, (1 + 1 / omega) / z.y, x * (depth - omega - logarithm) + 1 / z.w)
