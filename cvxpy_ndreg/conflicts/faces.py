@@ -35,9 +35,11 @@ class Face:
             "row_upper": np.r_[least.objective + excess, given["row_upper"]],
         }
         self._m = A.shape[0] - self._cones.size
-        self._column_sizes = _column_sizes(A, least.x)
+        # A row whose terms are all zero still has a size: that at which it would give the whole total.
+        whole = least.objective / elastic.prices
+        self._column_sizes = _column_sizes(A, np.r_[least.x[: elastic.n], whole])
+        self._column_sizes[elastic.n :] = whole
         self._row_sizes = abs(A) @ self._column_sizes
-        self._column_sizes[elastic.n :] = least.objective / elastic.prices
 
     def limited(self) -> dict[str, Any]:
         return self._limited

@@ -56,3 +56,10 @@ def test_a_quadratic_row_gives_in_its_own_units_unless_it_is_a_cone(tmp_path, ro
     assert ndreg.relax(plan).amounts == pytest.approx({"disc": amount})
     assert ndreg.explain(plan).amounts == pytest.approx({"disc": amount})
     assert ndreg.relax(plan).values.keys() == {"x", "y", "t"}
+
+
+def test_a_variable_whose_rows_are_idle_is_held_where_it_would_add_to_the_total():
+    # A plant earns by its output, but each unit of its flow adds a little to the excess of a limit.
+    A, lower, upper = [[1, -1, 0], [0, 1e-6, 1]], [0, -np.inf, 1], [1, np.inf, 2]
+    relaxed = ndreg.relax([-1, 0, 0], A=A, row_lower=[0, -np.inf], row_upper=0, lower=lower, upper=upper)
+    assert relaxed.total == pytest.approx(1) and relaxed.value == pytest.approx(0, abs=1e-6)
