@@ -3,16 +3,25 @@
 import cvxpy as cp
 import numpy as np
 import pytest
+from support import problem
 
 from cvxpy_ndreg.linalg.dense import search
+from cvxpy_ndreg.regularization import levelling
 
 LONG, SHORT = 900, 36
 
 
 @pytest.fixture
 def small_blocks(monkeypatch):
-    """Lets these models count as dense."""
+    """Lets these models count as dense, and their Gram matrices as dear enough to level."""
     monkeypatch.setattr(search, "LEAST_ENTRIES", 10_000)
+    monkeypatch.setattr(levelling, "flop_seconds", lambda flops: 1e-8 * flops)
+
+
+def polytope(seed=0, **changes):
+    rng = np.random.default_rng(seed)
+    data = {"c": rng.normal(size=SHORT), "A": rng.normal(size=(LONG, SHORT)), "row_upper": np.ones(LONG)}
+    return problem(**data | changes)
 
 
 def fit(rng):
@@ -84,6 +93,34 @@ def small_cones(rng):
     return cp.Problem(cp.Minimize(cp.sum(cp.norm2(cp.vstack([X @ w - y, np.ones(LONG)]), axis=0))))
 
 
+def logistic(rng):
+    (X, y, w), b = fit(rng), cp.Variable()
+    loss = cp.sum(cp.logistic(-cp.multiply(np.sign(y + 5 * rng.normal(size=LONG)), X @ w + b)))
+    return cp.Problem(cp.Minimize(loss + cp.norm1(w)))
+
+
+def power_cones(rng):
+    X, y, w = fit(rng)
+    t = cp.Variable(LONG)
+    return cp.Problem(cp.Minimize(cp.sum(t)), [cp.PowCone3D(t, np.ones(LONG), X @ w - y, 2 / 3)])
+
+
+def sum_of_norms(rng):
+    """Each cone ties three lines together."""
+    X, y, w = fit(rng)
+    return cp.Problem(cp.Minimize(cp.sum(cp.norm2(cp.reshape(X @ w - y, (3, -1), order="F"), axis=0))))
+
+
+def heavy_tails(rng):
+    X, w = rng.standard_t(1.5, (LONG, SHORT)), cp.Variable(SHORT)
+    return cp.Problem(cp.Minimize(cp.norm1(X @ w - X.sum(axis=1) - rng.standard_t(1, LONG))))
+
+
+def small_residuals(rng):
+    X, _, w = fit(rng)
+    return cp.Problem(cp.Minimize(cp.norm1(X @ w - X.sum(axis=1) - 1e-4 * rng.normal(size=LONG))))
+
+
 def basis_pursuit(rng):
     X, x = rng.normal(size=(SHORT, LONG)), cp.Variable(LONG)
     return cp.Problem(cp.Minimize(cp.norm1(x)), [X @ x == X[:, :4] @ rng.normal(size=4)])
@@ -125,4 +162,4 @@ TALL = [
     unequal_rows,
 ]
 MODELS = [*TALL, some_zeros, large_cone, small_cones, basis_pursuit, wide_lasso, split_columns]
-MODELS += [dense_quadratic, both_dense]
+MODELS += [logistic, power_cones, sum_of_norms, heavy_tails, small_residuals, dense_quadratic, both_dense]

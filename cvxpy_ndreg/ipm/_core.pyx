@@ -15,7 +15,8 @@ from ._stepper cimport Stepper
 import numpy as np
 
 from ..linalg.newton._analysis import analyse
-from ..linalg.newton.bordered import analyse_bordered
+from ..linalg.newton.border import Columns
+from ..linalg.newton.dense_analysis import analyse_dense
 
 # A factorization in double-double runs at about a thirtieth of the speed. Beyond this it would take minutes.
 cdef double MOST_EXTENDED_FLOPS = 2e10
@@ -36,7 +37,8 @@ cdef class Core:
         if form.dense is not None:
             dense = form.dense.renumbered(np.r_[:form.n, blocks.A.columns + np.arange(form.m)])
             free = form.first_free + np.flatnonzero(np.asarray(form.q)[form.first_free:] == 0)
-            whole = None if blocks.terms else analyse_bordered(blocks.A, Q, dense, free, backend)
+            kinds = Columns(free, slice(form.lowers, form.first_free))
+            whole = None if blocks.terms else analyse_dense(blocks.A, Q, dense, kinds, backend)
             if whole is None:
                 form.merge_dense()
                 self.__init__(form, backend)

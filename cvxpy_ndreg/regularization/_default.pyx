@@ -13,6 +13,7 @@ from ..linalg.sparse._vectors cimport Index
 from ._accuracy cimport relax_by_leads, require_accuracy
 from ._stability cimport MOST_SHIFT, Stability
 
+from .levelling import levelling_for
 from .thinning import USUAL_SOLVES, Thinning
 
 # Stands for zero, where a free variable would otherwise divide by it.
@@ -77,19 +78,26 @@ cpdef bint can_thin(Core core) except -1:
 
 
 cdef class NonDiagonal(Uniform):
-    """The uniform shifts as a floor, and on top of them the row-wise R_p and R_d that drop N."""
+    """The uniform shifts as a floor, and on top of them the row-wise R_p and R_d that drop N or level it."""
 
-    cdef readonly object thinning
+    cdef readonly object thinning, levelling
 
     def __init__(self, Core core, double least_noise=0, bint may_spare_digits=True):
         self.thinning = Thinning(core) if can_thin(core) else None
         Uniform.__init__(self, core, least_noise, may_spare_digits)
+        self.levelling = levelling_for(core)
         if not (core.system.has_blocks or core.system.has_dense):
             core.system.shifts_by_rows, self.column_share = True, COLUMN_SHARE
 
     cdef choose_analysis(self):
         if self.thinning is None or not self.thinning.starts_thin():
             self.core.use(self.core.whole)
+
+    cpdef bint factorize(self) except -1:
+        if self.levelling is None:
+            return Uniform.factorize(self)
+        with self.levelling.applied():
+            return Uniform.factorize(self)
 
     cpdef tuple shifts(self):
         cdef double rho, delta

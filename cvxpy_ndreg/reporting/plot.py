@@ -25,8 +25,9 @@ ERRORS = {
 }
 # Each has a panel if it changes during the solve.
 COUNTS = {
-    "partition_size": "columns left out\nof the factor",
+    "partition_size": "columns or rows\nleft out, |N|",
     "factor_nnz": "nonzeros\nin the factor",
+    "factor_flops": "flops to compute\nthe factor",
 }
 # A logarithmic axis has no place for an exact zero, and its ticks overflow near the largest float.
 SMALLEST, LARGEST = 1e-16, 1e100

@@ -18,9 +18,10 @@ class Iteration(NamedTuple):
     regularization: float
     """reg_thr, the threshold of the regularization."""
     partition_size: int
-    """|N|, the number of columns dropped to the diagonal."""
+    """|N|: the columns dropped to the diagonal, the rows cut, or the lines of a dense block levelled."""
     factor_nnz: int
     factor_flops: float
+    """With a dense block, its Gram matrix counts too."""
     solves: int = 0
     """The solves with the factor."""
     passes: int = 0

@@ -3,8 +3,8 @@
 import cvxpy as cp
 import numpy as np
 import pytest
-from dense_models import LONG, MODELS, SHORT, small_blocks  # noqa: F401
-from support import check, check_identical, in_other_units, problem
+from dense_models import LONG, MODELS, SHORT, polytope, small_blocks  # noqa: F401
+from support import check, check_identical, in_other_units
 
 import cvxpy_ndreg as ndreg
 from cvxpy_ndreg.linalg.dense import search, team
@@ -19,12 +19,6 @@ def factors(monkeypatch):
     orders, factor = [], Bordered.factor
     monkeypatch.setattr(Bordered, "factor", lambda self: orders.append(self.border.size) or factor(self))
     return orders
-
-
-def polytope(seed=0, **changes):
-    rng = np.random.default_rng(seed)
-    data = {"c": rng.normal(size=SHORT), "A": rng.normal(size=(LONG, SHORT)), "row_upper": np.ones(LONG)}
-    return problem(**data | changes)
 
 
 def phases(result):

@@ -40,8 +40,9 @@ def texts(figure):
         ("constraint violation", "primal_residual"),
         ("optimality violation", "dual_residual"),
         ("duality gap", "gap"),
-        ("columns left out\nof the factor", "partition_size"),
+        ("columns or rows\nleft out, |N|", "partition_size"),
         ("nonzeros\nin the factor", "factor_nnz"),
+        ("flops to compute\nthe factor", "factor_flops"),
     ],
 )
 def test_each_line_shows_its_field(result, label, field):

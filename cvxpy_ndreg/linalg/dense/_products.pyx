@@ -37,22 +37,37 @@ def multiply_symmetric(const double[::1] S, const double[::1] x, double[::1] Sx)
         dsymv("L", &k, &one, <double *> &S[0], &k, <double *> &x[0], &step, &zero, &Sx[0], &step)
 
 
-def add_gram(const double[::1] D, int k, const Index[::1] lines, const double[::1] root, double[::1] room,
-             double[::1] G):
-    """Add root[i]² d_i d_i' for each of these lines i. There is `room` for a copy of them."""
-    cdef int count = lines.shape[0]
-    cdef Index i
-    cdef double one = 1
+def combine(const double[::1] D, Index k, const Index[::1] start, const Index[::1] line,
+            const double[::1] factor, double[::1] out):
+    """Vector c of `out` is the sum of factor[e] times line[e], for start[c] <= e < start[c + 1].
+
+    No sum is empty.
+    """
+    cdef Index c, e
     with nogil:
-        for i in range(count):
-            copy_scaled(k, root[lines[i]], &D[lines[i] * k], &room[i * k])
-        dsyrk("L", "N", &k, &count, &one, &room[0], &k, &one, &G[0], &k)
+        for c in range(start.shape[0] - 1):
+            for e in range(start[c], start[c + 1]):
+                add_multiple(k, factor[e], &D[line[e] * k], &out[c * k], e == start[c])
 
 
-cdef vectorized copy_scaled(Index count, double factor, const double *line, Unaliased copy) noexcept nogil:
+cdef vectorized add_multiple(Index count, double factor, const double *line, Unaliased total,
+                             bint is_first) noexcept nogil:
     cdef Index j
-    for j in range(count):
-        copy[j] = factor * line[j]
+    if is_first:
+        for j in range(count):
+            total[j] = factor * line[j]
+    else:
+        for j in range(count):
+            total[j] += factor * line[j]
+
+
+def add_gram(D, int k, start, line, factor, double[::1] room, double[::1] G, bint is_fresh):
+    """Add v v' for each vector v that `combine` puts in `room`. If G `is_fresh`, it counts as zero."""
+    cdef int count = len(start) - 1
+    cdef double one = 1, kept = not is_fresh
+    combine(D, k, start, line, factor, room)
+    with nogil:
+        dsyrk("L", "N", &k, &count, &one, &room[0], &k, &kept, &G[0], &k)
 
 
 def add_symmetric(const double[::1] S, Index k, double times, const Index[::1] place, const Index[::1] slot,

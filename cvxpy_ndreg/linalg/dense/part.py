@@ -10,16 +10,15 @@ import numpy as np
 import scipy.sparse as sp
 from numpy.typing import NDArray
 
-from ._products import add_gram, multiply, multiply_symmetric
+from ._products import combine, multiply, multiply_symmetric
 from .team import Team
 
 Vector: TypeAlias = NDArray[np.float64]
 Indices: TypeAlias = NDArray[np.intp]
+Mask: TypeAlias = NDArray[np.bool_]
 
 # A pass waits for memory, so an entry takes it as long as this many flops take `syrk`.
 PASS_FLOPS = 16
-# The lines that `syrk` gets at once, from a weighted copy: enough for its full speed.
-LEAST_BATCH, BATCH_ENTRIES = 256, 2**17
 
 
 class Axis(NamedTuple):
@@ -45,6 +44,14 @@ class Axis(NamedTuple):
 
     def scaled(self, factor: Vector) -> "Axis":
         return self._replace(factor=self.factor * factor[self.unknown])
+
+
+class Sums(NamedTuple):
+    """Vector c is the sum of factor[e] times the block's line[e], for start[c] <= e < start[c + 1]."""
+
+    start: Indices
+    line: Indices
+    factor: Vector
 
 
 @dataclass(frozen=True)
@@ -74,20 +81,11 @@ class Block:
         self.lines.add(Dx, out)
         self.across.add(yD, out)
 
-    def add_gram(self, weight: Vector, G: Vector) -> None:
-        """Add D' diag(weight) D to the lower triangle of G, which is flat. Lines of weight 0 cost nothing."""
-        k, chosen, root = self.across.size, np.flatnonzero(weight), np.sqrt(weight)
-        size = self.team.size_for(chosen.size * k * k)
-        tasks = size * -(-chosen.size // (size * max(LEAST_BATCH, BATCH_ENTRIES // k)))
-        batches = np.array_split(chosen, max(tasks, 1))
-        room, sums = np.empty((size, batches[0].size * k)), [G, *np.zeros((size - 1, k * k))]
-
-        def work(thread: int, task: int) -> None:
-            add_gram(self.D.ravel(), k, batches[task], root, room[thread], sums[thread])
-
-        self.team.deal(work, tasks, size)
-        for other in sums[1:]:
-            G += other
+    def combine(self, C: Any) -> Vector:
+        """C'D, for a SciPy matrix C of compressed columns."""
+        out, k = np.empty((C.shape[1], self.across.size)), self.across.size
+        combine(self.D.ravel(), k, C.indptr.astype(np.intp), C.indices.astype(np.intp), C.data, out.ravel())
+        return out
 
 
 @dataclass(frozen=True)

@@ -7,13 +7,11 @@ from numpy.typing import NDArray
 
 from ..sparse._matrix import Matrix
 from ._entries import are_constant, fingerprints, lie_within, row_counts, take_out
-from .part import Axis, Block, DensePart, Indices, Square, Vector
+from .part import Axis, Block, DensePart, Indices, Mask, Square, Vector
 from .team import Team
 
-Mask = NDArray[np.bool_]
-
 # Below these sizes, the sparse kernels finish before the calls to the dense ones have been made.
-LEAST_ENTRIES, LEAST_WIDTH = 100_000, 32
+LEAST_ENTRIES, LEAST_WIDTH = 50_000, 32
 # With this share of its entries filled, a block takes at most twice the memory of its sparse form.
 LEAST_DENSITY = 1 / 3
 # A row or column belongs to the block with this share of a usual one's entries.

@@ -21,6 +21,11 @@ class DenseCholesky:
         self.entries = np.zeros(order * order)
         self.M = self.entries.reshape(order, order).T
 
+    def clear(self) -> None:
+        """Make the lower triangle zero."""
+        for left in range(0, self.order, PANEL):
+            self.M[left:, left : left + PANEL] = 0
+
     def factor(self) -> int:
         """Return the number of pivots repaired, or -1 for a breakdown."""
         repaired = self._eliminate(0, self.positive)
