@@ -22,10 +22,10 @@ from ..result import Result, Status
 from ..settings import flag, parse_settings
 from .callers import cvxpy_caller, problem_in_hand
 from .guess import guess
-from .kinds import Declarations, cone_list, present_dims
+from .kinds import CONVERTED, Declarations, cone_list, present_dims
 from .matrices import hermitian_part, hermitian_rows, packing
 from .parameters import evaluate
-from .refusal import CONVERTED, require_nothing_dropped, require_supported
+from .refusal import require_nothing_dropped, require_supported
 from .session import Session
 
 STATUSES = {

@@ -43,6 +43,17 @@ class Declarations:
     PSD_TRIANGLE_KIND, PSD_SQRT2_SCALING = TRIANGLE, True
 
 
+# The kinds that are not solved go by the name of CVXPY's class, since not every version has them all.
+# CVXPY turns these into second-order cones, unless they are hidden within an expression.
+CONVERTED = ("PowCone3DApprox", "RelEntrConeQuad")
+WORDS = {
+    "RelEntrConeQuad": "relative entropy cones",
+    "OpRelEntrConeQuad": "relative entropy cones",
+    "PowCone3DApprox": "power cones",
+    "PowConeND": "power cones",
+}
+
+
 def cone_list(dims: Any) -> Cones:
     return product_of([read_cone_list(part) for kind in CONES.values() if (part := kind.entries(dims))])
 

@@ -8,17 +8,7 @@ from cvxpy.constraints import Equality, Inequality
 from cvxpy.error import SolverError
 
 from .inner import inner_constraints
-from .kinds import ALIASES, SUPPORTED
-
-# The kinds that are not solved go by the name of CVXPY's class, since not every version has them all.
-# CVXPY turns these into second-order cones, unless they are hidden within an expression.
-CONVERTED = ("PowCone3DApprox", "RelEntrConeQuad")
-WORDS = {
-    "RelEntrConeQuad": "relative entropy cones",
-    "OpRelEntrConeQuad": "relative entropy cones",
-    "PowCone3DApprox": "power cones",
-    "PowConeND": "power cones",
-}
+from .kinds import ALIASES, SUPPORTED, WORDS
 
 
 class UnsupportedError(SolverError):  # type: ignore[misc]

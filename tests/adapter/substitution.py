@@ -20,7 +20,8 @@ from cvxpy.constraints import PSD, PowConeND
 from cvxpy.problems.problem_form import make_problem_form
 from cvxpy.reductions.solvers.defines import INSTALLED_SOLVERS
 
-from cvxpy_ndreg.adapter.refusal import CONVERTED, UnsupportedError, require_supported
+from cvxpy_ndreg.adapter.kinds import CONVERTED
+from cvxpy_ndreg.adapter.refusal import UnsupportedError, require_supported
 
 # Patterns of "module::class::test", each with the reason why NDREG cannot stand in.
 EXCLUDED = {
