@@ -64,6 +64,11 @@ cdef class Checker:
             return INFINITY
         return max(self.primal, self.dual, self.gap)
 
+    def zeroed(self, Point point):
+        """For the point last measured, the cones' entries that its move into the cones makes zero."""
+        cdef Index t, first = self.p.first_cone
+        return [t for t in range(self.p.cones.size) if self.moved[t] == 0 != point.x[first + t]]
+
     cdef void measure_point(self, Problem p, Point point, bint settle, Row *row) noexcept nogil:
         cdef Index i, j, e
         cdef double x, z, term, wanted, size, miss, most, leverage = 0, terms = 0

@@ -9,6 +9,7 @@ import numpy as np
 
 from ._optimality import Checker
 from .certificates import ProofChecker
+from .domains import with_zeros
 from .rounding import close_gap
 
 # A relative gap under this is rounding error.
@@ -52,14 +53,12 @@ cdef class Verifier:
     cpdef bint accepts_solution(self, Point point) except -1:
         """Tell whether the point is optimal."""
         checker = self.checker
-        cdef double error = checker.measure(point), score = error / self.tol
-        if self.tol_abs is not None and error < INFINITY:
-            is_rounding = checker.gap < ROUNDING_GAP and checker.absolute <= self.tol_abs
-            if is_rounding and close_gap(self.problem, point, checker.signed_gap, self.tol_abs):
-                error = checker.measure(point, settle=False)
-            # Whoever checks the gap in floating point will add an error of their own.
-            gap = abs(checker.signed_gap) + min(ROUNDING_GAP * abs(checker.objective), 0.9 * self.tol_abs)
-            score = max(error / self.tol, max(checker.absolute, gap) / self.tol_abs)
+        cdef double error, score
+        error, score = judge(self, point)
+        if score <= 1 and (entries := checker.zeroed(point)):
+            inside = with_zeros(self.problem, point, entries)
+            point = inside if judge(self, inside)[1] <= 1 else point
+            error, score = judge(self, point)
         if score < self.score:
             self.best, self.score, self.error, self.is_zero = point, score, error, checker.is_zero
             self.figures = checker.objective, checker.primal, checker.dual, checker.gap
@@ -80,3 +79,17 @@ cdef class Verifier:
             self.accepts_solution(origin)
             self.best = origin
         return self.best
+
+
+cdef (double, double) judge(Verifier verifier, Point point) except *:
+    """The point's error and its score."""
+    checker, tol_abs = verifier.checker, verifier.tol_abs
+    cdef double error = checker.measure(point), score = error / verifier.tol
+    if tol_abs is not None and error < INFINITY:
+        is_rounding = checker.gap < ROUNDING_GAP and checker.absolute <= tol_abs
+        if is_rounding and close_gap(verifier.problem, point, checker.signed_gap, tol_abs):
+            error = checker.measure(point, settle=False)
+        # Whoever checks the gap in floating point will add an error of their own.
+        gap = abs(checker.signed_gap) + min(ROUNDING_GAP * abs(checker.objective), 0.9 * tol_abs)
+        score = max(error / verifier.tol, max(checker.absolute, gap) / tol_abs)
+    return error, score

@@ -75,14 +75,14 @@ def test_an_entropy_at_a_forced_zero_has_a_finite_value(presolve):
     x = cp.Variable(3)
     problem = cp.Problem(cp.Maximize(cp.sum(cp.entr(x))), [cp.sum(x) == 1, x[0] + x[1] >= 1])
     assert solved(problem, presolve=presolve) == "optimal"
-    assert problem.solution.opt_val == pytest.approx(np.log(2), rel=1e-6)
+    assert problem.value == pytest.approx(np.log(2), rel=1e-6)
 
 
 def test_a_reference_of_zero_forces_a_zero(presolve):
     x = cp.Variable(3)
     problem = cp.Problem(cp.Minimize(cp.sum(cp.rel_entr(x, [0, 0.2, 0.2]))), [cp.sum(x) == 1])
     assert solved(problem, presolve=presolve) == "optimal"
-    assert problem.solution.opt_val == pytest.approx(np.log(2.5), rel=1e-6)
+    assert problem.value == pytest.approx(np.log(2.5), rel=1e-6)
 
 
 def test_both_cones_may_end_at_their_apex():
