@@ -3,9 +3,7 @@
 import numpy as np
 
 from ..linalg.dense.search import Split, may_be_dense, split_dense
-from ..linalg.dense.team import Team
 from ..linalg.factor.backend import Backend
-from ..machine.threads import available_threads
 from ._problem import Problem
 
 
@@ -14,5 +12,4 @@ def split_problem(p: Problem, backend: Backend) -> Split | None:
     if not (may_be_dense(p.A) or may_be_dense(p.Q)) or len(p.cones.large):
         return None
     is_free = (np.isinf(p.lower) & np.isinf(p.upper))[: p.first_cone]
-    team = Team(backend.threads or available_threads(), backend.clock)
-    return split_dense(p.A, p.Q, np.equal(p.row_lower, p.row_upper), is_free, team)
+    return split_dense(p.A, p.Q, np.equal(p.row_lower, p.row_upper), is_free, backend.team())

@@ -16,9 +16,9 @@ class Gram:
         self.block, self.order = block, block.across.size
         self.batch = max(LEAST_BATCH, BATCH_ENTRIES // self.order)
         # A copy must not take more memory than its thread's share of the block.
-        self.team = block.team._replace(threads=max(1, min(block.team.threads, len(block.D) // self.order)))
-        self.values, *self.copies = (np.zeros(self.order**2) for _ in range(self.team.threads))
-        self.room = np.empty((self.team.threads, self.batch * self.order))
+        self.threads = max(1, min(block.team.threads, len(block.D) // self.order))
+        self.values, *self.copies = (np.zeros(self.order**2) for _ in range(self.threads))
+        self.room = np.empty((self.threads, self.batch * self.order))
 
     def add_lines(self, weight: Vector) -> None:
         """Add D' diag(weight) D. A line whose weight is not positive is left out, and costs nothing."""
@@ -28,7 +28,7 @@ class Gram:
     def add(self, sums: Sums) -> None:
         """Add v v' for each of these vectors v."""
         D, k, count = self.block.D.ravel(), self.order, sums.start.size - 1
-        size = self.team.size_for(count * k * k)
+        size = min(self.threads, self.block.team.size_for(count * k * k))
         tasks, totals = size * -(-count // (size * self.batch)), [self.values, *self.copies[: size - 1]]
 
         def work(thread: int, task: int) -> None:
@@ -36,6 +36,6 @@ class Gram:
             is_fresh = 0 < task < size
             add_gram(D, k, start, sums.line, sums.factor, self.room[thread], totals[thread], is_fresh)
 
-        self.team.deal(work, tasks, size)
+        self.block.team.deal(work, tasks, size)
         for copy in totals[1:]:
             self.values += copy

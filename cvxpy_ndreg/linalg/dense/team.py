@@ -1,19 +1,48 @@
 """Threads for dense work. Each calls the BLAS, which is kept from starting its own."""
 
 from collections.abc import Callable
-from threading import Thread
-from typing import NamedTuple
+from functools import partial
+from queue import Empty, SimpleQueue
+from threading import Lock, Thread
 
 from ...machine.clock import Clock
 from ...machine.threads import serial_blas
 
-# Each thread must have this many flops to repay the cost of starting it.
-FLOPS_PER_THREAD = 2e7
+# Each thread must have this many flops to repay the cost of waking it.
+FLOPS_PER_THREAD = 5e6
+# A pass is too short to start a thread for. So a helper waits this many seconds for more work, and then ends.
+PATIENCE = 0.02
 
 
-class Team(NamedTuple):
-    threads: int
-    clock: Clock
+class Helper:
+    """Runs jobs one after another, on a thread that it starts when it has none."""
+
+    def __init__(self) -> None:
+        self.jobs: SimpleQueue[Callable[[], None]] = SimpleQueue()
+        self.lock, self.has_thread = Lock(), False
+
+    def give(self, job: Callable[[], None]) -> None:
+        with self.lock:
+            if not self.has_thread:
+                Thread(target=self._serve).start()
+                self.has_thread = True
+            self.jobs.put(job)
+
+    def _serve(self) -> None:
+        while True:
+            try:
+                self.jobs.get(timeout=PATIENCE)()
+            except Empty:
+                with self.lock:
+                    if self.jobs.empty():
+                        self.has_thread = False
+                        return
+
+
+class Team:
+    def __init__(self, threads: int, clock: Clock) -> None:
+        self.threads, self.clock = threads, clock
+        self.helpers = [Helper() for _ in range(1, threads)]
 
     def size_for(self, flops: float) -> int:
         return max(1, min(self.threads, int(flops / FLOPS_PER_THREAD)))
@@ -21,6 +50,7 @@ class Team(NamedTuple):
     def deal(self, work: Callable[[int, int], object], tasks: int, size: int) -> None:
         """Call work(thread, task) for each task. They are dealt out in turn, so sums are reproducible."""
         errors: list[BaseException] = []
+        finished: SimpleQueue[int] = SimpleQueue()
 
         def play(thread: int) -> None:
             try:
@@ -31,12 +61,12 @@ class Team(NamedTuple):
                             self.clock.check()
             except BaseException as error:
                 errors.append(error)
+            finished.put(thread)
 
-        helpers = [Thread(target=play, args=(thread,)) for thread in range(1, size)]
-        for helper in helpers:
-            helper.start()
+        for thread in range(1, size):
+            self.helpers[thread - 1].give(partial(play, thread))
         play(0)
-        for helper in helpers:
-            helper.join()
+        for _ in range(size):
+            finished.get()
         if errors:
             raise errors.pop(0)

@@ -5,6 +5,7 @@ from typing import NamedTuple
 from ...machine.clock import Clock
 from ...machine.memory import require_room
 from ...machine.threads import available_threads
+from ..dense.team import Team
 from ..ordering._symbolic import Symbolic
 from ..sparse._matrix import Matrix
 from ..sparse._types import Reals
@@ -26,6 +27,9 @@ class Backend(NamedTuple):
             require_room(3 * symbolic.nnz, index_bits=32)
         else:
             require_room(symbolic.nnz, index_bits=32 if self.name == "cholmod" else 64)
+
+    def team(self) -> Team:
+        return Team(self.threads or available_threads(), self.clock)
 
     def set_up(self, K: Matrix, sign: Reals, symbolic: Symbolic) -> Factorization:
         if self.name == "extended":

@@ -13,12 +13,12 @@ cdef double NOISE = 1e-13
 cdef double ACCEPTED_BY_CVXPY = 1e-10
 
 
-def split_with_slack(Matrix Q):
-    """Q's off-diagonal part and its diagonal, scaled to near 1, with room for rounding added.
+def scale_with_slack(Matrix Q):
+    """The factors that bring Q's diagonal near 1, and that diagonal with room for rounding added.
 
     Return None if that matrix is diagonally dominant, and so needs no factorization.
     """
-    cdef Index i, j, p, count = 0, n = Q.columns
+    cdef Index i, j, p, n = Q.columns
     cdef double[::1] scale = reals(n), diagonal = reals(n)
     cdef double own, plain_sum, scaled_sum, top = largest(Q.value[:entries(Q)])
     cdef double noise = max(NOISE * top, ACCEPTED_BY_CVXPY * min(top, 1))
@@ -35,16 +35,33 @@ def split_with_slack(Matrix Q):
         return None
     for j in range(n):
         scale[j] = 1 / sqrt(fabs(diagonal[j]) + noise)
-    cdef Matrix off = allocate(n, n, entries(Q))
     for j in range(n):
         own, scaled_sum = (diagonal[j] + noise) * scale[j] * scale[j], 0
         for p in range(Q.start[j], Q.start[j + 1]):
             i = Q.index[p]
             if i != j:
-                off.index[count], off.value[count] = i, Q.value[p] * scale[i] * scale[j]
-                scaled_sum += min(fabs(off.value[count]), 1)
-                count += 1
-        off.start[j + 1] = count
+                scaled_sum += min(fabs(Q.value[p] * scale[i] * scale[j]), 1)
         diagonal[j] = own + ROUNDING * (fabs(own) + scaled_sum)
         dominant_when_scaled &= diagonal[j] >= scaled_sum and scaled_sum < 1
-    return None if dominant_when_scaled else (off, diagonal)
+    return None if dominant_when_scaled else (scale, diagonal)
+
+
+def scaled_off_diagonal(Matrix Q, const double[::1] scale):
+    cdef Matrix off = allocate(Q.rows, Q.columns, entries(Q))
+    cdef Index i, j, p, count = 0
+    for j in range(Q.columns):
+        for p in range(Q.start[j], Q.start[j + 1]):
+            i = Q.index[p]
+            if i != j:
+                off.index[count], off.value[count], count = i, Q.value[p] * scale[i] * scale[j], count + 1
+        off.start[j + 1] = count
+    return off
+
+
+def write_scaled(Matrix Q, const double[::1] scale, const double[::1] diagonal, double[::1] M):
+    """Write the scaled Q with this diagonal into M, which holds zeros."""
+    cdef Index j, p, n = Q.columns
+    for j in range(n):
+        for p in range(Q.start[j], Q.start[j + 1]):
+            M[j * n + Q.index[p]] = Q.value[p] * scale[Q.index[p]] * scale[j]
+        M[j * n + j] = diagonal[j]

@@ -70,3 +70,9 @@ def test_one_small_negative_eigenvalue_is_found(seed, n, decades, padding):
 def test_a_large_sparse_matrix_is_judged_by_its_least_eigenvalue(shift, expected):
     least = 4 - 4 * np.cos(np.pi / 71)
     assert convex(grid_laplacian(70, 70) - (least + shift) * sp.eye_array(4900)) is expected
+
+
+@pytest.mark.parametrize(("shift", "expected"), [(0, True), (1e-2, False), (1e3, False)])
+def test_a_large_dense_matrix_is_judged_by_its_least_eigenvalue(shift, expected):
+    F = np.random.default_rng(0).standard_normal((280, 300))
+    assert convex(F.T @ F / 300 - shift * np.eye(300)) is expected
