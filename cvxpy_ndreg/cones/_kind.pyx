@@ -25,6 +25,13 @@ cdef class Kind:
         """Mark the sizes at which a cone's dense block in the Newton system is worth making smaller."""
         return np.zeros(len(sizes), bool)
 
+    def face(self, v, size):
+        """For a v near a blurred cone: it without its noise, and the changes that keep it in its face.
+
+        Those are the columns of a sparse matrix. None if any small change of each entry will do.
+        `size` is that of the terms that make up each entry.
+        """
+
     cdef Index degree(self, Cone cone) noexcept nogil:
         """ν, so that s'z = ν μ on the central path."""
         return 1

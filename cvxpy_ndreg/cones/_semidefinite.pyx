@@ -11,6 +11,7 @@ from ._kind cimport Cone, Kind
 from ._symmetric cimport cholesky, eigen, eigen_room, order_of, packed_at, reduce_by, unpack_upper
 
 from ._matrix_barrier import MatrixBarrier, is_large
+from .faces import matrix_face
 
 
 cdef class Semidefinite(Kind):
@@ -25,6 +26,9 @@ cdef class Semidefinite(Kind):
 
     def is_large(self, sizes):
         return is_large(sizes)
+
+    def face(self, v, size):
+        return matrix_face(v, size)
 
     cdef Index degree(self, Cone cone) noexcept nogil:
         return order_of(cone.size)
@@ -82,7 +86,7 @@ cdef class Semidefinite(Kind):
         return step
 
     cdef void level(self, Cone cone, double *logs) noexcept nogil:
-        """Fit a_i + a_j to entry (i, j). With r_i the sum of row i and its diagonal, (n + 2) a_i + Σ a = r_i."""
+        """Fit a_i + a_j to entry (i, j): (n + 2) a_i + Σ a is the sum of row i and its diagonal."""
         cdef Index i, j, n = order_of(cone.size)
         cdef double total = 0
         for i in range(n):

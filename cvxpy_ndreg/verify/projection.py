@@ -10,6 +10,9 @@ So each round takes the least *relative* change that removes the misses. With s 
 
 An entry that belongs to the proof hardly moves. One that is noise is cancelled or changes its sign, and is
 then zero for good. Nothing here is trusted: the outcome is a candidate like any other.
+
+A singular matrix leaves its cone under nearly any such change. So first each matrix of s keeps its rank
+instead, and Δs is a tangent, as in Newton's method.
 """
 
 from collections.abc import Iterator
@@ -39,6 +42,11 @@ ROUNDS = 12
 # The share of its terms that a miss may keep. It is far below what the check allows, so that a problem that
 # is only nearly infeasible is not made to look so.
 EXACT, EXACT_WITH_CONES = 1e-12, 1e-15
+# At a rank, a miss may only fall fourfold in a round, and ends at the rounding error of the eigenvalues.
+RANK_ROUNDS, EXACT_WITH_RANK = 24, 5e-15
+# There the least singular value that matters is about the root of the miss. This share of its square is
+# Levenberg and Marquardt's shift, which keeps smaller ones from magnifying rounding errors.
+DAMPING = 1e-6
 # An entry has been cancelled once a round leaves less than this share of it.
 CANCELLED = 1e-6
 # A cone that is outside by this share of its size is noise, as an entry of the wrong sign is.
@@ -67,10 +75,29 @@ class Signs(NamedTuple):
     def allowed(self, v: Vector) -> Vector:
         kept = np.where(np.where(v > 0, self.positive, self.negative), v, 0.0)
         in_cones = slice(self.first_cone, self.first_cone + self.cones.size)
-        kept[in_cones] = v[in_cones]
-        shares = self.cones.admit(kept[in_cones], abs(v[in_cones]), self.is_dual)
-        kept[in_cones] *= np.repeat(shares < FAR_OUTSIDE, self.cones.sizes)
+        w, cones = v[in_cones], self.cones
+        kept[in_cones] = inside = self._admitted(w)
+        if cones.is_blurred:  # A matrix's rows of noise would take its other rows with them.
+            rival = self._admitted(w * (abs(w) > CANCELLED * np.repeat(cones.totals(abs(w)), cones.sizes)))
+            is_nearer = cones.totals(abs(rival - w)) < cones.totals(abs(inside - w))
+            kept[in_cones] = np.where(np.repeat(is_nearer, cones.sizes), rival, inside)
         return kept
+
+    def on_faces(self, allowed: Vector, v: Vector, size: Vector) -> tuple[Vector, Any]:
+        """The `allowed` part of v without its cones' noise, and as columns the changes that keep it so."""
+        cones, end, blocks, kept = self.cones, 0, [], allowed.copy()
+        start = self.first_cone + np.asarray(cones.start)
+        for k, label in enumerate(np.asarray(cones.label)):
+            own = slice(start[k], start[k + 1])
+            if face := cones.kinds[label].face(v[own], size[own] * (allowed[own] != 0)):
+                blocks += [sp.diags_array(kept[end : own.start]), face[1]]
+                kept[own], end = face[0], own.stop
+        return kept, sp.block_diag([*blocks, sp.diags_array(kept[end:])], format="csr")
+
+    def _admitted(self, w: Vector) -> Vector:
+        kept = w.copy()
+        shares = self.cones.admit(kept, abs(w), self.is_dual)
+        return kept * np.repeat(shares < FAR_OUTSIDE, self.cones.sizes)
 
 
 class ProofProjector:
@@ -87,7 +114,7 @@ class ProofProjector:
         pushes = np.maximum(np.r_[-z[: form.boxed], z[: form.lowers]], 0)
         exact = onto.nearest(y, np.r_[y * form.b, pushes * side[: form.bounds]])
         if exact is not None:
-            yield Point(np.zeros(form.n), exact, onto.allowed_image(exact))
+            yield Point(np.zeros(form.n), *exact)
 
     def rays(self, candidate: Point) -> Iterator[Point]:
         """Likewise."""
@@ -96,7 +123,7 @@ class ProofProjector:
         d = onto.signs.allowed(np.asarray(candidate.x))
         exact = onto.nearest(d, -d * form.c)
         if exact is not None:
-            yield Point(exact, np.zeros(form.m), np.zeros(form.n))
+            yield Point(exact[0], np.zeros(form.m), np.zeros(form.n))
 
     @cached_property
     def _onto_certificates(self) -> "Projection":
@@ -130,8 +157,8 @@ class Projection:
     def allowed_image(self, v: Vector) -> Vector:
         return self.image_signs.allowed(self.M @ v)
 
-    def nearest(self, v: Vector, gains: Vector) -> Vector | None:
-        """The projection, if v is near enough to be worth it. `gains` are the terms of what v would show."""
+    def nearest(self, v: Vector, gains: Vector) -> tuple[Vector, Vector] | None:
+        """The projection and its s, if v is near enough. `gains` are the terms of what v would show."""
         _, miss, size = self._measure(v)
         if not (0 < gains.sum() < np.inf and 0 < size.max(initial=0) < np.inf):
             return None
@@ -139,20 +166,28 @@ class Projection:
         if not 0 < distance <= self.near:
             return None
         self.near = distance / NEARER
-        return self._project(v / abs(v).max())
+        v = v / abs(v).max()
+        exact = self._project(v, keeps_rank=True) if self.image_signs.cones.is_blurred else None
+        return self._project(v, keeps_rank=False) if exact is None else exact
 
-    def _project(self, v: Vector) -> Vector | None:
+    def _project(self, v: Vector, keeps_rank: bool) -> tuple[Vector, Vector] | None:
         is_limited = ~(self.image_signs.positive & self.image_signs.negative)
-        for _ in range(ROUNDS):
+        rounds, exact = (RANK_ROUNDS, EXACT_WITH_RANK) if keeps_rank else (ROUNDS, self.exact)
+        for _ in range(rounds):
             slack, miss, size = self._measure(v)
-            if np.all(abs(miss) <= self.exact * size):
-                return v
+            if keeps_rank:
+                slack, tangents = self.image_signs.on_faces(slack, self.M @ v, size)
+                miss = self.M @ v - slack
+            if np.all(abs(miss) <= exact * size):
+                return v, slack
             self.backend.clock.check()
             rows, columns = np.flatnonzero(size * is_limited), np.flatnonzero(v)
-            terms = sp.hstack([self.M[rows][:, columns].multiply(v[columns]), sp.diags_array(slack[rows])])
-            terms = sp.csc_array(terms)
+            changes = tangents[rows] if keeps_rank else sp.diags_array(slack[rows])
+            terms = sp.csc_array(sp.hstack([self.M[rows][:, columns].multiply(v[columns]), changes]))
             terms.data /= size[rows][terms.indices]
-            if (change := least_norm(terms, -miss[rows] / size[rows], self.backend)) is None:
+            shares = -miss[rows] / size[rows]
+            damping = DAMPING * abs(shares).max() * keeps_rank
+            if (change := least_norm(terms, shares, self.backend, damping)) is None:
                 return None
             factor = np.zeros(v.size)
             factor[columns] = 1 + change[: columns.size]
@@ -166,7 +201,7 @@ class Projection:
         return slack, image - slack, self.M_size @ abs(v)
 
 
-def least_norm(B: Any, b: Vector, backend: Backend) -> Vector | None:
+def least_norm(B: Any, b: Vector, backend: Backend, damping: float = 0) -> Vector | None:
     """The least t with Bt = b, unless the factor does not fit or breaks down."""
     n = B.shape[1]
     system = NewtonSystem(read_rows(B, n, copy=False), zero_matrix(n, n))
@@ -179,7 +214,7 @@ def least_norm(B: Any, b: Vector, backend: Backend) -> Vector | None:
         return None
     system.use(analysis.assembly, analysis.factorization)
     np.asarray(system.diagonal)[:] = 1
-    if system.factor(0.0, shift) < 0:
+    if system.factor(0.0, max(shift, damping)) < 0:
         return None
     newton, answer = Refinement(system, backend.clock), np.r_[np.zeros(n), b]
     newton.row_tolerance = newton.column_tolerance = ACCURACY * abs(b).max()

@@ -67,7 +67,7 @@ def test_growth_on_trace_amounts_is_unbounded(seed, presolve):
 @pytest.mark.parametrize("most_flops", [0, projection.MOST_EXTENDED_FLOPS], ids=["double", "double-double"])
 def test_noise_goes_and_a_smaller_entry_of_the_proof_stays(most_flops, monkeypatch):
     monkeypatch.setattr(projection, "MOST_EXTENDED_FLOPS", most_flops)
-    v = onto_balances().nearest(NOISY, np.ones(1))
+    v, _ = onto_balances().nearest(NOISY, np.ones(1))
     assert v / v[0] == pytest.approx([1, 1, 1e-15, 0, 0], rel=1e-11, abs=0)
 
 
