@@ -50,7 +50,7 @@ cdef class Barrier:
     cdef Cones cones
     cdef Blocks blocks
     cdef double[::1] product
-    cdef readonly double most_fraction
+    cdef readonly double most_fraction, corrector_flops
     cdef readonly bint has_neighbourhood
 
     cdef void scale(self, Index k, const double *s, const double *z, double *diagonal) noexcept nogil

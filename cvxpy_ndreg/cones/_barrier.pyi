@@ -7,6 +7,7 @@ from ._cones import Cones
 
 class Barrier:
     most_fraction: float
+    corrector_flops: float
     has_neighbourhood: bool
     def __init__(self, cones: Cones) -> None: ...
     def arrange(

@@ -21,8 +21,9 @@ cdef double MOST_FRACTION = 0.99
 cdef class Barrier:
     """Serves those of the `cones` that are of its kind. Every pointer is to the entries of cone k.
 
-    A step goes at most `most_fraction` of the way to the boundary. A barrier that `has_neighbourhood`
-    shortens it further, until `is_near_path`. The form in which an aim is stored is the barrier's own affair.
+    A step goes at most `most_fraction` of the way to the boundary, and is shortened until `is_near_path`. A
+    barrier that `has_neighbourhood` asks more of that than to be inside. `corrector_flops` is its share of a
+    centrality corrector, if that can rival a factorization. The form of a stored aim is its own affair.
     """
 
     def __init__(self, Cones cones):

@@ -46,6 +46,8 @@ cdef enum:
 cdef double LEAST_INFLATION = 1e-15, MOST_INFLATION = 1e-8
 # A smaller eigenvalue of U Z U', beside the largest, is rounding error.
 cdef double NOISE = 1e-16
+# A centrality corrector takes an eigendecomposition and a dozen products: about so many times n³ flops.
+CORRECTOR = 40
 
 
 def is_large(sizes):
@@ -78,7 +80,7 @@ cdef class MatrixBarrier(Barrier):
         self.shape = ints(cones.count)
         self.X, self.Y, self.T, self.values = reals(n * n), reals(n * n), reals(n * n), reals(n)
         self.room = reals(max(eigen_room(n), lanczos_room(n), SMALL_SIZE * SMALL_SIZE))
-        self.has_neighbourhood = n > FEW_EIGENVALUES
+        self.corrector_flops = CORRECTOR * np.sum(orders[orders > FEW_EIGENVALUES] ** 3.0)
 
     def arrange(self, A, first, chosen, forms):
         cdef Index k, n, start, end

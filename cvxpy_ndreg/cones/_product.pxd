@@ -12,7 +12,7 @@ from ._orthant cimport Orthant
 cdef class Product:
     cdef readonly Cones cones
     cdef readonly Blocks blocks
-    cdef readonly double most_fraction
+    cdef readonly double most_fraction, corrector_flops
     cdef readonly bint has_neighbourhood
     cdef Orthant orthant
     cdef Index first_pair, first_column

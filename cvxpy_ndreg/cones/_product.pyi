@@ -6,5 +6,6 @@ class Product:
     cones: Cones
     blocks: Blocks
     most_fraction: float
+    corrector_flops: float
     has_neighbourhood: bool
     def __init__(self, uppers: int, lowers: int, cones: Cones, A: Matrix) -> None: ...

@@ -35,6 +35,7 @@ cdef class Product:
             self.by_label[cones.kinds.index(kind)] = <PyObject *> barrier
             self.barriers.append(barrier)
             self.most_fraction = min(self.most_fraction, barrier.most_fraction)
+            self.corrector_flops += barrier.corrector_flops
             self.has_neighbourhood |= barrier.has_neighbourhood
         self.blocks = Blocks(A, lowers, cones.start, forms, terms)
         for barrier in self.barriers:
@@ -109,7 +110,7 @@ cdef class Product:
 
     cdef bint is_near_path(self, Pairs at, double primal_step, double dual_step, double mu) noexcept nogil:
         cdef Index k
-        for k in range(self.cones.count if self.has_neighbourhood else 0):
+        for k in range(self.cones.count):
             if not (<Barrier> of(self, k)).is_near_path(k, shifted(at, pair(self, k)), primal_step, dual_step,
                                                         mu):
                 return False

@@ -5,12 +5,12 @@ and Nakata, the B_j are taken from the densest to the sparsest, each against its
 each by the cheaper of two formulas.
 """
 
-from libc.math cimport sqrt
+from libc.math cimport NAN, fabs, sqrt
 
 from ..linalg.newton._term cimport Term
 from ..linalg.sparse._matrix cimport Matrix, length
 from ..linalg.sparse._runs cimport add_column, column_dot
-from ..linalg.sparse._vectors cimport Index, assign, clear, ints, largest, reals
+from ..linalg.sparse._vectors cimport Index, assign, clear, inner, ints, largest, reals
 from ._sandwich cimport Sandwich, is_sparse
 from ._symmetric cimport gram, mirror, order_of, pack, transpose
 
@@ -24,6 +24,8 @@ cdef double TOUCHY = 1e9
 # A QR factorization with more flops than this would take many seconds at each iteration.
 cdef double MOST_ROOT_FLOPS = 2e11
 QR_PANEL = 32
+# The relative error of a few operations.
+cdef double ROUNDING = 2e-15
 
 # Costs, in flops of the BLAS: of two entries in `by_pairs`, of an entry read from a product, and of a call.
 cdef double PAIR = 60, READ = 30, CALL = 2e4
@@ -33,8 +35,6 @@ cdef double BETWEEN_CHECKS = 2e8
 
 cdef class Schur(Term):
     """The columns of B are the packed B_i. The cone's barrier keeps F and its `inverse` F'⁻¹ up to date.
-
-    P is F F', but while the term `is_touchy`, its array holds F'.
 
     The k-th densest is that of node[k]. It is T + T', where T has the entries from start[k] to start[k + 1],
     each on whichever side of the diagonal leaves T few columns.
@@ -47,13 +47,14 @@ cdef class Schur(Term):
     cdef Matrix B
     cdef Sandwich sandwich
     cdef double sign
-    cdef bint is_touchy
-    cdef double[::1] F, inverse, P, weight, sums, packed, total, last, kept
+    cdef bint is_touchy, has_image
+    cdef double[::1] F, F_transposed, inverse, P, weight, sums, packed, total, last, kept, source, image
     cdef int[::1] node, start, row, column, depth, used_rows, used_columns
 
     def __init__(self, Matrix B, nodes, owned, double[::1] F, double[::1] inverse, Sandwich sandwich):
         self.B, self.nodes, self.owned, self.sandwich = B, nodes, owned, sandwich
-        self.F, self.inverse, self.P = F, inverse, reals(F.shape[0])
+        self.F, self.inverse, self.F_transposed, self.P = F, inverse, reals(F.shape[0]), reals(F.shape[0])
+        self.source, self.image = reals(B.rows), reals(B.rows)
         self.n, self.packed = order_of(B.rows), reals(B.rows)
         self.total, self.last, self.kept = reals(B.rows), reals(B.columns), reals(B.columns)
         self.values, self.sums = reals(B.columns * B.columns), reals(B.columns)
@@ -90,6 +91,8 @@ cdef class Schur(Term):
         cdef double count, rest, pairs, product, work = 0
         with nogil:
             self.is_touchy = condition(self.n, &self.F[0], &self.inverse[0]) > TOUCHY
+            self.has_image = False
+            transpose(self.n, self.n, &self.F[0], &self.F_transposed[0])
             gram(self.n, "N", &self.F[0], &self.P[0])
             mirror(self.n, &self.P[0])
             for k in range(m):
@@ -108,8 +111,6 @@ cdef class Schur(Term):
                     work = 0
                     with gil:
                         clock.check()
-            if self.is_touchy:
-                self.become_touchy()
 
     def root(self, clock):
         """The R of a QR factorization of the F'B_i F, whose condition is the root of the term's."""
@@ -117,19 +118,15 @@ cdef class Schur(Term):
         if 2.0 * size * m * m > MOST_ROOT_FLOPS or not fits(2 * size * m):
             return None
         cdef double[::1] scaled = np.empty(size * m)
-        self.become_touchy()
+        self.is_touchy = True
         for k in range(m):
             with nogil:
-                self.take_node(k)
+                self.take_node(k, &self.F_transposed[0])
                 pack(self.n, self.sandwich.whole(), &scaled[self.node[k] * size])
             clock.check()
         columns = np.reshape(scaled.base, (size, m), order="F")
         factored = dgeqrt(min(QR_PANEL, m, size), columns, overwrite_a=True)[0]
         return np.ascontiguousarray(np.triu(factored[:m]))
-
-    cdef void become_touchy(self) noexcept nogil:
-        self.is_touchy = True
-        transpose(self.n, self.n, &self.F[0], &self.P[0])
 
     cdef void by_pairs(self, Index k) noexcept nogil:
         """<E_ab + E_ba, P (E_cd + E_dc) P> = 2 (P_ac P_bd + P_ad P_bc)."""
@@ -147,23 +144,32 @@ cdef class Schur(Term):
                                                + d[self.row[f]] * c[self.column[f]])
                 self.sums[i] += 2 * self.weight[e] * total
 
-    cdef void take_node(self, Index k) noexcept nogil:
+    cdef void take_node(self, Index k, const double *P) noexcept nogil:
         cdef Index e
         if is_sparse(self.n, length(self.B, self.node[k]) // 2):
-            self.sandwich.begin(self.n, &self.P[0])
+            self.sandwich.begin(self.n, P)
             for e in range(self.start[k], self.start[k + 1]):
                 self.sandwich.add(self.column[e], self.row[e], self.weight[e])
         else:
             clear(self.packed)
             add_column(self.B, self.node[k], 1, &self.packed[0])
-            self.sandwich.take(self.n, &self.P[0], &self.packed[0])
+            self.sandwich.take(self.n, P, &self.packed[0])
 
     cdef void by_product(self, Index k) noexcept nogil:
         cdef Index i
-        self.take_node(k)
+        cdef bint is_dense = self.depth[k] > self.n // 2
+        cdef double square = 0
+        if self.is_touchy and is_dense:
+            self.take_node(k, &self.F_transposed[0])
+            pack(self.n, self.sandwich.whole(), &self.packed[0])
+            square = inner(self.packed, self.packed)
+            self.sandwich.take(self.n, &self.F[0], &self.packed[0])
+        else:
+            self.take_node(k, &self.P[0])
         self.sandwich.sample(self.used_rows, self.used_columns, &self.packed[0])
         for i in range(k, self.B.columns):
             self.sums[i] = column_dot(self.B, self.node[i], &self.packed[0])
+        self.sums[k] = square or self.sums[k]
 
     def multiply(self, const double[::1] v):
         cdef Index i
@@ -191,11 +197,24 @@ cdef class Schur(Term):
         self.sandwich_packed()
 
     cdef void sandwich_packed(self) noexcept nogil:
-        self.sandwich.take(self.n, &self.P[0], &self.packed[0])
-        pack(self.n, self.sandwich.whole(), &self.packed[0])
         if self.is_touchy:
-            self.sandwich.take(self.n, &self.F[0], &self.packed[0])
+            self.sandwich.take(self.n, &self.F_transposed[0], &self.packed[0])
             pack(self.n, self.sandwich.whole(), &self.packed[0])
+        self.sandwich.take(self.n, &self.F[0] if self.is_touchy else &self.P[0], &self.packed[0])
+        pack(self.n, self.sandwich.whole(), &self.packed[0])
+
+    cdef void sandwich_residual(self) noexcept nogil:
+        """The directions of one iteration remove shares of one residual, so its `image` serves them all."""
+        cdef Index t
+        cdef double share = multiple(self.packed, self.source) if self.has_image else NAN
+        if share == share:
+            for t in range(self.B.rows):
+                self.packed[t] = share * self.image[t]
+            return
+        assign(self.source, self.packed)
+        self.sandwich_packed()
+        assign(self.image, self.packed)
+        self.has_image = True
 
     cdef void begin_total(self, double[::1] v) noexcept nogil:
         """`total` has its constant part. Pass that on to the nodes of the right-hand side v."""
@@ -214,6 +233,18 @@ cdef class Schur(Term):
                 self.spread(self.last)
             self.keep()
         return 0
+
+
+cdef double multiple(const double[::1] v, const double[::1] of) noexcept nogil:
+    """The k with v = k `of` in every entry but for rounding, or NaN."""
+    cdef Index t, top = 0
+    for t in range(v.shape[0]):
+        top = t if fabs(of[t]) > fabs(of[top]) else top
+    cdef double k = v[top] / of[top] if of[top] else 0
+    for t in range(v.shape[0]):
+        if not fabs(v[t] - k * of[t]) <= ROUNDING * fabs(v[t]):
+            return NAN
+    return k
 
 
 cdef double condition(Index n, const double *F, const double *inverse) noexcept nogil:
@@ -247,7 +278,7 @@ cdef class OnRows(Schur):
         with nogil:
             for t in range(self.B.rows):
                 self.packed[t] = v[self.owned[t]]
-            self.sandwich_packed()
+            self.sandwich_residual()
             for t in range(self.B.rows):
                 self.total[t] = self.aim[t] - self.packed[t]
             self.begin_total(v)
@@ -278,7 +309,7 @@ cdef class OnColumns(Schur):
         with nogil:
             for t in range(size):
                 self.packed[t] = v[self.owned[size + t]] / self.pivot[t]
-            self.sandwich_packed()
+            self.sandwich_residual()
             for t in range(size):
                 self.total[t] = v[self.owned[t]] + self.packed[t]
             self.begin_total(v)

@@ -15,8 +15,8 @@ from ..ipm._loop import run as run_loop
 from ..ipm._mehrotra import Mehrotra
 from ..ipm._termination import Ending, Termination
 from ..ipm.active_set import has_shortcut, take_shortcut
-from ..ipm.centring import centre
-from ..ipm.homogeneous import Homogeneous
+from ..ipm.centring import centre, is_worth_centring
+from ..ipm.homogeneous import ColdHomogeneous, Homogeneous
 from ..ipm.paper import BOX, Paper, PaperTermination
 from ..ipm.polish import finish
 from ..ipm.warm import WarmMehrotra
@@ -25,7 +25,6 @@ from ..presolve import Presolved
 from ..regularization._default import REGULARIZATIONS
 from ..regularization.paper import PaperRegularization
 from ..verify._verifier import Verifier
-from ..verify.certificates import Vector
 from ..verify.projection import ProofProjector
 from .cache import SolveCache, Start
 from .context import Context
@@ -48,6 +47,8 @@ class AttemptOptions(NamedTuple):
     """Go on when a feasible iterate moves far from the best one, instead of taking it back."""
     keeps_dense: bool = True
     """Use the dense kernels where they apply. They have no double-double to fall back on."""
+    may_embed: bool = True
+    """Begin in the homogeneous model if a cone is blurred. Its start cannot be sized entry by entry."""
     is_published: bool = False
 
 
@@ -115,14 +116,14 @@ class Attempt:
             return Ending.SOLVED if is_solved else Ending.STALLED
         if presolved.problem.cones.has_tilt:
             return self.run_in_natural_units(start)
-        self.pose(presolved.problem, None)
+        self.pose(presolved.problem, Scaling(presolved.problem, options.balancing))
         return self.iterate_as_published(self.core()) if options.is_published else self.solve(start)
 
     def run_in_natural_units(self, start: Start | None) -> Ending:
         """A run that stalls, or cannot tell its optimum from zero, may show that the units were wrong."""
         verifier = self.checks.verifier
         tilting = self.tilting = Tilting(verifier.problem, self.presolved.problem)
-        self.pose(tilting.shear.problem(), tilting.units())
+        self.pose(*tilting.posed(self.options.balancing))
         zero_unit = min(verifier.zero_unit, self.form.objective_unit)
         verifier.measure_zero_in(zero_unit)
         ending, near_zero = self.solve(start), None
@@ -133,7 +134,7 @@ class Attempt:
                 break
             if not tilting.follows(self.last if ending is Ending.STALLED else verifier.best_point()):
                 break
-            self.pose(tilting.shear.problem(), tilting.units())
+            self.pose(*tilting.posed(self.options.balancing))
             verifier.measure_zero_in(min(zero_unit, self.form.objective_unit))
             ending = self.solve(None, "retilted")
         if near_zero is not None and not verifier.is_satisfied():  # Finer units showed no more.
@@ -141,13 +142,13 @@ class Attempt:
             verifier.accepts_solution(near_zero)
         return ending
 
-    def pose(self, reduced: Problem, units: Vector | None) -> None:
+    def pose(self, reduced: Problem, scaling: Scaling) -> None:
         """The standard form takes the place of the presolved problem, which is let go."""
         backend, box = self.context.backend, BOX if self.options.is_published else inf
         backend.clock.check()
         self.presolved.release_data()
         split = split_problem(reduced, backend) if self.keeps_dense else None
-        self.form = StandardForm(reduced, Scaling(reduced, self.options.balancing, units), box, split)
+        self.form = StandardForm(reduced, scaling, box, split)
         self.projector = ProofProjector(self.form, backend)
 
     def core(self) -> Core:
@@ -160,7 +161,8 @@ class Attempt:
             return ending
         if start and self.context.iterations_left <= 0:
             return Ending.OUT_OF_ITERATIONS
-        ending, error = self.iterate(Mehrotra(core), own or name)
+        is_embedded = self.options.may_embed and core.form.cones.is_blurred
+        ending, error = self.iterate((ColdHomogeneous if is_embedded else Mehrotra)(core), own or name)
         if ending is Ending.STALLED and self.has_run_away(core):
             return ending
         if ending is Ending.STALLED and core.form.degree and error < inf:
@@ -201,11 +203,12 @@ class Attempt:
         rule = REGULARIZATIONS[self.context.settings.regularization]
         regularization = rule(core, self.options.noise, may_spare_digits)
         termination = self.begin(Termination, phase, core, patience)
-        termination.may_stray = self.options.may_stray
+        # Beside a proof, x may grow too. A matrix's proof takes many more steps to lose its noise.
+        termination.may_stray = self.options.may_stray or core.form.cones.is_blurred
         ending = self.run_to_end(method, regularization, termination)
         if ending is Ending.STALLED and core.form.cones.has_tilt:
             self.last = self.presolved.undo(self.unscaled(core.point.point()))
-        if ending is Ending.SOLVED and core.stepper.product.has_neighbourhood:
+        if ending is Ending.SOLVED and is_worth_centring(core):
             centre(termination, regularization)
         finish(termination, ending)
         return ending, termination.best.merit

@@ -14,7 +14,9 @@ from .two_scales import seek_distant_optimum
 
 # The retry differs in all that could have misled the first attempt. Its larger shifts prefer a solution of
 # moderate size to a better one so far away that only the last digits of the data tell them apart.
-RETRY = AttemptOptions(presolve=False, balancing=0, noise=1e-10, may_stray=True, keeps_dense=False)
+RETRY = AttemptOptions(
+    presolve=False, balancing=0, noise=1e-10, may_stray=True, keeps_dense=False, may_embed=False
+)
 # A point with errors under this is called inaccurate, rather than a failure.
 INACCURATE = 1e-5
 

@@ -88,6 +88,8 @@ cdef class Mehrotra(Method):
         cdef double primal, dual
         if self.core.system.is_thin and self.core.newton.steps > SOLVES_PER_CORRECTOR:
             return  # One more accurate solve would cost about as much as an iteration.
+        if stepper.product.corrector_flops > analysis.flops:
+            return  # So would the cones' own work.
         cdef double solves = analysis.factor_seconds / (analysis.solve_seconds * (1 + self.core.newton.steps))
         for _ in range(min(self.least_correctors + <int> (solves / SOLVES_PER_CORRECTOR), MOST_CORRECTORS)):
             primal, dual = stepper.direction.longest_steps()

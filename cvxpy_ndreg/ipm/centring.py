@@ -4,6 +4,7 @@ Along a curved boundary the objective is flat, so an iterate that is off the pat
 from the solution. On the path it is about μ from it. Newton's method squares δ.
 """
 
+from ._core import Core
 from ._lengths import guarded_steps
 from ._loop import Regularization
 from ._termination import Termination
@@ -12,6 +13,12 @@ STEPS = 2
 # μ still falls, so that the verifier finds the new point better.
 SIGMA = 0.5
 FRACTION = 0.9
+
+
+def is_worth_centring(core: Core) -> bool:
+    """Iterates stray most from the path in these cones. In a large matrix the digit would cost too much."""
+    product = core.stepper.product
+    return product.has_neighbourhood or (product.cones.is_blurred and not product.corrector_flops)
 
 
 def centre(termination: Termination, regularization: Regularization) -> None:

@@ -14,6 +14,15 @@ from ._start import recentre, typical_sizes
 Z_DEPTH, S_DEPTH = 1e3, 0.1
 
 
+class ColdHomogeneous(Mehrotra):
+    """Is in that model from the usual start."""
+
+    def start(self) -> None:
+        super().start()
+        self.core.point.measure()
+        self.core.point.kappa = self.core.point.mu
+
+
 class Homogeneous(Mehrotra):
     """Goes on from the present iterate, pulled inside by the root of its `error`, as a warm start is."""
 

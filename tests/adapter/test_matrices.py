@@ -137,3 +137,30 @@ def test_explain_names_the_matrices_in_a_conflict():
 def test_write_refuses_a_matrix(tmp_path):
     with pytest.raises(cp.SolverError, match="semidefinite"):
         ndreg.write(cp.Problem(*models()["lambda_max"]), tmp_path / "model.mps")
+
+
+@pytest.mark.parametrize("unit", [1e-6, 1, 1e6])
+@pytest.mark.parametrize("is_dense", [False, True])
+def test_an_unstable_system_is_soon_proved_to_have_no_lyapunov_function(is_dense, unit):
+    """The only certificate has rank one."""
+    T = DATA[:4, :4] + 3 * np.eye(4) if is_dense else np.eye(4)
+    A, P = (
+        T @ (np.diag([0.2, -1, -2, -3]) + np.eye(4, k=1)) @ np.linalg.inv(T),
+        cp.Variable((4, 4), symmetric=True),
+    )
+    problem = cp.Problem(cp.Minimize(0), [P >> unit * np.eye(4), A.T @ P + P @ A << 0])
+    problem.solve(solver="NDREG")
+    assert problem.status == "infeasible" and problem.solver_stats.num_iters < 25
+
+
+@pytest.mark.parametrize("place", ["cost", "row", "inequality"])
+def test_the_vanishing_entries_of_a_gaussian_kernel_set_no_units(place):
+    K = np.exp(-3 * np.subtract.outer(np.arange(12), np.arange(12)) ** 2)
+    X, t = cp.Variable((12, 12), PSD=True), cp.Variable()
+    least, most = np.linalg.eigvalsh(K)[[0, -1]]
+    problem, value = {
+        "cost": (cp.Problem(cp.Maximize(cp.trace(K @ X)), [cp.trace(X) == 1]), most),
+        "row": (cp.Problem(cp.Maximize(cp.trace(X)), [cp.trace(K @ X) <= 1]), 1 / least),
+        "inequality": (cp.Problem(cp.Minimize(t), [t * np.eye(12) >> K]), most),
+    }[place]
+    assert problem.solve(solver="NDREG") == pytest.approx(value) and problem.solver_stats.num_iters < 15
