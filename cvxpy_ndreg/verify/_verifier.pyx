@@ -66,6 +66,10 @@ cdef class Verifier:
 
     cpdef bint accepts_certificate(self, Point point) except -1:
         self.certificate, self.was_offered_certificate = self.proofs().certificate(np.asarray(point.y)), True
+        if self.certificate is None and self.problem.cones.is_blurred:
+            # A y that is a sum has its terms' rounding. The cones' own multipliers are exactly in them.
+            y = np.r_[point.y[:self.problem.first_cone_row], np.negative(point.z[self.problem.first_cone:])]
+            self.certificate = self.proofs().certificate(y)
         return self.certificate is not None
 
     cpdef bint accepts_ray(self, Point point) except -1:
