@@ -2,7 +2,7 @@
 
 cimport cython
 from cpython.buffer cimport PyBUF_WRITABLE, PyBuffer_Release, PyObject_GetBuffer
-from libc.math cimport INFINITY, copysign, fabs, isfinite
+from libc.math cimport INFINITY
 from libc.string cimport memcpy
 
 from ..cones._cones cimport Cones
@@ -122,38 +122,6 @@ cdef Problem blank_problem(Matrix Q, Matrix A, Cones cones):
     p.c, p.lower, p.upper = reals(p.n), reals(p.n), reals(p.n)
     p.row_lower, p.row_upper = reals(p.m), reals(p.m)
     return p
-
-
-def costs(const double[::1] source, bint copy):
-    """A vector that must be finite."""
-    cdef Index k
-    for k in range(source.shape[0]):
-        if not isfinite(source[k]):
-            raise ValueError(f"has {source[k]} at index {k}")
-    return cloned(source) if copy else borrowed(source)
-
-
-def sides(const double[::1] source, bint copy, double infinity):
-    """A vector of bounds, in which a magnitude of `infinity` or more is made infinite."""
-    cdef Index k
-    for k in range(source.shape[0]):
-        if source[k] != source[k]:
-            raise ValueError(f"has NaN at index {k}")
-        copy |= infinity <= fabs(source[k]) < INFINITY
-    if not copy:
-        return borrowed(source)
-    cdef double[::1] twin = cloned(source)
-    for k in range(twin.shape[0]):
-        if fabs(twin[k]) >= infinity:
-            twin[k] = copysign(INFINITY, twin[k])
-    return twin
-
-
-cdef double[::1] borrowed(const double[::1] source):
-    """The vector itself if it is long, unless Cython would refuse it for being read-only."""
-    if source.shape[0] >= LONG and np.asarray(source.base).flags.writeable:
-        return source.base
-    return cloned(source)
 
 
 @cython.final

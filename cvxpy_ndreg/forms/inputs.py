@@ -1,8 +1,6 @@
 """Turn what the caller passed into a Problem, or say what is wrong with it."""
 
 import math
-from collections.abc import Callable
-from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,9 +11,10 @@ from ..cones._cones import Cones
 from ..cones.listing import listed, of_sizes
 from ..cones.named import NamedCone
 from ..cones.rewriting import rewritten
-from ..linalg.sparse._matrix import Matrix, compressed, from_dense, zero_matrix
+from ..linalg.sparse._matrix import Matrix, zero_matrix
 from ..linalg.sparse._types import Reals
-from ._problem import Problem, costs, sides
+from ._arrays import finite_vector, read_costs, read_matrix, read_sides, real_array
+from ._problem import Problem
 
 # Q[i, j] and Q[j, i] may differ by this much of sqrt(Q[i, i] Q[j, j]), as single precision leaves them.
 ASYMMETRY = 1e-6
@@ -77,7 +76,7 @@ def in_cones(p: Problem, cones: Cones) -> Problem:
     """Take the last rows, Gx <= h, to mean that h - Gx lies in the cones."""
     if not cones:
         return p
-    _finite_vector("h", p.row_upper[p.m - cones.size :], cones.size, "row of G")
+    finite_vector("h", p.row_upper[p.m - cones.size :], cones.size, "row of G")
     cones, A, b = rewritten(cones, p.A, p.row_upper)
     return p.with_cones(A, b, cones)
 
@@ -89,12 +88,12 @@ def read_cones(G: Any, h: Any, cones: Any, n: int, copy: bool) -> ConeRows | Non
     cones = read_cone_list(cones)
     if G is None and (cones.size or np.size(h if h is not None else [])):
         raise ValueError("G is required with h and cones, since it is h - G @ x that lies in the cones")
-    matrix = zero_matrix(0, n) if G is None else _matrix("G", G, copy)
+    matrix = zero_matrix(0, n) if G is None else read_matrix("G", G, copy)
     if matrix.columns != n:
         raise ValueError(f"G has {matrix.columns} columns, but c has {n} entries")
     if cones.size != matrix.rows:
         raise ValueError(f"the sizes in cones add up to {cones.size}, but G has {matrix.rows} rows")
-    vector = _finite_vector("h", 0.0 if h is None else h, matrix.rows, "row of G")
+    vector = finite_vector("h", 0.0 if h is None else h, matrix.rows, "row of G")
     return ConeRows(matrix, vector, cones) if cones.size else None
 
 
@@ -109,7 +108,7 @@ def read_cone_list(cones: Any) -> Cones:
 
 
 def _cone_sizes(cones: Any) -> NDArray[np.int64]:
-    sizes = np.atleast_1d(_real_array("cones", [] if cones is None else cones))
+    sizes = np.atleast_1d(real_array("cones", [] if cones is None else cones))
     if sizes.ndim != 1:
         raise ValueError(f"cones must be a list of sizes, but has shape {sizes.shape}")
     is_size = (sizes >= 1) & (sizes < 2**31) & (sizes == np.floor(sizes))
@@ -142,44 +141,16 @@ def read_start(x0: Any, y0: Any, p: Problem) -> tuple[Reals, Reals | None]:
         raise ValueError("y0 is given without x0")
     rows = p.first_cone_row
     x, y = (
-        _finite_vector("x0", x0, p.first_cone, "entry of c"),
-        None if y0 is None else _finite_vector("y0", y0, rows, "row of A"),
+        finite_vector("x0", x0, p.first_cone, "entry of c"),
+        None if y0 is None else finite_vector("y0", y0, rows, "row of A"),
     )
     if rows == p.m:
         return x, y
     return np.r_[x, p.row_upper[rows:] - p.A.to_scipy()[rows:, : p.first_cone] @ x], None
 
 
-def _finite_vector(name: str, value: Any, size: int, owner: str) -> NDArray[np.float64]:
-    array = _real_array(name, value)
-    vector = _vector(name, array if array.ndim else np.full(size, array), costs, True)
-    return np.asarray(_sized(name, vector, size, owner))
-
-
-def _sized(name: str, vector: Reals, size: int, owner: str) -> Reals:
-    if len(vector) != size:
-        raise ValueError(f"{name} has {len(vector)} entries, but needs {size}: one for each {owner}")
-    return vector
-
-
-def read_costs(c: Any, copy: bool) -> Reals:
-    if c is None:
-        raise TypeError("c is required, since it sets the number of variables: pass zeros for no linear term")
-    return _vector("c", _real_array("c", c), costs, copy)
-
-
-def read_sides(name: str, value: Any, size: int, copy: bool, infinity: float) -> Reals:
-    if value is None:
-        return np.full(size, -math.inf if name.endswith("lower") else math.inf)
-    array = _real_array(name, value)
-    vector = _vector(
-        name, array if array.ndim else np.full(size, array), partial(sides, infinity=infinity), copy
-    )
-    return _sized(name, vector, size, "row of A" if name.startswith("row") else "entry of c")
-
-
 def read_rows(A: Any, n: int, copy: bool) -> Matrix:
-    matrix = zero_matrix(0, n) if A is None else _matrix("A", A, copy)
+    matrix = zero_matrix(0, n) if A is None else read_matrix("A", A, copy)
     if matrix.columns != n:
         raise ValueError(f"A has {matrix.columns} columns, but c has {n} entries")
     return matrix
@@ -188,7 +159,7 @@ def read_rows(A: Any, n: int, copy: bool) -> Matrix:
 def read_quadratic(Q: Any, n: int, copy: bool) -> Matrix:
     if Q is None:
         return zero_matrix(n, n)
-    matrix = _matrix("Q", Q, copy)
+    matrix = read_matrix("Q", Q, copy)
     if (matrix.rows, matrix.columns) != (n, n):
         raise ValueError(f"Q is {matrix.rows} x {matrix.columns}, but must be {n} x {n} to match c")
     return matrix if matrix.is_symmetric() else _symmetrized(matrix.to_scipy())
@@ -196,8 +167,8 @@ def read_quadratic(Q: Any, n: int, copy: bool) -> Matrix:
 
 def symmetric_part(Q: Any) -> Matrix:
     """(Q + Q') / 2, for a caller to whom Q is only the form x'Qx."""
-    matrix = _matrix("Q", Q, copy=True)
-    return matrix if matrix.is_symmetric() else _matrix("Q", (Q + Q.T) / 2, copy=False)
+    matrix = read_matrix("Q", Q, copy=True)
+    return matrix if matrix.is_symmetric() else read_matrix("Q", (Q + Q.T) / 2, copy=False)
 
 
 def _symmetrized(Q: Any) -> Matrix:
@@ -210,60 +181,3 @@ def _symmetrized(Q: Any) -> Matrix:
         raise ValueError("Q is triangular, but must be the whole symmetric matrix: Q + Q.T - diag(Q)")
     i, j = excess.row[worst], excess.col[worst]
     raise ValueError(f"Q is not symmetric: Q[{i}, {j}] = {Q[i, j]:g} but Q[{j}, {i}] = {Q[j, i]:g}")
-
-
-def _real_array(name: str, value: Any) -> NDArray[np.float64]:
-    if type(value) is np.ndarray and value.dtype == np.float64:
-        return value
-    if np.ma.is_masked(value):
-        raise ValueError(f"{name} has masked entries")
-    try:
-        array = np.asarray(value.toarray() if sp.issparse(value) else value)
-        if array.dtype.kind in "biufO":
-            return array.astype(np.float64)
-    except (TypeError, ValueError, OverflowError) as error:
-        raise TypeError(f"{name} is not an array of real numbers: {error}") from None
-    kind = "complex" if array.dtype.kind == "c" else f"of type {array.dtype}"
-    raise TypeError(f"{name} must be real, but is {kind}")
-
-
-def _vector(
-    name: str, array: NDArray[np.float64], convert: Callable[[Any, bool], Reals], copy: bool
-) -> Reals:
-    if array.ndim > 2 or (array.ndim == 2 and 1 not in array.shape):
-        raise ValueError(f"{name} must be a vector, but has shape {array.shape}")
-    try:
-        return convert(array.ravel(), copy)
-    except ValueError as error:
-        raise ValueError(f"{name} {error}") from None
-
-
-def _matrix(name: str, value: Any, copy: bool) -> Matrix:
-    if type(value) is Matrix:
-        return value
-    is_sparse = sp.issparse(value)
-    if not is_sparse:
-        value = _real_array(name, value)
-    if value.ndim != 2:
-        raise ValueError(f"{name} must be a matrix, but has shape {value.shape}")
-    try:
-        return _sparse_matrix(name, value, copy) if is_sparse else from_dense(value)
-    except ValueError as error:
-        raise ValueError(f"{name} {error}") from None
-
-
-def _sparse_matrix(name: str, value: Any, copy: bool) -> Matrix:
-    if value.format not in ("csc", "csr"):
-        # Converted to floats first, since repeats would overflow as small integers.
-        triplets = value.tocoo()
-        value = sp.csc_array((_real_array(name, triplets.data), (triplets.row, triplets.col)), value.shape)
-    rows, columns = value.shape
-    if max(rows, columns, len(value.data)) >= 2**31 - 1:
-        raise ValueError(
-            f"is {rows:,} x {columns:,} with {value.nnz:,} entries, too large for 32-bit indices"
-        )
-    start, index = np.ascontiguousarray(value.indptr, np.intc), np.ascontiguousarray(value.indices, np.intc)
-    data = _real_array(name, value.data).ravel()
-    if value.format == "csc":
-        return compressed(rows, start, index, data, copy)
-    return compressed(columns, start, index, data, False).transposed()
