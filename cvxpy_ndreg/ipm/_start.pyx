@@ -92,8 +92,9 @@ cpdef shift_inside(Iterate w, double least):
         if w.s[k] < far:
             products, near = products + w.s[k] * w.z[k], near + 1
             s_sum, z_sum = s_sum + w.s[k], z_sum + w.z[k]
-    s_shift = larger(s_shift, 1.5 * form.cones.outside(s, False).max(initial=0))
-    z_shift = larger(z_shift, 1.5 * form.cones.outside(z, True).max(initial=0))
+    if form.cones.count:
+        s_shift = larger(s_shift, 1.5 * form.cones.outside(s, False).max())
+        z_shift = larger(z_shift, 1.5 * form.cones.outside(z, True).max())
     s_sum, z_sum, products = s_sum + inner(e, s), z_sum + inner(e, z), products + inner(s, z)
     if near:
         products += s_shift * z_sum + z_shift * s_sum + near * s_shift * z_shift

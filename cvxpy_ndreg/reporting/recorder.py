@@ -8,12 +8,13 @@ from ..forms._standard import StandardForm
 from .record import Iteration
 
 Stage = Literal["input", "presolve", "analysis", "iterations"]
+STAGES = get_args(Stage)
 
 
 class Recorder:
     def __init__(self) -> None:
         self.history: list[Iteration] = []
-        self._seconds: dict[str, float] = dict.fromkeys(get_args(Stage), 0.0)
+        self._seconds: dict[str, float] = dict.fromkeys(STAGES, 0.0)
         self._last = perf_counter()
 
     @property

@@ -14,8 +14,9 @@ from mmap import ACCESS_COPY, mmap
 import numpy as np
 
 cdef enum:
-    BLOCK = 16384
-    SHORT = 2048
+    # Blocks are small, so that the allocator hands out one that was just freed, and not fresh pages.
+    BLOCK = 4096
+    SHORT = 1024
     VERY_LONG = 32768
 
 cdef double[::1] real_block = np.zeros(BLOCK)
@@ -36,11 +37,13 @@ cdef double[::1] reals(Index size):
 
 cdef int[::1] ints(Index size, int value=0):
     global int_block, ints_used
+    cdef Index k
     if size > SHORT:
         return np.full(size, value, np.intc) if value else np.zeros(size, np.intc)
     if ints_used + size > BLOCK:
         int_block, ints_used = np.zeros(BLOCK, np.intc), 0
-    int_block[ints_used:ints_used + size] = value
+    for k in range(ints_used, ints_used + size if value else 0):
+        int_block[k] = value
     ints_used += size
     return int_block[ints_used - size:ints_used]
 
