@@ -11,7 +11,8 @@ import cvxpy_ndreg as ndreg
 from cvxpy_ndreg.machine.memory import memory_limit
 from cvxpy_ndreg.machine.threads import available_threads
 
-PACKAGES = ("cvxpy", "numpy", "scipy", "piqp", "clarabel", "highspy", "osqp", "scikit-sparse")
+PEERS = ("piqp", "clarabel", "highspy", "osqp", "ecos", "qoco", "sdpa-python")
+PACKAGES = ("cvxpy", "numpy", "scipy", "scikit-sparse", *PEERS)
 
 
 def describe_machine() -> dict[str, str]:

@@ -65,11 +65,10 @@ def read_problem(
 def joined(linear: Problem, rows: ConeRows | None) -> Problem:
     if rows is None:
         return linear
-    p, A = linear, sp.vstack([linear.A.to_scipy(), rows.G.to_scipy()], format="csc")
-    lower, upper = np.r_[p.row_lower, np.full(len(rows.h), -np.inf)], np.r_[p.row_upper, rows.h]
-    return in_cones(
-        Problem(p.c, p.Q, read_rows(A, p.n, copy=False), lower, upper, p.lower, p.upper), rows.cones
-    )
+    p = linear
+    lower = np.concatenate([p.row_lower, np.full(len(rows.h), -np.inf)])
+    upper = np.concatenate([p.row_upper, rows.h])
+    return in_cones(Problem(p.c, p.Q, p.A.above(rows.G), lower, upper, p.lower, p.upper), rows.cones)
 
 
 def in_cones(p: Problem, cones: Cones) -> Problem:

@@ -64,6 +64,18 @@ cdef class Matrix:
         M.index, M.value = self.index, self.value
         return M
 
+    def above(self, Matrix other):
+        """These rows, and then those of another matrix with as many columns."""
+        cdef Index j, p, count = 0
+        cdef Matrix M = allocate(self.rows + other.rows, self.columns, entries(self) + entries(other))
+        for j in range(self.columns):
+            for p in range(self.start[j], self.start[j + 1]):
+                M.index[count], M.value[count], count = self.index[p], self.value[p], count + 1
+            for p in range(other.start[j], other.start[j + 1]):
+                M.index[count], M.value[count], count = self.rows + other.index[p], other.value[p], count + 1
+            M.start[j + 1] = count
+        return M
+
     def sheared(self, const int[::1] into, const int[::1] source, const double[::1] slope):
         """The matrix with slope[k] times column source[k] added to column into[k]. `into` ascends."""
         cdef Index i, j, k, p, q, end, count = entries(self)

@@ -107,3 +107,8 @@ def test_a_shear_adds_multiples_of_columns_to_others(dense, data):
     source, expected = n - 1 - into, dense.copy()
     expected[:, into] += slope[into] * dense[:, source]
     assert_tidy_form_of(kernel_matrix(dense).sheared(into, source, slope[into]), expected)
+
+
+@given(matrices, st.integers(0, 5))
+def test_stacking_the_rows_of_a_matrix_gives_it_back(dense, cut):
+    assert_tidy_form_of(kernel_matrix(dense[:cut]).above(kernel_matrix(dense[cut:])), dense)
