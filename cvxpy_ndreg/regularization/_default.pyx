@@ -108,6 +108,8 @@ cdef class NonDiagonal(Uniform):
 
     cpdef bint backs_off(self) except -1:
         cdef Refinement newton = self.core.newton
+        if self.levelling is not None and self.levelling.dropped:
+            return self.levelling.backs_off()
         if newton.first_error <= 1 or not self.core.system.dropped:
             return Uniform.backs_off(self)
         if self.core.system.is_thin:

@@ -5,7 +5,7 @@ kept. N is the lines with the least w / g, and the *level* t is a mean of that r
 
         M + R = t G + Σ_B (w - t g) d d',        R = Σ_N (t g - w) d d'
 
-costs only the lines of B. The step is taken as it is, so it leaves R times itself in a residual.
+costs only the lines of B. The step is taken as it is, and leaves R times itself in a residual.
 """
 
 from collections.abc import Iterator
@@ -26,10 +26,12 @@ from ..linalg.newton.dense_analysis import set_flops
 LEAST_SOLVES = 3
 # R may have this root mean square eigenvalue, relative to M. Each poor step halves it, and under the least
 # the whole matrix returns for good.
-FIRST_TOLERANCE, LEAST_TOLERANCE = 0.2, 1e-3
+FIRST_TOLERANCE, LEAST_TOLERANCE = 0.15, 1e-3
 SHORT_STEP = 0.2
+# With a greater lag, μ would reach the rounding error before the residual had gone. So steps are refined.
+MOST_LAG = 10
 # With only as many lines as M has rows, B would be nearly singular, and N alone would decide some directions.
-LINES_PER_ROW = 1.5
+LINES_PER_ROW = 1.25
 # With a smaller share of the lines in N, G is out of date. A new one then costs at most twice what B would.
 LEAST_SHARE = 0.5
 
@@ -53,7 +55,10 @@ def levelling_for(core: Core) -> "Levelling | None":
 
 
 class Levelling:
-    """N has at `most` so many lines. `dropped` is its present size, and `reference` has the weights g."""
+    """N has at `most` so many lines. `dropped` is its present size, and `reference` has the weights g.
+
+    The `lag` is what the residual that R feeds adds to the gap, over what the complementary products add.
+    """
 
     def __init__(self, core: Core, factor: Bordered, most: int) -> None:
         block = factor.block
@@ -79,11 +84,17 @@ class Levelling:
             yield
         finally:
             factor.weigh = weigh_exactly
-        core.system.dropped, core.newton.takes_as_is = self.dropped, self.dropped > 0
+        core.system.dropped, core.newton.takes_as_is = self.dropped, self.dropped > 0 and self.lag <= MOST_LAG
         set_flops(core.whole, factor.flops + (self.lines - self.dropped) * self.order**2)
 
+    def backs_off(self) -> bool:
+        """A step that refinement could not mend is found again with the whole matrix."""
+        if has_failed := self.core.newton.has_failed():
+            self.reference = np.zeros(self.lines)  # This leaves N no line.
+        return has_failed
+
     def _review_step(self) -> None:
-        """A step was poor if it was short, or if its residual is gaining on μ and has most of the gap."""
+        """A step was poor if it was short, or if it left a lag above 1 that has not fallen."""
         w = self.core.point
         leverage = w.dual_leverage if self.is_tall else w.primal_leverage
         lag = leverage / w.complementarity if w.complementarity > 0 else inf

@@ -147,8 +147,24 @@ def test_poor_steps_bring_the_whole_matrix_back_for_good(monkeypatch):
     assert sum(step.partition_size > 0 for step in result.history) == 2
 
 
-def test_a_fit_that_is_exact_in_most_rows_takes_few_more_iterations():
-    """Those rows all grow heavy together, so that N's share of the matrix does not fall."""
+def test_steps_are_refined_while_the_residual_lags_and_found_again_if_that_fails(monkeypatch):
+    failures, backs_off = [], Levelling.backs_off
+    monkeypatch.setattr(Levelling, "backs_off", lambda self: failures.append(backs_off(self)) or failures[-1])
+    p = polytope()
+    as_is = ndreg.solve(**p)
+    assert not any(failures)
+    monkeypatch.setattr(levelling, "MOST_LAG", -1)
+    monkeypatch.setattr(levelling, "FIRST_TOLERANCE", 1e3)
+    monkeypatch.setattr(levelling, "LINES_PER_ROW", 0)
+    monkeypatch.setattr(levelling, "flop_seconds", float)
+    refined = ndreg.solve(**p)
+    check(p, refined)
+    assert any(failures) and {step.phase for step in refined.history} == {"main"}
+    assert max(step.solves for step in refined.history) > max(step.solves for step in as_is.history)
+
+
+def test_a_fit_that_is_exact_in_most_rows_takes_at_most_twice_the_iterations():
+    """Those rows all grow heavy together, so that R grows as μ falls. It is the worst case for levelling."""
     rng = np.random.default_rng(0)
     X, _, w = fit(rng)
     y = X.sum(axis=1) + rng.normal(size=LONG) * (rng.random(LONG) < 0.1)
@@ -158,7 +174,7 @@ def test_a_fit_that_is_exact_in_most_rows_takes_few_more_iterations():
         model.solve(solver="NDREG", regularization=kind)
         assert w.value == pytest.approx(1, abs=1e-6)
         counts.append(model.solver_stats.num_iters)
-    assert counts[1] <= 1.5 * counts[0]
+    assert counts[1] <= 2 * counts[0]
 
 
 def test_the_homogeneous_model_takes_exact_steps():
