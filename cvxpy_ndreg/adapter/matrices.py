@@ -4,6 +4,7 @@ CVXPY 1.9 packs them itself, as `SvecPSD`, but for those within `indicator` or `
 all of an earlier version, arrive as `PSD`, with a row for each entry of the square.
 """
 
+from collections.abc import Callable
 from itertools import groupby
 from typing import Any
 
@@ -11,6 +12,7 @@ import cvxpy as cp
 import numpy as np
 import scipy.sparse as sp
 from cvxpy.constraints import PSD
+from cvxpy.reductions.complex2real import complex2real
 
 from ..cones.named import SemidefiniteCone
 from ..cones.packing import pack_symmetric, unpack_symmetric
@@ -68,7 +70,7 @@ def hermitian_rows(A: Any, b: Any, dims: Any) -> list[Any]:
         if run.order % 2 == 0:
             is_alike = abs(slack[rows] - hermitian_part(slack[rows])) <= ROUNDING * size[rows]
             found.append(rows[is_alike.all(axis=1)])
-    return found
+    return [rows for rows in found if rows.size]
 
 
 def hermitian_part(packed: Any) -> Any:
@@ -80,6 +82,30 @@ def hermitian_part(packed: Any) -> Any:
     n = Z.shape[-1] // 2
     U, V = Z[:, :n, :n] + Z[:, n:, n:], Z[:, n:, :n] - Z[:, :n, n:]
     return pack_symmetric(np.block([[U, -V], [V, U]]) / 2)
+
+
+def has_complex_matrices(dims: Any, find_problem: Callable[[], Any]) -> bool:
+    """Whether there are matrix cones, and the user's problem is complex."""
+    problem = find_problem() if dims.psd else None
+    return problem is not None and bool(complex2real.accepts(problem))
+
+
+def without_noise(A: Any, b: Any, equations: list[Any]) -> tuple[Any, Any]:
+    """Clear the equations that only say 0 = 0 with rounding, as the imaginary part of a real trace does.
+
+    CVXPY writes a complex equation as two in a row. Noise is judged beside the largest entries of both.
+    """
+    sizes = np.array([equation.size for equation in equations if equation.size], int)
+    m, is_pair = sizes.sum(), sizes[1:] == sizes[:-1]
+    if not m:
+        return A, b
+    is_noise = np.ones(m, bool)
+    for row_top in (abs(sp.csr_array(A)[:m]).max(axis=1).toarray().ravel(), abs(b[:m])):
+        top = np.maximum.reduceat(row_top, np.cumsum(sizes) - sizes)
+        top = np.max([top, np.r_[0, top[:-1] * is_pair], np.r_[top[1:] * is_pair, 0]], axis=0)
+        is_noise &= row_top <= ROUNDING * np.repeat(top, sizes)
+    is_kept = np.r_[~is_noise, np.ones(len(b) - m, bool)]
+    return sp.csc_array(sp.diags_array(1.0 * is_kept) @ A), np.where(is_kept, b, 0)
 
 
 def packing(constraints: list[Any]) -> Any:
