@@ -188,6 +188,9 @@ def price(constraint):
         (u, v, w), alpha = np.ravel(dual), constraint.alpha.value
         assert (u / alpha) ** alpha * (v / (1 - alpha)) ** (1 - alpha) >= abs(w) - VIOLATION
         return -np.ravel(dual) @ cp.hstack(constraint.args)
+    if isinstance(constraint, cp.constraints.PSD):
+        assert np.linalg.eigvalsh(dual)[0] >= -VIOLATION
+        return -cp.sum(cp.multiply(dual, constraint.expr))
     if isinstance(constraint, cp.constraints.Inequality):
         assert np.min(dual) >= 0
     return cp.sum(cp.multiply(dual, constraint.expr))

@@ -87,6 +87,20 @@ NONSYMMETRIC_CONSTRAINTS = [
     lambda d: d.inside(cp.kl_div(d.positive(2), d.positive(2))),
     lambda d: d.power_cone(d.positive(2), d.affine(1)),
 ]
+# These need semidefinite cones.
+MATRIX = [
+    lambda d, e: cp.lambda_max(d.pencil(e)),
+    lambda d, e: -cp.lambda_min(d.pencil(e)),
+    lambda d, e: cp.sigma_max(cp.vstack([e, d.affine(e.size)])),
+    lambda d, e: cp.normNuc(cp.vstack([e, d.affine(e.size)])),
+    lambda d, e: cp.matrix_frac(e, d.semidefinite(e.size) + np.eye(e.size)),
+]
+MATRIX_CONSTRAINTS = [
+    lambda d: d.inside(d.conic()),
+    lambda d: d.definite(d.affine(d.size())) >> 0,
+    lambda d: -d.definite(d.affine(d.size())) << 0,
+    lambda d: d.inside(-cp.log_det(d.definite(d.affine(d.size())))),
+]
 
 
 def random_model(seed, decades=0):
@@ -106,10 +120,11 @@ class Drawing:
             decades,
         )
         self.is_integral, self.has_parameters = self.chance(0.5), self.chance(0.3)
-        self.parameters, self.has_cones = [], seed % 3 == 2 or seed % 6 == 4
-        self.conic_atoms, self.conic_constraints = (
-            (NONSYMMETRIC, NONSYMMETRIC_CONSTRAINTS) if seed % 6 == 4 else (CONIC, CONIC_CONSTRAINTS)
-        )
+        self.parameters, self.has_cones = [], seed % 3 == 2 or seed % 6 in (3, 4)
+        self.conic_atoms, self.conic_constraints = {
+            3: (MATRIX, MATRIX_CONSTRAINTS),
+            4: (NONSYMMETRIC, NONSYMMETRIC_CONSTRAINTS),
+        }.get(seed % 6, (CONIC, CONIC_CONSTRAINTS))
         self.variables = [self.variable() for _ in range(1 + self.chance(0.3))]
 
     def problem(self):
@@ -239,6 +254,18 @@ class Drawing:
         """An affine expression that is positive at the starting values."""
         expression = self.linear(size)
         return expression + (1 + abs(self.numbers(size)) - dense(expression.value))
+
+    def pencil(self, e):
+        """A symmetric matrix that is affine in e. The order 7 takes a term in the Newton system."""
+        n = self.pick([1, 2, 3, 7])
+        parts = self.numbers((e.size + 1, n, n))
+        parts = parts + parts.transpose(0, 2, 1)
+        return parts[-1] + sum(e[k] * parts[k] for k in range(e.size))
+
+    def definite(self, e):
+        """Such a matrix that is positive definite at the starting values."""
+        matrix = self.pencil(e)
+        return matrix + (0.37 - np.linalg.eigvalsh(matrix.value)[0]) * np.eye(matrix.shape[0])
 
     def term(self):
         kind = self.pick(["linear", "convex", "convex", "quadratic"])

@@ -16,7 +16,6 @@ from fnmatch import fnmatchcase
 import cvxpy as cp
 import hypothesis
 import pytest
-from cvxpy.constraints import PSD, PowConeND
 from cvxpy.problems.problem_form import make_problem_form
 from cvxpy.reductions.solvers.defines import INSTALLED_SOLVERS
 
@@ -39,10 +38,12 @@ EXCLUDED = {
     "test_dqcp::*::test_multiply_solver_failure_during_bisection": "it expects Clarabel to fail",
     "test_problem::*::test_scalar_lp": "it expects duals for an unbounded problem, which has none",
     "test_linear_cone::*::test_matrix_lp": "it expects two solvers to pick the same one of many solutions",
+    "test_dgp2dcp::*::test_paper_example_eye_minus_inv": "it expects SCS's one of many solutions",
+    "test_problem::*::test_psd_duals": "it expects two copies of one equation to share their dual equally",
+    "test_power_atom::*::test_approx_false_errors_without_power*": "it expects ECOS to be refused",
 }
 # Without this floor, the run would pass with the substitution broken.
-FEWEST_SOLVES = 1000
-SLOW_CONES = {PSD, PowConeND}
+FEWEST_SOLVES = 3000
 
 cvxpy_solve = cp.Problem._solve
 signature = inspect.signature(cvxpy_solve)
@@ -79,7 +80,7 @@ def solve(problem, *args, **kwargs):
                 return cvxpy_solve(**given | {"solver": "NDREG"}, **kept)
             except UnsupportedError:  # A cone was hidden within an expression.
                 solves["all"] -= 1
-        elif form.is_mixed_integer() or form.cones() & SLOW_CONES or is_bisecting():
+        elif form.is_mixed_integer() or is_bisecting():
             pytest.skip("a slow solve by another solver would come next")
     return cvxpy_solve(problem, *args, **kwargs)
 

@@ -1,10 +1,13 @@
 """Semidefinite constraints, as CVXPY's users write them."""
 
+import contextlib
+
 import cvxpy as cp
 import numpy as np
 import pytest
 from adapter.comparison import compare
 from adapter.random_models import CVXPY
+from cvxpy.tests import solver_test_helpers as standard
 from cvxpy.transforms import indicator
 from cvxpy.transforms.partial_optimize import partial_optimize
 from numpy.testing import assert_allclose
@@ -15,6 +18,15 @@ import cvxpy_ndreg as ndreg
 DATA = np.random.default_rng(0).standard_normal((20, 20))
 SYMMETRIC = DATA + DATA.T
 C, COVARIANCE = SYMMETRIC[:8, :8], np.cov(DATA[:5])
+
+
+@pytest.mark.parametrize("case", ["1min", "1max", "2"])
+def test_cvxpys_standard_problems(case):
+    getattr(standard.StandardTestSDPs, f"test_sdp_{case}")("NDREG")  # It asserts the point and the duals.
+
+
+def test_cvxpys_standard_problem_with_power_cones_too():
+    standard.StandardTestMixedCPs.test_sdp_pcp_1("NDREG")
 
 
 def models():
@@ -71,6 +83,15 @@ def test_a_hermitian_dual_is_the_cost_less_its_least_eigenvalue(n):
     assert problem.solve(solver="NDREG") == pytest.approx(least)
     is_halved = Version(cp.__version__) < Version("1.9.2")
     assert_allclose((1 + is_halved) * cone.dual_value, cost - least * np.eye(n), atol=1e-5)
+
+
+@pytest.mark.parametrize("unit", [1e-6, 1, 1e6])
+def test_the_rounding_error_of_hermitian_data_is_no_constraint(unit):
+    U = np.linalg.qr(DATA[:4, :4] + 1j * DATA[4:8, :4])[0]
+    energy, X = unit * U * np.arange(1, 5) @ U.conj().T, cp.Variable((4, 4), hermitian=True)
+    problem = cp.Problem(cp.Minimize(cp.real(cp.trace(X))), [X >> 0, cp.trace(energy @ X) == unit])
+    for _ in range(2):  # The second solve does not compile.
+        assert problem.solve(solver="NDREG") == pytest.approx(1 / 4)
 
 
 @pytest.mark.parametrize("place", ["indicator", "partial_optimize"])
@@ -164,3 +185,95 @@ def test_the_vanishing_entries_of_a_gaussian_kernel_set_no_units(place):
         "inequality": (cp.Problem(cp.Minimize(t), [t * np.eye(12) >> K]), most),
     }[place]
     assert problem.solve(solver="NDREG") == pytest.approx(value) and problem.solver_stats.num_iters < 15
+
+
+def test_every_cone_at_once_keeps_its_own_dual():
+    """Each passes a bound on to the next, and the chain rule gives the duals."""
+    (a, b, c, d), (values, vectors) = (cp.Variable() for _ in range(4)), np.linalg.eigh(C[:3, :3])
+    matrix, growth, length = a * np.eye(3) >> C[:3, :3], cp.exp(a) <= b, cp.norm(cp.hstack([b, 2])) <= c
+    problem = cp.Problem(cp.Minimize(d), [cp.PowCone3D(d, cp.Constant(1), c, 0.4), growth, matrix, length])
+    grown, top = np.exp(values[-1]), np.outer(vectors[:, -1], vectors[:, -1])
+    best = np.hypot(grown, 2)
+    assert problem.solve(solver="NDREG") == pytest.approx(best**2.5)
+    assert length.dual_value == pytest.approx(2.5 * best**1.5, rel=1e-4)
+    assert growth.dual_value == pytest.approx(2.5 * best**0.5 * grown, rel=1e-4)
+    assert_allclose(matrix.dual_value / (2.5 * best**0.5 * grown**2), top, atol=1e-4)
+
+
+def test_matrices_of_one_entry_sit_among_larger_ones():
+    t, blocks = cp.Variable(3), [C[:1, :1], C[1:4, 1:4], C[4:5, 4:5]]
+    cones = [t[k] * np.eye(len(block)) >> block for k, block in enumerate(blocks)]
+    cp.Problem(cp.Minimize(np.arange(1, 4) @ t), cones).solve(solver="NDREG")
+    for k, (values, vectors) in enumerate(map(np.linalg.eigh, blocks)):
+        assert t.value[k] == pytest.approx(values[-1])
+        assert_allclose(cones[k].dual_value, (k + 1) * np.outer(vectors[:, -1], vectors[:, -1]), atol=1e-4)
+
+
+def test_the_answer_has_no_visible_negative_eigenvalue():
+    matrix, s = 0.7 + 0.3 * np.eye(15), cp.Variable(15)
+    problem = cp.Problem(cp.Maximize(cp.sum(s)), [matrix - cp.diag(s) >> 0, s >= 0])
+    assert problem.solve(solver="NDREG") == pytest.approx(15 * 0.3)
+    assert np.linalg.eigvalsh(matrix - np.diag(s.value))[0] >= -1e-7
+
+
+def test_the_peak_gain_of_a_lightly_damped_mode():
+    """The bounded real lemma, against the height of the resonance."""
+    frequency, damping = 30, 0.01
+    A, B = np.array([[0, 1], [-(frequency**2), -2 * damping * frequency]]), np.array([[0], [frequency**2]])
+    P, square = cp.Variable((2, 2), PSD=True), cp.Variable((1, 1))
+    lemma = cp.bmat([[A.T @ P + P @ A + np.diag([1, 0]), P @ B], [B.T @ P, -square]]) << 0
+    problem = cp.Problem(cp.Minimize(square[0, 0]), [lemma])
+    assert problem.solve(solver="NDREG") == pytest.approx(1 / (4 * damping**2 * (1 - damping**2)))
+
+
+def test_an_indefinite_hermitian_cost_is_unbounded():
+    X, cost = cp.Variable((3, 3), hermitian=True), np.array([[1, 2j, 0], [-2j, 1, 1], [0, 1, 3]])
+    problem = cp.Problem(cp.Minimize(cp.real(cp.trace(cost @ X))), [X >> 0, cp.real(cp.trace(X)) >= 1])
+    problem.solve(solver="NDREG")
+    assert problem.status == "unbounded"
+
+
+@pytest.mark.filterwarnings("ignore:Solution may be inaccurate")
+@pytest.mark.parametrize("n", [2, 8])
+def test_an_infimum_that_is_not_attained_gets_no_false_status(n):
+    X = cp.Variable((n, n), PSD=True)
+    problem = cp.Problem(cp.Minimize(X[0, 0]), [X[0, n - 1] == 3])
+    with contextlib.suppress(cp.SolverError):
+        problem.solve(solver="NDREG")
+    assert problem.status in (None, "optimal", "optimal_inaccurate", "user_limit")
+    assert problem.status != "optimal" or abs(problem.value) < 3e-3
+
+
+@pytest.mark.parametrize("n", [4, 12])
+def test_a_parameter_starts_warm(n):
+    X, target = cp.Variable((n, n), PSD=True), cp.Parameter((n, n), value=SYMMETRIC[:n, :n])
+    problem = cp.Problem(cp.Minimize(cp.norm(X - target, "fro")))
+    problem.solve(solver="NDREG")
+    cold, target.value = problem.solver_stats.num_iters, SYMMETRIC[:n, :n] + np.eye(n) / 100
+    distance = np.linalg.norm(np.minimum(np.linalg.eigvalsh(target.value), 0))
+    assert problem.solve(solver="NDREG") == pytest.approx(distance)
+    history = problem.solver_stats.extra_stats.history
+    assert {step.phase for step in history} == {"warm"} and len(history) < cold
+
+
+@pytest.mark.parametrize("name", ["lambda_max", "squares", "lyapunov", "normNuc", "log_det"])
+def test_the_users_values_give_the_same_answer_and_save_iterations_where_they_fill_in_the_matrix(name):
+    problem = cp.Problem(*models()[name])
+    value, cold = problem.solve(solver="NDREG"), problem.solver_stats.num_iters
+    assert problem.solve(solver="NDREG", start_from_values=True) == pytest.approx(value)
+    assert problem.solver_stats.num_iters < cold or name in ("normNuc", "log_det")
+
+
+def test_explain_names_a_variable_that_is_declared_semidefinite():
+    X = cp.Variable((3, 3), PSD=True, name="X")
+    found = ndreg.explain(cp.Problem(cp.Minimize(0), [cp.diag(X) == 1, X[0, 1] == 2, X[1, 2] <= 5]))
+    assert "declared of X" in str(found) and "constraints[1]" in str(found)
+    assert "constraints[2]" not in str(found)
+
+
+@pytest.mark.parametrize("n", [3, 8])
+def test_relax_adds_a_multiple_of_the_identity(n):
+    x = cp.Variable(nonpos=True)
+    cone = x * np.eye(n) >> C[:n, :n]
+    relaxation = ndreg.relax(cp.Problem(cp.Minimize(0), [cone]))
+    assert relaxation.total == pytest.approx(np.linalg.eigvalsh(C[:n, :n])[-1])

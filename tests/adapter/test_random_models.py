@@ -6,6 +6,7 @@ from adapter.random_models import random_model
 from cvxpy.reductions.solvers.conic_solvers.conic_solver import ConicSolver
 
 import cvxpy_ndreg as ndreg
+from cvxpy_ndreg.adapter.matrices import packing
 
 
 @pytest.mark.parametrize("seed", range(200))
@@ -24,6 +25,8 @@ def test_the_arrays_are_those_that_cvxpy_would_make(seed):
     data, _, _ = random_model(seed)[0].get_problem_data("NDREG")
     compiled, solver = data["param_prob"], ndreg.NDREG()
     expected, expected_inverse = ConicSolver.apply(solver, compiled)
+    if (T := packing(compiled.constraints)) is not None:
+        expected["A"], expected["b"] = T @ expected["A"], T @ expected["b"]
     assert expected.keys() <= data.keys()
     assert solver.apply(compiled)[1]["offset"] == pytest.approx(expected_inverse["offset"], rel=1e-14)
     for key in ("c", "b"):

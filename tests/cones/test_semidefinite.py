@@ -1,6 +1,8 @@
 """Matrix cones through the direct interface, on problems whose optimum is planted."""
 
 import pickle
+from concurrent.futures import ThreadPoolExecutor
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -205,3 +207,31 @@ def test_a_block_that_cannot_fit_is_refused_with_its_size():
     size = SemidefiniteCone(400).size
     with pytest.raises(MemoryError, match=r"dense block of order 80,200, which would take [\d,.]+ GiB"):
         ndreg.solve(np.ones(size), lower=0, G=-sp.eye_array(size), cones=[SemidefiniteCone(400)])
+
+
+@pytest.mark.parametrize("planted", [inequality, variable])
+def test_a_limit_gives_the_best_point_and_the_solver_goes_on(planted):
+    p, optimum = planted(9)
+    solver = ndreg.Solver(**p, max_iter=2)
+    result = solver.solve()
+    assert (result.status, result.iterations) == ("iteration_limit", 2) and np.isfinite(result.w).all()
+    solver.update(max_iter=200, time_limit=0)
+    assert solver.solve().status == "time_limit"
+    solver.update(time_limit=None)
+    check(p, solver.solve(), optimum)
+
+
+def test_an_interrupt_within_a_schur_complement_reaches_the_caller():
+    def interrupt():
+        raise KeyboardInterrupt
+
+    term = term_for(np.ones((120 * 121 // 2, 80)), np.eye(120), on_rows=True)
+    with pytest.raises(KeyboardInterrupt):
+        term.compute(SimpleNamespace(check=interrupt))
+
+
+def test_a_batch_solves_both_shapes():
+    problems, optima = zip(inequality(9), variable(9), inequality(3), strict=True)
+    with ThreadPoolExecutor(2) as executor:
+        results = ndreg.solve_many(problems, executor)
+    assert [result.objective for result in results] == pytest.approx(optima, rel=1e-6)
