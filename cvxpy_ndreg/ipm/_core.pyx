@@ -17,6 +17,7 @@ import numpy as np
 from ..linalg.newton._analysis import analyse
 from ..linalg.newton.border import Columns
 from ..linalg.newton.dense_analysis import analyse_dense
+from ..linalg.newton.tall import analyse_tall
 
 # A factorization in double-double runs at about a thirtieth of the speed. Beyond this it would take minutes.
 cdef double MOST_EXTENDED_FLOPS = 2e10
@@ -106,4 +107,5 @@ cdef class Core:
 
 
 cdef Analysis analyse_blocks(Blocks blocks, Matrix Q, backend):
-    return analyse(blocks.A, Q, backend, cliques=blocks.cliques)
+    tall = None if blocks.terms else analyse_tall(blocks.A, Q, backend)
+    return tall or analyse(blocks.A, Q, backend, cliques=blocks.cliques)

@@ -9,6 +9,7 @@ cimport cython
 from ..ordering._graph cimport KEPT, count_products, is_clique
 from ..ordering._symbolic cimport Symbolic
 from ..sparse._matrix cimport Matrix, accumulate, entries
+from ..sparse._places cimport place_of
 from ..sparse._runs cimport find_runs
 from ..sparse._vectors cimport Index, clear, ints, offsets, reals, seldom_ints
 
@@ -177,15 +178,3 @@ cdef class Assembly:
                 for p in range(self.K.start[c] + 1, self.K.start[c + 1]):
                     self.K.value[p] = work[self.K.index[p]]
                     work[self.K.index[p]] = 0
-
-
-cdef Index place_of(Matrix K, Index a, Index b) noexcept nogil:
-    """The entry of the lower triangle that links two pivots, by bisection."""
-    cdef Index middle, low = K.start[min(a, b)], high = K.start[min(a, b) + 1] - 1
-    while low < high:
-        middle = (low + high) // 2
-        if K.index[middle] < max(a, b):
-            low = middle + 1
-        else:
-            high = middle
-    return low
