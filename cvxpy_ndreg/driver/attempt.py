@@ -62,20 +62,26 @@ def attempt_with_cache(
 ) -> Ending:
     """Start from what the last solve left, and leave the same to the next.
 
-    The far sides are left out. If what is found runs into some, the pass is made again with those.
+    The far sides are left out. If what is found runs into some, the pass is made again with those. So it is,
+    in sparse form, if the dense kernels stall.
     """
     far = FarSides(verifier.problem)
     while True:
         checks = RelaxedChecks(verifier, far)
         this = Attempt(context, checks, options, cache)
         ending = this.run(cache.take_start(verifier.problem))
-        if not checks.wants_more_sides():
+        wants_sides = checks.wants_more_sides()
+        if not (wants_sides or (ending is Ending.STALLED and this.was_dense and not verifier.is_satisfied())):
             break
         if context.iterations_left <= 0:
             ending = Ending.OUT_OF_ITERATIONS
             break
-        far.restore(checks.shares)
-        options = options._replace(phase="far" if options.phase == "main" else options.phase)
+        if wants_sides:
+            far.restore(checks.shares)
+        else:
+            options = options._replace(keeps_dense=False)
+        if options.phase == "main":
+            options = options._replace(phase="far" if wants_sides else "sparse")
     if not cache.is_kept:
         cache.core = None
     elif verifier.score <= 1:
@@ -90,6 +96,8 @@ class Attempt:
     projector: ProofProjector
     last: Point
     """Where the last run stalled."""
+    lacked_digits: bool
+    """Whether it `was_dense`, and rounding spoilt a step. Only the sparse form has a cure for that."""
 
     def __init__(
         self, context: Context, checks: RelaxedChecks, options: AttemptOptions, cache: SolveCache
@@ -103,6 +111,7 @@ class Attempt:
         self.presolved = Presolved(
             checks.far.relaxed, settings.presolve and options.presolve, self.keeps_dense
         )
+        self.was_dense = self.lacked_digits = False
         self.last_offered: Point | None = None
         self.tilting: Tilting | None = None
         context.recorder.lap("presolve")
@@ -163,7 +172,7 @@ class Attempt:
             return Ending.OUT_OF_ITERATIONS
         is_embedded = self.options.may_embed and core.form.cones.is_blurred
         ending, error = self.iterate((ColdHomogeneous if is_embedded else Mehrotra)(core), own or name)
-        if ending is Ending.STALLED and self.has_run_away(core):
+        if ending is Ending.STALLED and (self.lacked_digits or self.has_run_away(core)):
             return ending
         if ending is Ending.STALLED and core.form.degree and error < inf:
             ending, _ = self.iterate(Homogeneous(core, error), own or "homogeneous")
@@ -206,6 +215,8 @@ class Attempt:
         # Beside a proof, x may grow too. A matrix's proof takes many more steps to lose its noise.
         termination.may_stray = self.options.may_stray or core.form.cones.is_blurred
         ending = self.run_to_end(method, regularization, termination)
+        self.was_dense = core.system.has_dense
+        self.lacked_digits = self.was_dense and regularization.stability.has_raised_noise
         if ending is Ending.STALLED and core.form.cones.has_tilt:
             self.last = self.presolved.undo(self.unscaled(core.point.point()))
         if ending is Ending.SOLVED and is_worth_centring(core):

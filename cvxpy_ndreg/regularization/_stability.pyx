@@ -22,6 +22,10 @@ cdef class Stability:
         self.core, self.least_noise = core, max(least_noise, ROUNDING)
         self.spares_digits = may_spare_digits and core.whole.flops > CHEAP_DIGITS * core.whole.nnz
 
+    @property
+    def has_raised_noise(self):
+        return self.noise > self.least_noise
+
     cdef void prepare(self) noexcept:
         """Before a factorization, settle the noise and the error at which a step has failed."""
         cdef bint is_lenient = self.spares_digits and not self.core.system.is_thin

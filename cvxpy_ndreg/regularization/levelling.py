@@ -89,7 +89,7 @@ class Levelling:
 
     def backs_off(self) -> bool:
         """A step that refinement could not mend is found again with the whole matrix."""
-        if has_failed := self.core.newton.has_failed():
+        if has_failed := not self.core.newton.error <= 1:
             self.reference = np.zeros(self.lines)  # This leaves N no line.
         return has_failed
 

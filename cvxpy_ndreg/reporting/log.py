@@ -17,6 +17,7 @@ PHASES = {
     "retilted": "Solving again in the units of the last point",
     "far": "Solving again with the far sides that were reached",
     "distant": "Solving for the variables that go to a distant side, and then for the others",
+    "sparse": "Solving again in sparse form, which can take more digits",
     "retry": "Trying again another way",
     "feasibility": "Seeking a feasible point or a certificate, without the objective",
     "ray": "Seeking a ray among the directions with no curvature",

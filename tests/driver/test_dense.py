@@ -3,8 +3,8 @@
 import cvxpy as cp
 import numpy as np
 import pytest
-from dense_models import LONG, MODELS, SHORT, polytope, small_blocks  # noqa: F401
-from support import check, check_identical, in_other_units
+from dense_models import LONG, MODELS, SHORT, fit, polytope, small_blocks  # noqa: F401
+from support import check, check_identical, in_other_units, problem
 
 import cvxpy_ndreg as ndreg
 from cvxpy_ndreg.linalg.dense import search, team
@@ -71,6 +71,16 @@ def test_units_do_not_matter(seed):
     assert phases(result) == {"main"}
 
 
+def test_data_too_ill_conditioned_for_a_gram_matrix_is_solved_in_sparse_form():
+    rng = np.random.default_rng(0)
+    mixing = np.logspace(0, -7.5, SHORT)[:, None] * np.linalg.qr(rng.normal(size=(SHORT, SHORT)))[0]
+    X, y, ones = rng.normal(size=(LONG, SHORT)) @ mixing, rng.normal(size=LONG), np.ones((LONG, 1))
+    p = problem(np.eye(SHORT + 1)[-1], A=np.block([[X, -ones], [-X, -ones]]), row_upper=np.r_[y, -y])
+    result = ndreg.solve(**p)
+    check(p, result)
+    assert result.history[-1].phase == "sparse"
+
+
 def test_infeasibility_is_certified(factors):
     p = polytope(row_upper=-np.ones(LONG))
     check(p, ndreg.solve(**p), "infeasible")
@@ -93,6 +103,16 @@ def test_a_warm_start_follows_new_data():
     check(p, warm)
     assert phases(warm) == {"warm"}
     assert warm.iterations < cold.iterations
+
+
+def test_a_parameter_is_followed_from_the_last_solution(factors):
+    (X, y, w), weight = fit(np.random.default_rng(0)), cp.Parameter(nonneg=True, value=5)
+    model = cp.Problem(cp.Minimize(cp.norm1(X @ w - y) + weight * cp.norm1(w)))
+    model.solve(solver="NDREG")
+    weight.value, factors[:] = 5.1, []
+    value = model.solve(solver="NDREG")
+    assert factors and phases(model.solver_stats.extra_stats) == {"warm"}
+    assert value == pytest.approx(model.solve(solver="CLARABEL"), rel=1e-7)
 
 
 def test_threads_change_only_the_last_bits_and_do_so_reproducibly(monkeypatch):

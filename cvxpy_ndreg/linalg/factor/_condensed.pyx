@@ -67,7 +67,7 @@ cdef class CondensedLDL(Factorization):
         """Return the number of pivots repaired."""
         cdef Index k, p, q, size, at = 0, repaired = 0
         cdef const double *column
-        cdef double term
+        cdef double pivot, term
         clear(C)
         for k in range(self.rest.shape[0]):
             for p in range(K.start[self.rest[k]], K.start[self.rest[k] + 1]):
@@ -75,7 +75,8 @@ cdef class CondensedLDL(Factorization):
         at = 0
         for k in range(L.columns):
             column, size = &K.value[K.start[self.leaves[k]]], length(L, k)
-            self.inverse[k] = 1 / sound_pivot(column[0], self.sign[self.leaves[k]], fabs(column[0]), &repaired)
+            pivot = sound_pivot(column[0], self.sign[self.leaves[k]], fabs(column[0]), &repaired)
+            self.inverse[k] = 1 / pivot
             for p in range(size):
                 term = L.value[L.start[k] + p] = column[1 + p] * self.inverse[k]
                 for q in range(p, size):
