@@ -5,7 +5,7 @@ All that is done to them takes two passes: those that the bounds make redundant 
 
 from ..forms._problem cimport Problem
 from ..linalg.sparse._matrix cimport Matrix, allocate, entries, length
-from ..linalg.sparse._vectors cimport Index, ints, larger, reals, smaller
+from ..linalg.sparse._vectors cimport Index, ints, larger, reals, seldom_ints, seldom_reals, smaller
 from ._model cimport REMOVED, Model
 
 import numpy as np
@@ -56,7 +56,9 @@ cdef int drop_redundant_aside(Model model) except -1:
 cdef Matrix with_aside(Model model, Matrix seen, const int[::1] rows, const int[::1] columns):
     """The matrix that the rules have left on these rows and columns, with the entries that they never saw."""
     cdef Matrix given = model.given
-    cdef Matrix A = allocate(seen.rows, seen.columns, entries(seen) + entries(given))
+    cdef Matrix A = allocate(seen.rows, seen.columns, 0)
+    cdef Index room = entries(seen) + entries(given)
+    A.index, A.value = seldom_ints(room), seldom_reals(room)
     cdef int[::1] place = ints(model.m, -1)
     cdef Index i, j, k, e, f, count = 0
     with nogil:

@@ -7,9 +7,17 @@ from libc.stdint cimport uint64_t
 from libc.string cimport memcpy
 
 from ..sparse._matrix cimport Matrix, allocate, entries
-from ..sparse._vectors cimport Index
+from ..sparse._vectors cimport Index, seldom_ints, seldom_reals
 
 import numpy as np
+
+
+def blank(Index size):
+    """Zeros on small pages, each of which is mapped when it is first written.
+
+    A triangle then takes half the memory of its square. And a virtual machine can be slow to find huge pages.
+    """
+    return np.asarray(seldom_reals(size))
 
 
 def row_counts(Matrix A, const Index[::1] columns):
@@ -88,17 +96,21 @@ cdef inline uint64_t mixed(Index place, double value) noexcept nogil:
 
 
 def take_out(Matrix A, const Index[::1] row_slot, const double[::1] row_sign, const Index[::1] column_slot,
-             const double[::1] column_sign, double[::1] D, Index down, Index across, bint leaves_diagonal):
-    """Write the block to D, in which rows are `down` apart and columns `across`. Return the rest of A."""
+             const double[::1] column_sign, double[::1] D, Index down, Index across, bint is_square):
+    """Write the block to D, in which rows are `down` apart and columns `across`. Return the rest of A.
+
+    Of a square, the diagonal is left in A, and only the entries below it are written.
+    """
     cdef Index i, j, p, place, count = 0
-    cdef Matrix rest = allocate(A.rows, A.columns, entries(A))  # Pages that are not written take no memory.
+    cdef Matrix rest = allocate(A.rows, A.columns, 0)
+    rest.index, rest.value = seldom_ints(entries(A)), seldom_reals(entries(A))
     with nogil:
         for j in range(A.columns):
             for p in range(A.start[j], A.start[j + 1]):
                 i = A.index[p]
-                if column_slot[j] < 0 or row_slot[i] < 0 or (leaves_diagonal and i == j):
+                if column_slot[j] < 0 or row_slot[i] < 0 or (is_square and i == j):
                     rest.index[count], rest.value[count], count = i, A.value[p], count + 1
-                else:
+                elif not is_square or i > j:
                     place = row_slot[i] * down + column_slot[j] * across
                     D[place] = A.value[p] * row_sign[i] * column_sign[j]
             rest.start[j + 1] = count

@@ -37,6 +37,15 @@ def multiply_symmetric(const double[::1] S, const double[::1] x, double[::1] Sx)
         dsymv("L", &k, &one, <double *> &S[0], &k, <double *> &x[0], &step, &zero, &Sx[0], &step)
 
 
+def add_entries(const double[::1] v, const Index[::1] source, const double[::1] factor,
+                const Index[::1] target, double[::1] out):
+    """Add factor[a] times v[source[a]] to out[target[a]], for all a."""
+    cdef Index a
+    with nogil:
+        for a in range(factor.shape[0]):
+            out[target[a]] += factor[a] * v[source[a]]
+
+
 def combine(const double[::1] D, Index k, const Index[::1] start, const Index[::1] line,
             const double[::1] factor, double[::1] out):
     """Vector c of `out` is the sum of factor[e] times line[e], for start[c] <= e < start[c + 1].

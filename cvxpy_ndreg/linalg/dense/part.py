@@ -10,7 +10,7 @@ import numpy as np
 import scipy.sparse as sp
 from numpy.typing import NDArray
 
-from ._products import combine, multiply, multiply_symmetric
+from ._products import add_entries, combine, multiply, multiply_symmetric
 from .team import Team
 
 Vector: TypeAlias = NDArray[np.float64]
@@ -30,10 +30,11 @@ class Axis(NamedTuple):
     size: int
 
     def gather(self, v: Vector) -> Vector:
-        return np.asarray(np.bincount(self.slot, self.factor * v[self.unknown], self.size), float)
+        add_entries(v, self.unknown, self.factor, self.slot, t := np.zeros(self.size))
+        return t
 
     def add(self, t: Vector, out: Vector) -> None:
-        out[self.unknown] += self.factor * t[self.slot]
+        add_entries(t, self.slot, self.factor, self.unknown, out)
 
     def matrix(self, unknowns: int) -> Any:
         """The sparse matrix by which `add` multiplies."""
@@ -90,7 +91,7 @@ class Block:
 
 @dataclass(frozen=True)
 class Square:
-    """Q has `times` S on the axis. The diagonal of S is zero."""
+    """Q has `times` S on the axis. S is stored by columns, and only the entries below its diagonal."""
 
     S: Vector
     axis: Axis
@@ -154,5 +155,6 @@ class DensePart(NamedTuple):
             A = A + (links if block.is_tall else links.T)[n:, :n]
         if square := self.square:
             spread = square.axis.matrix(n)
-            Q = Q + square.times * spread @ sp.csr_array(square.S) @ spread.T
+            half = square.times * spread @ sp.csr_array(square.S) @ spread.T
+            Q = Q + half + half.T
         return A, Q

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..sparse._matrix import Matrix
-from ._entries import are_constant, fingerprints, lie_within, row_counts, take_out
+from ._entries import are_constant, blank, fingerprints, lie_within, row_counts, take_out
 from .part import Axis, Block, DensePart, Indices, Mask, Square, Vector
 from .team import Team
 
@@ -89,7 +89,7 @@ def find_dense(M: Matrix, end: int) -> Found | None:
 
 def take_square(Q: Matrix, columns: Indices) -> tuple[Matrix, Square]:
     k, lines = columns.size, distinct(Q.columns, columns, columns, np.ones(columns.size))
-    S = np.zeros((k, k))
+    S = blank(k * k).reshape(k, k)
     rest = take_out(Q, lines.slot, lines.sign, lines.slot, lines.sign, S.ravel(), 1, k, True)
     return rest, Square(S, lines.axis(0))
 
@@ -119,7 +119,8 @@ def take_block(
     lines, across = (rows.axis(A.columns), columns.axis(0))[:: 1 if is_tall else -1]
     if lines.size * across.size < LEAST_ENTRIES:
         return A, None
-    D, (down, along) = np.zeros((lines.size, across.size)), (across.size, 1)[:: 1 if is_tall else -1]
+    D = blank(lines.size * across.size).reshape(lines.size, across.size)
+    down, along = (across.size, 1)[:: 1 if is_tall else -1]
     rest = take_out(A, rows.slot, rows.sign, columns.slot, columns.sign, D.ravel(), down, along, False)
     return rest, Block(D, lines, across, is_tall, team)
 

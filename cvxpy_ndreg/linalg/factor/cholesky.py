@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ..dense._entries import blank
 from ..dense.team import Team
 from ..sparse._types import Reals
 from ._tiles import divide_rows, factor_corner, substitute, update_columns
@@ -18,7 +19,7 @@ class DenseCholesky:
 
     def __init__(self, order: int, positive: int, team: Team) -> None:
         self.order, self.positive, self.team = order, positive, team
-        self.entries = np.zeros(order * order)
+        self.entries = blank(order * order)
         self.M = self.entries.reshape(order, order).T
 
     def clear(self) -> None:

@@ -59,9 +59,10 @@ def scaled_off_diagonal(Matrix Q, const double[::1] scale):
 
 
 def write_scaled(Matrix Q, const double[::1] scale, const double[::1] diagonal, double[::1] M):
-    """Write the scaled Q with this diagonal into M, which holds zeros."""
+    """Write the lower triangle of the scaled Q, with this diagonal, into M, which holds zeros."""
     cdef Index j, p, n = Q.columns
     for j in range(n):
         for p in range(Q.start[j], Q.start[j + 1]):
-            M[j * n + Q.index[p]] = Q.value[p] * scale[Q.index[p]] * scale[j]
+            if Q.index[p] > j:
+                M[j * n + Q.index[p]] = Q.value[p] * scale[Q.index[p]] * scale[j]
         M[j * n + j] = diagonal[j]
