@@ -8,6 +8,7 @@ import numpy as np
 import scipy.sparse as sp
 from numpy.random import Generator
 
+from .cones import Cones
 from .problem import Problem, Vector, split_conic
 
 FACTORS, FEATURES, STATES, INPUTS = 40, 80, 20, 6
@@ -162,7 +163,8 @@ def compiled(model: cp.Problem, solver: str) -> Problem:
     data, _, _ = model.get_problem_data(solver)
     dims = data["dims"]
     rows = split_conic(sp.csc_matrix(data["A"]), data["b"], dims.zero, dims.nonneg)
-    return Problem.of(rows | {"c": data["c"], "Q": data.get("P"), "cones": dims.soc})
+    cones = Cones.of({"soc": dims.soc, "exp": dims.exp})
+    return Problem.of(rows | {"c": data["c"], "Q": data.get("P"), "cones": cones})
 
 
 def neutral_form(model: cp.Problem) -> Problem:

@@ -7,6 +7,7 @@ import scipy.sparse as sp
 
 from benchmarks.cli import main
 from benchmarks.commands import solved
+from benchmarks.dense_models import DENSE_MODELS
 from benchmarks.factorizations import checked_factor
 from benchmarks.models import generate
 from benchmarks.problem import CSC_PARTS, Problem, load
@@ -71,6 +72,15 @@ def test_compare_takes_cones_and_leaves_out_a_solver_that_does_not(run, conic_fo
     page = capsys.readouterr().out
     assert "none of the problems: cvxpy-clarabel" in page
     assert "Solves per iteration" in page
+
+
+def test_dense_sets_the_speed_of_each_model_beside_that_of_syrk(run, capsys):
+    data = run("dense", "--size", 0.01, "--solvers", "ndreg")
+    rows = data["suites"]["dense"]["ndreg"]
+    assert {name: row["verdict"] for name, row in rows.items()} == dict.fromkeys(DENSE_MODELS, "solved")
+    page = capsys.readouterr().out
+    assert f"reaches {data['syrk'] / 1e9:.0f} GFLOP/s" in page
+    assert page.rpartition("GFLOP/s")[2].count("dense-") == len(DENSE_MODELS)
 
 
 def test_solved_takes_cones_in_either_layout(run, conic_folder):
