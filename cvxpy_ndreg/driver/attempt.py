@@ -8,7 +8,7 @@ import numpy as np
 from ..forms._problem import Point, Problem, zero_point
 from ..forms._scaling import Scaling
 from ..forms._standard import StandardForm
-from ..forms.split import split_problem
+from ..forms.split import split_and_scale
 from ..ipm._core import Core
 from ..ipm._loop import Method, Regularization
 from ..ipm._loop import run as run_loop
@@ -125,7 +125,7 @@ class Attempt:
             return Ending.SOLVED if is_solved else Ending.STALLED
         if presolved.problem.cones.has_tilt:
             return self.run_in_natural_units(start)
-        self.pose(presolved.problem, Scaling(presolved.problem, options.balancing))
+        self.pose(presolved.problem)
         return self.iterate_as_published(self.core()) if options.is_published else self.solve(start)
 
     def run_in_natural_units(self, start: Start | None) -> Ending:
@@ -151,12 +151,16 @@ class Attempt:
             verifier.accepts_solution(near_zero)
         return ending
 
-    def pose(self, reduced: Problem, scaling: Scaling) -> None:
+    def pose(self, reduced: Problem, given: Scaling | None = None) -> None:
         """The standard form takes the place of the presolved problem, which is let go."""
         backend, box = self.context.backend, BOX if self.options.is_published else inf
         backend.clock.check()
         self.presolved.release_data()
-        split = split_problem(reduced, backend) if self.keeps_dense else None
+
+        def scale() -> Scaling:
+            return given or Scaling(reduced, self.options.balancing)
+
+        split, scaling = split_and_scale(reduced, scale, backend) if self.keeps_dense else (None, scale())
         self.form = StandardForm(reduced, scaling, box, split)
         self.projector = ProofProjector(self.form, backend)
 

@@ -82,13 +82,26 @@ def add_gram(D, int k, start, line, factor, double[::1] room, double[::1] G, bin
 def add_symmetric(const double[::1] S, Index k, double times, const Index[::1] place, const Index[::1] slot,
                   const double[::1] factor, double[::1] M, Index n):
     """Add times factor[a] factor[b] S[slot[a], slot[b]] to M[place[a], place[b]], for all a and b."""
-    cdef Index a, b, into, out_of
+    cdef Index a, b, into, out_of, count = place.shape[0]
     cdef double weight
+    cdef bint is_consecutive = True
     with nogil:
-        for a in range(place.shape[0]):
+        for a in range(count):
+            is_consecutive &= place[a] - place[0] == a == slot[a] - slot[0]
+        for a in range(count):
             weight, into, out_of = times * factor[a], place[a], slot[a]
-            for b in range(a, place.shape[0]):
+            if is_consecutive:
+                add_scaled(count - a, weight, &factor[a], &S[out_of * (k + 1)], &M[into * (n + 1)])
+                continue
+            for b in range(a, count):
                 M[lower(into, place[b], n)] += weight * factor[b] * S[lower(out_of, slot[b], k)]
+
+
+cdef vectorized add_scaled(Index count, double weight, const double *factor, const double *column,
+                           Unaliased total) noexcept nogil:
+    cdef Index j
+    for j in range(count):
+        total[j] += weight * factor[j] * column[j]
 
 
 cdef inline Index lower(Index i, Index j, Index order) noexcept nogil:

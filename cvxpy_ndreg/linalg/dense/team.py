@@ -4,6 +4,7 @@ from collections.abc import Callable
 from functools import partial
 from queue import Empty, SimpleQueue
 from threading import Lock, Thread
+from typing import Any, TypeVar
 
 from ...machine.clock import Clock
 from ...machine.threads import serial_blas
@@ -12,6 +13,9 @@ from ...machine.threads import serial_blas
 FLOPS_PER_THREAD = 5e6
 # A pass is too short to start a thread for. So a helper waits this many seconds for more work, and then ends.
 PATIENCE = 0.02
+
+First = TypeVar("First")
+Second = TypeVar("Second")
 
 
 class Helper:
@@ -46,6 +50,18 @@ class Team:
 
     def size_for(self, flops: float) -> int:
         return max(1, min(self.threads, int(flops / FLOPS_PER_THREAD)))
+
+    def both(
+        self, first: Callable[[], First], second: Callable[[], Second], flops: float
+    ) -> tuple[First, Second]:
+        """Their results. Neither may use the team."""
+        results: list[Any] = [None, None]
+
+        def work(_: int, task: int) -> None:
+            results[task] = (first, second)[task]()
+
+        self.deal(work, 2, min(2, self.size_for(flops)))
+        return results[0], results[1]
 
     def deal(self, work: Callable[[int, int], object], tasks: int, size: int) -> None:
         """Call work(thread, task) for each task. They are dealt out in turn, so sums are reproducible."""

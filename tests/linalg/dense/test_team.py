@@ -36,3 +36,9 @@ def test_no_job_is_lost_while_helpers_end(monkeypatch):
 def test_the_error_of_a_helper_reaches_the_caller():
     with pytest.raises(ZeroDivisionError):
         team.Team(2, Clock()).deal(lambda thread, _: 1 / (thread - 1), 2, 2)
+
+
+@pytest.mark.parametrize(("flops", "threads"), [(0, 1), (1e12, 2)])
+def test_two_jobs_run_side_by_side_if_they_are_long(flops, threads):
+    first, second = team.Team(3, Clock()).both(threading.current_thread, threading.current_thread, flops)
+    assert first is threading.current_thread() and len({first, second}) == threads
