@@ -6,7 +6,9 @@ from libc.math cimport INFINITY, fabs
 
 from ..forms._problem cimport Problem, zero_point
 from ..linalg.sparse._matrix cimport Matrix, entries, length
-from ..linalg.sparse._vectors cimport Index, assign, cloned, ints, larger, offsets, reals, smaller
+from ..linalg.sparse._vectors cimport (
+    Index, assign, cloned, ints, larger, offsets, reals, seldom_ints, seldom_reals, smaller,
+)
 from ._tape cimport Tape
 
 # The rules that may read a row or a column again and again stop after this many readings of the matrix.
@@ -49,7 +51,11 @@ cdef class Model:
             slots *= 2
         self.m, self.n, self.first_slack, self.Q, self.offset = m, p.n, p.n, p.Q, p.offset
         self.tape, self.slacks, self.allowance, self.epoch = Tape(), Tape(), ALLOWANCE * room, 1
-        self.row, self.column, self.below, self.value = ints(room), ints(room), ints(room), reals(room)
+        if aside is None:
+            self.row, self.column, self.below, self.value = ints(room), ints(room), ints(room), reals(room)
+        else:  # Little of the room is used.
+            self.row, self.column, self.below = seldom_ints(room), seldom_ints(room), seldom_ints(room)
+            self.value = seldom_reals(room)
         self.row_start, self.row_end, self.row_limit = ints(m), ints(m), ints(m)
         self.row_count, self.row_state, self.measured = ints(m), ints(m), ints(m)
         self.row_lower, self.row_upper = cloned(p.row_lower), cloned(p.row_upper)
