@@ -13,7 +13,7 @@ ON_COLUMNS  as K g K'.
 """
 
 from libc.math cimport NAN, sqrt
-from libc.string cimport memcpy, memset
+from libc.string cimport memcmp, memcpy, memset
 from scipy.linalg.cython_blas cimport dtrmm, dtrsm
 
 from ..linalg.newton._blocks cimport FACTORED, OWNED
@@ -102,6 +102,18 @@ cdef class MatrixBarrier(Barrier):
 
     cdef void scale(self, Index k, const double *s, const double *z, double *diagonal) noexcept nogil:
         cdef Scaling w = self.scaling(k)
+        cdef Index size = self.cones.cone(k).size * sizeof(double)
+        cdef const double *centre = &self.cones.centre[self.cones.start[k]]
+        if memcmp(s, centre, size) or memcmp(z, centre, size):
+            self.find_scaling(w, s, z)
+        else:  # As at the start.
+            set_identity(w)
+        self.product[k] = w.lam[0] * w.lam[0]
+        if self.shape[k] == SMALL:
+            write_factor(w.n, w.G, &self.X[0], &self.room[0])
+            self.blocks.write_factored(k, &self.room[0], diagonal)
+
+    cdef void find_scaling(self, Scaling w, const double *s, const double *z) noexcept nogil:
         cdef Index i, j, n = w.n
         cdef int order = n
         cdef double root, one = 1
@@ -121,10 +133,6 @@ cdef class MatrixBarrier(Barrier):
                 w.G[i], w.K[i] = w.K[i] / root, w.K[i] * root
         dtrmm("L", "U", "T", "N", &order, &order, &one, w.s_root, &order, w.G, &order)
         dtrsm("L", "U", "N", "N", &order, &order, &one, w.s_root, &order, w.K, &order)
-        self.product[k] = w.lam[0] * w.lam[0]
-        if self.shape[k] == SMALL:
-            write_factor(n, w.G, &self.X[0], &self.room[0])
-            self.blocks.write_factored(k, &self.room[0], diagonal)
 
     cdef void aim(self, Index k, Pairs at, Aim aim) noexcept nogil:
         """The second-order term is the symmetric part of (K'ΔS K)(G'ΔZ G) = K'ΔS ΔZ G."""
@@ -250,6 +258,14 @@ cdef class MatrixBarrier(Barrier):
             values[i] = s_scale * z_scale / values[i]
         compose(n, V, values, &self.Y[0], &self.T[0])
         pack(n, &self.Y[0], z)
+
+
+cdef void set_identity(Scaling w) noexcept nogil:
+    cdef Index i, t
+    memset(w.s_root, 0, 4 * w.n * w.n * sizeof(double))
+    for i in range(w.n):
+        t = i * w.n + i
+        w.lam[i] = w.s_root[t] = w.z_root[t] = w.G[t] = w.K[t] = 1
 
 
 cdef void factor(Index n, const double *v, double *U) noexcept nogil:

@@ -1,4 +1,4 @@
-"""The product P X P of symmetric matrices, sparing the zeros of X and the entries that nobody wants."""
+"""The product P X P' for a symmetric X, sparing the zeros of X and the entries that nobody wants."""
 
 cimport cython
 from libc.math cimport sqrt
@@ -19,10 +19,10 @@ cdef bint is_sparse(Index n, Index count) noexcept nogil:
 
 @cython.final
 cdef class Sandwich:
-    """Room for one product at a time, up to this order. Give it X, and then ask for the `whole` or a `sample`.
+    """Room for one product at a time, up to this order. Give it X, then ask for the `whole` or a `sample`.
 
-    With X = T + T', the product is (P T) P + P (P T)'. Only the `depth` columns of T that are `touched` count,
-    and `left` has those of P T.
+    With X = T + T', the product is (P T) P' + P (P T)'. Only the `depth` columns of T that are `touched`
+    count, and `left` has those of P T.
     """
 
     def __init__(self, Index order):
@@ -44,7 +44,7 @@ cdef class Sandwich:
         daxpy(&n, &weight, <double *> self.P + row * n, &step, &self.left[self.slot[column] * self.n], &step)
 
     cdef void take(self, Index n, const double *P, const double *v) noexcept nogil:
-        """Take a packed X, with T = X / 2. Then P T is small wherever P X is, and so is its rounding error."""
+        """Take a packed X, with T = X / 2. Then P T and its rounding error are small wherever P X is."""
         cdef Index i, j, count = 0
         self.begin(n, P)
         for i in range(packed_at(n, 0)):
@@ -79,7 +79,7 @@ cdef class Sandwich:
         return &self.product[0]
 
     cdef void sample(self, const int[::1] rows, const int[::1] columns, double *v) noexcept nogil:
-        """Write at least these entries of the lower triangle to the packed v."""
+        """Write at least these entries of the lower triangle to the packed v. P must be symmetric."""
         cdef Index e, i, j, k, n = self.n
         cdef int depth = self.depth, step = 1
         cdef double total

@@ -12,15 +12,13 @@ from ..linalg.sparse._matrix cimport Matrix, length
 from ..linalg.sparse._runs cimport add_column, column_dot
 from ..linalg.sparse._vectors cimport Index, assign, clear, inner, ints, largest, reals
 from ._sandwich cimport Sandwich, is_sparse
-from ._symmetric cimport gram, mirror, order_of, pack, transpose
+from ._symmetric cimport add_transpose, gram, mirror, order_of, pack, transpose
 
 import numpy as np
 from scipy.linalg.lapack import dgeqrt
 
 from ..machine.memory import fits
 
-# Beyond this condition, P = F F' keeps too few digits of its small eigenvalues, and products go through F.
-cdef double TOUCHY = 1e9
 # A QR factorization with more flops than this would take many seconds at each iteration.
 cdef double MOST_ROOT_FLOPS = 2e11
 QR_PANEL = 32
@@ -34,26 +32,27 @@ cdef double BETWEEN_CHECKS = 2e8
 
 
 cdef class Schur(Term):
-    """The columns of B are the packed B_i. The cone's barrier keeps F and its `inverse` F'⁻¹ up to date.
+    """The columns of B are the packed B_i. The cone's barrier keeps F up to date, and P is F F'.
 
     The k-th densest is that of node[k]. It is T + T', where T has the entries from start[k] to start[k + 1],
     each on whichever side of the diagonal leaves T few columns.
 
     Near the solution, a product with P has a rounding error that the residuals cannot bear. So the owned
     unknowns are the `total` of the very products that refinement has `kept`, and whose errors it has removed.
+    Once a solve `was_refined`, the term `is_touchy`: P is too ill-conditioned, and products go through F.
     """
 
     cdef Index n
     cdef Matrix B
     cdef Sandwich sandwich
     cdef double sign
-    cdef bint is_touchy, has_image
-    cdef double[::1] F, F_transposed, inverse, P, weight, sums, packed, total, last, kept, source, image
-    cdef int[::1] node, start, row, column, depth, used_rows, used_columns
+    cdef bint is_touchy, was_refined, has_kept, has_image
+    cdef double[::1] F, F_transposed, P, weight, sums, packed, total, last, kept, source, image
+    cdef int[::1] node, start, owner, row, column, depth, used_rows, used_columns
 
-    def __init__(self, Matrix B, nodes, owned, double[::1] F, double[::1] inverse, Sandwich sandwich):
+    def __init__(self, Matrix B, nodes, owned, double[::1] F, Sandwich sandwich):
         self.B, self.nodes, self.owned, self.sandwich = B, nodes, owned, sandwich
-        self.F, self.inverse, self.F_transposed, self.P = F, inverse, reals(F.shape[0]), reals(F.shape[0])
+        self.F, self.F_transposed, self.P = F, reals(F.shape[0]), reals(F.shape[0])
         self.source, self.image = reals(B.rows), reals(B.rows)
         self.n, self.packed = order_of(B.rows), reals(B.rows)
         self.total, self.last, self.kept = reals(B.rows), reals(B.columns), reals(B.columns)
@@ -84,13 +83,15 @@ cdef class Schur(Term):
                 self.depth[k] += seen[j] != k
                 seen[j], e = k, e + 1
             self.start[k + 1] = e
+        self.owner = np.repeat(np.arange(B.columns, dtype=np.intc), np.diff(self.start))
         return 0
 
     def compute(self, clock):
         cdef Index i, k, m = self.B.columns
         cdef double count, rest, pairs, product, work = 0
+        cdef double *row
         with nogil:
-            self.is_touchy = condition(self.n, &self.F[0], &self.inverse[0]) > TOUCHY
+            self.is_touchy = self.was_refined
             self.has_image = False
             transpose(self.n, self.n, &self.F[0], &self.F_transposed[0])
             gram(self.n, "N", &self.F[0], &self.P[0])
@@ -103,14 +104,18 @@ cdef class Schur(Term):
                     self.by_pairs(k)
                 else:
                     self.by_product(k)
+                row = &self.values[self.node[k] * m]
+                for i in range(k):
+                    row[self.node[i]] = 0
                 for i in range(k, m):
-                    self.values[self.node[k] * m + self.node[i]] = self.sums[i]
-                    self.values[self.node[i] * m + self.node[k]] = self.sums[i]
+                    row[self.node[i]] = self.sums[i]
+                row[self.node[k]] *= 0.5
                 work += min(pairs, product)
                 if work > BETWEEN_CHECKS:
                     work = 0
                     with gil:
                         clock.check()
+            add_transpose(m, &self.values[0])
 
     def root(self, clock):
         """The R of a QR factorization of the F'B_i F, whose condition is the root of the term's."""
@@ -130,19 +135,21 @@ cdef class Schur(Term):
 
     cdef void by_pairs(self, Index k) noexcept nogil:
         """<E_ab + E_ba, P (E_cd + E_dc) P> = 2 (P_ac P_bd + P_ad P_bc)."""
-        cdef Index e, f, i
+        cdef Index e, f, i, m = self.B.columns
         cdef const double *c
         cdef const double *d
-        cdef double total
-        self.sums[k:] = 0
+        cdef const double *weight = &self.weight[0]
+        cdef const int *row = &self.row[0]
+        cdef const int *column = &self.column[0]
+        cdef const int *owner = &self.owner[0]
+        cdef double *sums = &self.sums[0]
+        cdef double factor
+        for i in range(k, m):
+            sums[i] = 0
         for e in range(self.start[k], self.start[k + 1]):
-            c, d = &self.P[self.row[e] * self.n], &self.P[self.column[e] * self.n]
-            for i in range(k, self.B.columns):
-                total = 0
-                for f in range(self.start[i], self.start[i + 1]):
-                    total += self.weight[f] * (c[self.row[f]] * d[self.column[f]]
-                                               + d[self.row[f]] * c[self.column[f]])
-                self.sums[i] += 2 * self.weight[e] * total
+            c, d, factor = &self.P[row[e] * self.n], &self.P[column[e] * self.n], 2 * weight[e]
+            for f in range(self.start[k], self.start[m]):
+                sums[owner[f]] += factor * weight[f] * (c[row[f]] * d[column[f]] + d[row[f]] * c[column[f]])
 
     cdef void take_node(self, Index k, const double *P) noexcept nogil:
         cdef Index e
@@ -156,6 +163,7 @@ cdef class Schur(Term):
             self.sandwich.take(self.n, P, &self.packed[0])
 
     cdef void by_product(self, Index k) noexcept nogil:
+        """The product of a dense B_k can cancel to far less than P's rounding error, as that of 1 1' does."""
         cdef Index i
         cdef bint is_dense = self.depth[k] > self.n // 2
         cdef double square = 0
@@ -164,9 +172,10 @@ cdef class Schur(Term):
             pack(self.n, self.sandwich.whole(), &self.packed[0])
             square = inner(self.packed, self.packed)
             self.sandwich.take(self.n, &self.F[0], &self.packed[0])
+            pack(self.n, self.sandwich.whole(), &self.packed[0])
         else:
             self.take_node(k, &self.P[0])
-        self.sandwich.sample(self.used_rows, self.used_columns, &self.packed[0])
+            self.sandwich.sample(self.used_rows, self.used_columns, &self.packed[0])
         for i in range(k, self.B.columns):
             self.sums[i] = column_dot(self.B, self.node[i], &self.packed[0])
         self.sums[k] = square or self.sums[k]
@@ -182,6 +191,10 @@ cdef class Schur(Term):
         return image.base
 
     def keep(self):
+        self.was_refined, self.has_kept = self.was_refined or self.has_kept, True
+        self.add_last()
+
+    cdef void add_last(self) noexcept nogil:
         cdef Index i
         for i in range(self.B.columns):
             self.kept[i] += self.last[i]
@@ -220,6 +233,7 @@ cdef class Schur(Term):
         """`total` has its constant part. Pass that on to the nodes of the right-hand side v."""
         cdef Index i
         clear(self.kept)
+        self.has_kept = False
         for i in range(self.B.columns):
             v[self.nodes[i]] -= column_dot(self.B, i, &self.total[0])
 
@@ -231,7 +245,7 @@ cdef class Schur(Term):
         if largest(self.last) != 0:
             with nogil:
                 self.spread(self.last)
-            self.keep()
+            self.add_last()
         return 0
 
 
@@ -247,18 +261,6 @@ cdef double multiple(const double[::1] v, const double[::1] of) noexcept nogil:
     return k
 
 
-cdef double condition(Index n, const double *F, const double *inverse) noexcept nogil:
-    """Σ P_ii (P⁻¹)_ii, which is near the condition of P = F F' in the best units for its rows."""
-    cdef Index i, j
-    cdef double one, other, total = 0
-    for i in range(n):
-        one = other = 0
-        for j in range(n):
-            one, other = one + F[j * n + i] ** 2, other + inverse[j * n + i] ** 2
-        total += one * other
-    return total
-
-
 cdef class OnRows(Schur):
     """A matrix variable. The nodes are the rows in which it has entries, and P X P is Θ X. The total is
 
@@ -269,8 +271,8 @@ cdef class OnRows(Schur):
 
     cdef double[::1] aim
 
-    def __init__(self, B, nodes, owned, G, K, sandwich, double[::1] aim):
-        Schur.__init__(self, B, nodes, owned, G, K, sandwich)
+    def __init__(self, B, nodes, owned, G, sandwich, double[::1] aim):
+        Schur.__init__(self, B, nodes, owned, G, sandwich)
         self.aim, self.sign = aim, 1
 
     def condense(self, double[::1] v):
@@ -300,8 +302,8 @@ cdef class OnColumns(Schur):
 
     cdef double[::1] pivot
 
-    def __init__(self, B, nodes, owned, G, K, sandwich, double[::1] pivot):
-        Schur.__init__(self, B, nodes, owned, K, G, sandwich)
+    def __init__(self, B, nodes, owned, K, sandwich, double[::1] pivot):
+        Schur.__init__(self, B, nodes, owned, K, sandwich)
         self.pivot, self.sign = pivot, -1
 
     def condense(self, double[::1] v):

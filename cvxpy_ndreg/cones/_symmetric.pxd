@@ -20,6 +20,7 @@ cdef void unpack(Index n, const double *v, double *X) noexcept nogil
 cdef void unpack_upper(Index n, const double *v, double *X) noexcept nogil
 cdef void pack(Index n, const double *X, double *v) noexcept nogil
 cdef void mirror(Index n, double *X) noexcept nogil
+cdef void add_transpose(Index n, double *X) noexcept nogil
 cdef void transpose(Index rows, Index columns, const double *X, double *T) noexcept nogil
 cdef void multiply(Index n, const char *how, const double *A, const double *B, double *C) noexcept nogil
 cdef void gram(Index n, const char *how, const double *A, double *C) noexcept nogil

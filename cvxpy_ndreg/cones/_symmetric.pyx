@@ -49,6 +49,15 @@ cdef void mirror(Index n, double *X) noexcept nogil:
                 X[j * n + i] = X[i * n + j]
 
 
+cdef void add_transpose(Index n, double *X) noexcept nogil:
+    cdef Index i, j, tile, first
+    for tile in range(n // TILE + 1):
+        first = tile * TILE
+        for j in range(min(first + TILE, n)):
+            for i in range(max(first, j), min(first + TILE, n)):
+                X[j * n + i] = X[i * n + j] = X[j * n + i] + X[i * n + j]
+
+
 cdef void transpose(Index rows, Index columns, const double *X, double *T) noexcept nogil:
     cdef Index i, j, tile, first
     for tile in range(columns // TILE + 1):
@@ -75,17 +84,19 @@ cdef void gram(Index n, const char *how, const double *A, double *C) noexcept no
 
 cdef void symmetric_product(Index n, Index depth, double factor, const double *A, const double *B,
                             double *C) noexcept nogil:
-    """C = factor (A B' + B A'), for A and B of `depth` columns."""
+    """C = factor (A B' + B A'), for A and B of `depth` columns. The BLAS's own routine for this is slower."""
     cdef int order = n, columns = depth
     cdef double zero = 0
-    dsyr2k("U", "N", &order, &columns, &factor, <double *> A, &order, <double *> B, &order, &zero, C, &order)
+    dgemm("N", "T", &order, &order, &columns, &factor, <double *> A, &order, <double *> B, &order, &zero, C,
+          &order)
+    add_transpose(n, C)
 
 
 cdef void congruence(Index n, const double *F, bint is_transposed, double *X, double *spare) noexcept nogil:
     """Replace the whole matrix X by F X F', or by F'X F.
 
-    Both triangles of the product are averaged. Taking just one would spread the rounding error of F X over the
-    directions that F shrinks.
+    Both triangles of the product are averaged. Taking just one would spread the rounding error of F X over
+    the directions that F shrinks.
     """
     cdef int order = n
     cdef double half = 0.5, zero = 0

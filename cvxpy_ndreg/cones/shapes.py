@@ -40,10 +40,10 @@ class Shapes:
             nodes, B = self.inequalities.pop(k)
             if len(nodes) * np.sum(1 / self.homes[nodes]) <= len(own) ** 2:
                 self.require_room(len(nodes))
-                return OnColumns(B, nodes, np.r_[own, width + rows], G, K, self.sandwich, np.array(values))
+                return OnColumns(B, nodes, np.r_[own, width + rows], K, self.sandwich, np.array(values))
         nodes, B = used_columns(first, rows, values)
         self.require_room(len(nodes))
-        return OnRows(B, width + nodes, own, G, K, self.sandwich, aim)
+        return OnRows(B, width + nodes, own, G, self.sandwich, aim)
 
     def block(self, k: int) -> tuple[Any, Any, Any]:
         """Cone k's columns, in compressed form."""

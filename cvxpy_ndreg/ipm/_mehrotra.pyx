@@ -109,5 +109,7 @@ cdef inline double centring(Stepper stepper, double left) noexcept:
 
     Mehrotra's cube trusts the corrector, which holds all that is nonlinear in a product s z. In a cone that
     is not symmetric, terms of higher order remain, and a step that aims under them leaves the neighbourhood.
+    Large matrices seldom get centrality correctors, so their steps must stay more central by themselves.
     """
-    return max(left ** 3, left / CORRECTOR_GAIN if stepper.product.has_neighbourhood else 0)
+    cdef double sigma = left ** 2 if stepper.product.corrector_flops else left ** 3
+    return max(sigma, left / CORRECTOR_GAIN if stepper.product.has_neighbourhood else 0)

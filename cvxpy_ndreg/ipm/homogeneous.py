@@ -12,15 +12,25 @@ from ._start import recentre, typical_sizes
 # The multipliers start this many times too large, and the slacks hardly move. The objective then counts for
 # little until the iterate is nearly feasible, and surplus size costs only a few full steps.
 Z_DEPTH, S_DEPTH = 1e3, 0.1
+# A solution is in sight once the terms of the gap are this share of the objective.
+IN_SIGHT = 1e-2
 
 
 class ColdHomogeneous(Mehrotra):
-    """Is in that model from the usual start."""
+    """Is in that model from the usual start until a solution is in sight. A step there has one more solve."""
 
     def start(self) -> None:
         super().start()
         self.core.point.measure()
         self.core.point.kappa = self.core.point.mu
+
+    def advance(self, primal_step: float, dual_step: float) -> None:
+        w = self.core.point
+        gap = w.complementarity + w.kappa + w.primal_leverage + w.dual_leverage
+        is_in_sight = gap < IN_SIGHT * abs(w.objective)
+        super().advance(primal_step, dual_step)
+        if is_in_sight:
+            w.kappa = 0
 
 
 class Homogeneous(Mehrotra):

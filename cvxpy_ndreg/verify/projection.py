@@ -11,8 +11,8 @@ So each round takes the least *relative* change that removes the misses. With s 
 An entry that belongs to the proof hardly moves. One that is noise is cancelled or changes its sign, and is
 then zero for good. Nothing here is trusted: the outcome is a candidate like any other.
 
-A singular matrix leaves its cone under nearly any such change. So first each matrix of s keeps its rank
-instead, and Δs is a tangent, as in Newton's method.
+A singular matrix leaves its cone under nearly any such change. If that fails, each matrix of s keeps its
+rank instead, and Δs is a tangent, as in Newton's method.
 """
 
 from collections.abc import Iterator
@@ -167,8 +167,10 @@ class Projection:
             return None
         self.near = distance / NEARER
         v = v / abs(v).max()
-        exact = self._project(v, keeps_rank=True) if self.image_signs.cones.is_blurred else None
-        return self._project(v, keeps_rank=False) if exact is None else exact
+        exact = self._project(v, keeps_rank=False)
+        if exact is None and self.image_signs.cones.is_blurred:
+            return self._project(v, keeps_rank=True)
+        return exact
 
     def _project(self, v: Vector, keeps_rank: bool) -> tuple[Vector, Vector] | None:
         is_limited = ~(self.image_signs.positive & self.image_signs.negative)

@@ -260,6 +260,8 @@ def test_a_parameter_starts_warm(n):
 def test_the_users_values_give_the_same_answer_and_save_iterations_where_they_fill_in_the_matrix(name):
     problem = cp.Problem(*models()[name])
     value, cold = problem.solve(solver="NDREG"), problem.solver_stats.num_iters
+    for variable in problem.variables():
+        variable.value = 1.001 * variable.value
     assert problem.solve(solver="NDREG", start_from_values=True) == pytest.approx(value)
     assert problem.solver_stats.num_iters < cold or name in ("normNuc", "log_det")
 

@@ -133,16 +133,21 @@ cdef class Assembly:
     cdef int add_term(self, const int[::1] pivots, const double[::1] values, double inflation) except -1:
         """Add a symmetric matrix with an entry for each two of these pivots, which all have one sign."""
         cdef Index a, b, c, p, size = pivots.shape[0]
+        cdef const int *position = &self.position[0]
+        cdef const int *index = &self.K.index[0]
+        cdef const double *row
+        cdef double *value = &self.K.value[0]
+        cdef double sign
         with nogil:
             for a in range(size):
                 self.position[pivots[a]] = a + 1
             for a in range(size):
                 c = pivots[a]
                 self.K.value[self.K.start[c]] += self.sign[c] * values[a * size + a] * inflation
-                for p in range(self.K.start[c] + 1, self.K.start[c + 1]):
-                    b = self.position[self.K.index[p]] - 1
-                    if b >= 0:
-                        self.K.value[p] += self.sign[c] * values[a * size + b]
+                sign, row = self.sign[c], &values[a * size]
+                for p in range(self.K.start[c] + 1, self.K.start[c + 1]):  # A branch would be mispredicted.
+                    b = position[index[p]]
+                    value[p] += sign * (b > 0) * row[b - (b > 0)]
             for a in range(size):
                 self.position[pivots[a]] = 0
         return 0

@@ -83,9 +83,9 @@ cdef class Refinement:
             keep_products(self.system)
             self.weigh(self.residual)
             self.first_error = self.error = self.subtract_image()
-            if self.error > 1 and self.system.has_terms and not self.system.is_guarded:
+            if self.error > 1 and self.system.has_terms:
                 absorb_noise(self, v)
-            elif self.error > 1:
+            if self.error > 1 and (self.system.is_guarded or not self.system.has_terms):
                 self.improve(v)
         return 0
 

@@ -107,9 +107,14 @@ cdef class NewtonSystem:
 
     cdef int multiply_terms(self, double[::1] brief, double[::1] image) except -1:
         """Add their products, and the dense part's, with a brief vector to its image."""
+        cdef Index k
+        cdef const Index[::1] at
+        cdef const double[::1] product
         v, out = np.asarray(brief), np.asarray(image)
         for term, slots in zip(self.terms, self.term_slots or []):
-            out[slots] += np.where(slots < self.explicit.shape[0], -1, 1) * term.multiply(v[slots])
+            at, product = slots, term.multiply(v[slots])
+            for k in range(at.shape[0]):
+                image[at[k]] += -product[k] if at[k] < self.explicit.shape[0] else product[k]
         if self.has_dense:
             self.brief_dense.add_newton_product(v, out)
         return 0
