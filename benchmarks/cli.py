@@ -11,14 +11,14 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from .commands import batch, compare, dense, kernel, paper, read, resolve, scale, solved, vertex
+from .commands import batch, compare, dense, kernel, matrices, paper, read, resolve, scale, solved, vertex
 from .machine import describe_machine
 from .options import UsageError
 from .report import Report
 
 COMMANDS = {
     module.__name__.rpartition(".")[2]: module
-    for module in (compare, dense, solved, kernel, scale, paper, resolve, batch, vertex, read)
+    for module in (compare, dense, solved, kernel, scale, paper, resolve, batch, vertex, read, matrices)
 }
 REDRAW = "Write the tables and plots of an earlier run again from its JSON file, without measuring."
 

@@ -6,7 +6,7 @@ import pytest
 import scipy.sparse as sp
 
 from benchmarks.cli import main
-from benchmarks.commands import solved
+from benchmarks.commands import matrices, solved
 from benchmarks.dense_models import DENSE_MODELS
 from benchmarks.factorizations import checked_factor
 from benchmarks.models import generate
@@ -172,3 +172,15 @@ def test_resolve_checks_every_step_of_every_solver(run):
 def test_batch_checks_every_result(run):
     batch = run("batch", "--only", "svm", "--size", 0.02, "--count", 3)["batches"]["svm"]
     assert batch["serial"]["passed"] == batch["parallel"]["passed"] == 3
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="the peak is read from /proc")
+@pytest.mark.parametrize("name", matrices.MODELS)
+def test_a_matrix_model_has_its_planted_optimum(name):
+    assert matrices.solve(name, 9, "NDREG", 1e-6, np.inf)["status"] == "optimal"
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="the peak is read from /proc")
+def test_matrices_fails_when_the_budget_is_missed(run):
+    (row,) = run("matrices", "--only", "cut*", "--size", 0.01, "--memory", 1, exit_code=1)
+    assert row["status"] == "over the memory"
