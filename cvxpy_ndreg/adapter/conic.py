@@ -23,7 +23,7 @@ from ..settings import flag, parse_settings
 from .callers import cvxpy_caller, problem_in_hand
 from .guess import guess
 from .kinds import CONVERTED, Declarations, cone_list, present_dims
-from .matrices import has_complex_matrices, hermitian_part, hermitian_rows, packing, without_noise
+from .matrices import complex_equations, hermitian_part, hermitian_rows, packing, without_noise
 from .parameters import evaluate
 from .refusal import require_nothing_dropped, require_supported
 from .session import Session
@@ -109,9 +109,9 @@ class NDREG(Declarations, ConicSolver):  # type: ignore[misc]
         if T is not None:
             arrays[keys.A], arrays[keys.B] = T @ arrays[keys.A], T @ arrays[keys.B]
         inverse_data[HERMITIAN] = hermitian_rows(arrays[keys.A], arrays[keys.B], data[self.DIMS])
-        if has_complex_matrices(data[self.DIMS], problem_in_hand):
+        if data[self.DIMS].psd and (ids := complex_equations(problem_in_hand())):
             equations = inverse_data[self.EQ_CONSTR]
-            arrays[keys.A], arrays[keys.B] = without_noise(arrays[keys.A], arrays[keys.B], equations)
+            arrays[keys.A], arrays[keys.B] = without_noise(arrays[keys.A], arrays[keys.B], equations, ids)
         return data | arrays | {keys.LOWER_BOUNDS: None, keys.UPPER_BOUNDS: None}, inverse_data
 
     def solve_via_data(

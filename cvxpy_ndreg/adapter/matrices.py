@@ -4,15 +4,13 @@ CVXPY 1.9 packs them itself, as `SvecPSD`, but for those within `indicator` or `
 all of an earlier version, arrive as `PSD`, with a row for each entry of the square.
 """
 
-from collections.abc import Callable
-from itertools import groupby
+from itertools import groupby, pairwise
 from typing import Any
 
 import cvxpy as cp
 import numpy as np
 import scipy.sparse as sp
-from cvxpy.constraints import PSD
-from cvxpy.reductions.complex2real import complex2real
+from cvxpy.constraints import PSD, Equality, Zero
 
 from ..cones.named import SemidefiniteCone
 from ..cones.packing import pack_symmetric, unpack_symmetric
@@ -84,27 +82,26 @@ def hermitian_part(packed: Any) -> Any:
     return pack_symmetric(np.block([[U, -V], [V, U]]) / 2)
 
 
-def has_complex_matrices(dims: Any, find_problem: Callable[[], Any]) -> bool:
-    """Whether there are matrix cones, and the user's problem is complex."""
-    problem = find_problem() if dims.psd else None
-    return problem is not None and bool(complex2real.accepts(problem))
+def complex_equations(problem: cp.Problem | None) -> set[int]:
+    """The ids of the user's equations that have an imaginary part."""
+    constraints = [] if problem is None else problem.constraints
+    return {each.id for each in constraints if isinstance(each, Equality | Zero) and each.expr.is_complex()}
 
 
-def without_noise(A: Any, b: Any, equations: list[Any]) -> tuple[Any, Any]:
-    """Clear the equations that only say 0 = 0 with rounding, as the imaginary part of a real trace does.
+def without_noise(A: Any, b: Any, equations: list[Any], complex_ids: set[int]) -> tuple[Any, Any]:
+    """Clear the rows that only say 0 = 0 with rounding, as the imaginary part of a real trace does.
 
-    CVXPY writes a complex equation as two in a row. Noise is judged beside the largest entries of both.
+    CVXPY writes a complex equation as its real part, which keeps its id, and then its imaginary part. A row's
+    entries are judged beside those of its other part alone, since other rows may be in any unit.
     """
-    sizes = np.array([equation.size for equation in equations if equation.size], int)
-    m, is_pair = sizes.sum(), sizes[1:] == sizes[:-1]
-    if not m:
-        return A, b
-    is_noise = np.ones(m, bool)
-    for row_top in (abs(sp.csr_array(A)[:m]).max(axis=1).toarray().ravel(), abs(b[:m])):
-        top = np.maximum.reduceat(row_top, np.cumsum(sizes) - sizes)
-        top = np.max([top, np.r_[0, top[:-1] * is_pair], np.r_[top[1:] * is_pair, 0]], axis=0)
-        is_noise &= row_top <= ROUNDING * np.repeat(top, sizes)
-    is_kept = np.r_[~is_noise, np.ones(len(b) - m, bool)]
+    top, is_kept = abs(sp.csr_array(A)).max(axis=1).toarray().ravel(), np.ones(len(b), bool)
+    first = 0
+    for one, other in pairwise(equations):
+        if one.id in complex_ids and other.id not in complex_ids and other.size == one.size:
+            rows = first + np.arange(2 * one.size).reshape(2, -1)
+            has_side = abs(b[rows]) > ROUNDING * abs(b[rows]).max(initial=0)
+            is_kept[rows] = has_side | (top[rows] > ROUNDING * top[rows[::-1]])
+        first += one.size
     return sp.csc_array(sp.diags_array(1.0 * is_kept) @ A), np.where(is_kept, b, 0)
 
 

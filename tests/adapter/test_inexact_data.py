@@ -55,3 +55,11 @@ def test_bisection_on_a_ratio_ends_optimal(least):
     problem = cp.Problem(cp.Minimize(x / y), [x >= least, y <= 0.7])
     problem.solve(solver="NDREG", qcp=True)
     assert (problem.status, problem.value) == ("optimal", pytest.approx(least / 0.7, rel=1e-7))
+
+
+@pytest.mark.parametrize("part", [cp.real, lambda trace: trace], ids=["real", "complex"])
+def test_an_equation_in_tiny_units_is_not_taken_for_rounding_error(part):
+    joule, state = 1e-20, cp.Variable((2, 2), hermitian=True)
+    energy = cp.trace(joule * np.array([[1, 1j], [-1j, 3]]) @ state)
+    rules = [state >> 0, part(cp.trace(state)) == 1, part(energy) == 3 * joule]
+    assert cp.Problem(cp.Maximize(cp.real(state[0, 0])), rules).solve(solver="NDREG") == pytest.approx(0.5)
