@@ -177,7 +177,8 @@ def test_a_fit_that_is_exact_in_most_rows_takes_at_most_twice_the_iterations():
     assert counts[1] <= 2 * counts[0]
 
 
-def test_the_homogeneous_model_takes_exact_steps():
+def test_the_homogeneous_model_takes_exact_steps(monkeypatch):
+    monkeypatch.setattr(levelling, "FIRST_TOLERANCE", 10)
     p = polytope(row_upper=np.random.default_rng(1).uniform(-1, 2, LONG))
     result = ndreg.solve(**p)
     check(p, result, "infeasible")
