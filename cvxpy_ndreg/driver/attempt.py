@@ -16,7 +16,7 @@ from ..ipm._mehrotra import Mehrotra
 from ..ipm._termination import Ending, Termination
 from ..ipm.active_set import has_shortcut, take_shortcut
 from ..ipm.centring import centre, is_worth_centring
-from ..ipm.homogeneous import ColdHomogeneous, Homogeneous
+from ..ipm.homogeneous import ColdHomogeneous, Homogeneous, successor
 from ..ipm.paper import BOX, Paper, PaperTermination
 from ..ipm.polish import finish
 from ..ipm.warm import WarmMehrotra
@@ -33,6 +33,9 @@ from .tilting import Tilting
 
 # A solution has entries near 1 in the standard form, so an iterate of this size has left its units behind.
 GROWN = 1e3
+# Each row of a matrix carries the rounding of its largest eigenvalue. Beyond this size that hides the sides,
+# and a point far along a ray would pass for feasible in a problem that is not.
+SWAMPED = 1e9
 
 
 class AttemptOptions(NamedTuple):
@@ -175,11 +178,12 @@ class Attempt:
         if start and self.context.iterations_left <= 0:
             return Ending.OUT_OF_ITERATIONS
         is_embedded = self.options.may_embed and core.form.cones.is_blurred
-        ending, error = self.iterate((ColdHomogeneous if is_embedded else Mehrotra)(core), own or name)
+        method = ColdHomogeneous(core) if is_embedded else Mehrotra(core)
+        ending, error = self.iterate(method, own or name)
         if ending is Ending.STALLED and (self.lacked_digits or self.has_run_away(core)):
             return ending
         if ending is Ending.STALLED and core.form.degree and error < inf:
-            ending, _ = self.iterate(Homogeneous(core, error), own or "homogeneous")
+            ending, _ = self.iterate(successor(method, error), own or "homogeneous")
         return ending
 
     def has_run_away(self, core: Core) -> bool:
@@ -263,6 +267,8 @@ class Attempt:
         return self.tilting.shear.apply(point, -1) if self.tilting else point
 
     def is_solution(self, point: Point) -> bool:
+        if self.form.cones.is_blurred and abs(np.asarray(point.x)).max() > SWAMPED:
+            return False
         point = self.unscaled(point)
         if self.cache.is_kept:
             self.last_offered = point

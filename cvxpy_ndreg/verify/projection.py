@@ -177,7 +177,7 @@ class Projection:
         rounds, exact = (RANK_ROUNDS, EXACT_WITH_RANK) if keeps_rank else (ROUNDS, self.exact)
         for _ in range(rounds):
             slack, miss, size = self._measure(v)
-            if keeps_rank:
+            if keeps_rank and not np.all(abs(miss) <= exact * size):
                 slack, tangents = self.image_signs.on_faces(slack, self.M @ v, size)
                 miss = self.M @ v - slack
             if np.all(abs(miss) <= exact * size):

@@ -174,6 +174,18 @@ def test_an_unstable_system_is_soon_proved_to_have_no_lyapunov_function(is_dense
     assert problem.status == "infeasible" and problem.solver_stats.num_iters < 25
 
 
+def test_a_matrix_so_large_that_its_rounding_hides_the_sides_is_no_solution(monkeypatch):
+    """Without a proof, P grows along the stable modes until every row holds to 1e-14 of its terms."""
+    monkeypatch.setattr("cvxpy_ndreg.driver.attempt.Attempt.is_certificate", lambda *_: False)
+    for seed in range(6):
+        A, P = np.random.default_rng(seed).normal(size=(7, 7)), cp.Variable((7, 7), symmetric=True)
+        A -= (np.linalg.eigvals(A).real.max() - 0.05) * np.eye(7)
+        with pytest.raises(cp.SolverError):
+            cp.Problem(cp.Minimize(0), [P >> np.eye(7), A.T @ P + P @ A << 0]).solve(
+                solver="NDREG", max_iter=999
+            )
+
+
 @pytest.mark.parametrize("place", ["cost", "row", "inequality"])
 def test_the_vanishing_entries_of_a_gaussian_kernel_set_no_units(place):
     K = np.exp(-3 * np.subtract.outer(np.arange(12), np.arange(12)) ** 2)
@@ -224,6 +236,20 @@ def test_the_peak_gain_of_a_lightly_damped_mode():
     lemma = cp.bmat([[A.T @ P + P @ A + np.diag([1, 0]), P @ B], [B.T @ P, -square]]) << 0
     problem = cp.Problem(cp.Minimize(square[0, 0]), [lemma])
     assert problem.solve(solver="NDREG") == pytest.approx(1 / (4 * damping**2 * (1 - damping**2)))
+
+
+def test_a_run_that_stalls_near_the_optimum_starts_again_with_larger_multipliers():
+    """The peak gain of a chain of masses, whose storage function is not bounded."""
+    n = 15
+    masses = np.random.default_rng(7).uniform(1, 20, (n, 1))
+    springs = (2 * np.eye(n) - np.eye(n, k=1) - np.eye(n, k=-1)) * 1e3 / masses
+    A = np.block([[np.zeros((n, n)), np.eye(n)], [-springs, -0.01 * springs]])
+    B, out = np.eye(2 * n)[:, [n]], 1e3 * np.eye(2 * n)[[n - 1]]
+    P, square = cp.Variable((2 * n, 2 * n), PSD=True), cp.Variable((1, 1))
+    lemma = cp.bmat([[A.T @ P + P @ A + out.T @ out, P @ B], [B.T @ P, -square]]) << 0
+    problem = cp.Problem(cp.Minimize(square), [lemma])
+    problem.solve(solver="NDREG", max_iter=70)
+    assert problem.status == "optimal"
 
 
 def test_an_indefinite_hermitian_cost_is_unbounded():
