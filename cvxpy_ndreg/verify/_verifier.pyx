@@ -14,6 +14,8 @@ from .rounding import close_gap
 
 # A relative gap under this is rounding error.
 cdef double ROUNDING_GAP = 2e-15
+# A solution's violations may make up this share of the margin of a certificate that nearly holds.
+cdef double MOST_DOUBTED = 0.1
 
 
 @cython.final
@@ -59,9 +61,12 @@ cdef class Verifier:
             inside = with_zeros(self.problem, point, entries)
             point = inside if judge(self, inside)[1] <= 1 else point
             error, score = judge(self, point)
+        cdef double primal = checker.primal, doubted = doubted_share(self, point)
+        if doubted > MOST_DOUBTED:
+            primal, error, score = max(primal, doubted), max(error, doubted), max(score, doubted / self.tol)
         if score < self.score:
             self.best, self.score, self.error, self.is_zero = point, score, error, checker.is_zero
-            self.figures = checker.objective, checker.primal, checker.dual, checker.gap
+            self.figures = checker.objective, primal, checker.dual, checker.gap
         return score <= 1
 
     cpdef bint accepts_certificate(self, Point point) except -1:
@@ -97,3 +102,8 @@ cdef (double, double) judge(Verifier verifier, Point point) except *:
         gap = abs(checker.signed_gap) + min(ROUNDING_GAP * abs(checker.objective), 0.9 * tol_abs)
         score = max(error / verifier.tol, max(checker.absolute, gap) / tol_abs)
     return error, score
+
+
+cdef double doubted_share(Verifier verifier, Point point) except? -1:
+    proofs = verifier.proof_checker
+    return 0 if proofs is None or proofs.doubt is None else proofs.doubted_share(np.asarray(point.x))

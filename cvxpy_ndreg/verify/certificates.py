@@ -56,9 +56,12 @@ def tightest(columns: NDArray[np.intc], lower: Vector, own_lower: Vector) -> NDA
 
 
 class ProofChecker:
+    """`doubt` is |y| over the margin, for the last certificate that only its cones kept from passing."""
+
     def __init__(self, problem: Problem, tol: float) -> None:
-        self.tol = min(tol, CONE_TOL if len(problem.cones) else 1e-8)
-        self.reach = 100 * min(tol, 1e-8)
+        self.linear_tol = min(tol, 1e-8)
+        self.tol, self.reach = min(tol, CONE_TOL if len(problem.cones) else 1e-8), 100 * self.linear_tol
+        self.doubt: Vector | None = None
         self.A, self.Q, self.c = problem.A.to_scipy(), problem.Q.to_scipy(), np.asarray(problem.c)
         self.rows = np.asarray(problem.row_lower), np.asarray(problem.row_upper)
         self.bounds = np.asarray(problem.lower), np.asarray(problem.upper)
@@ -79,13 +82,29 @@ class ProofChecker:
             z = admissible(wanted, *self.bounds)
             z[self.first_cone :] = wanted[self.first_cone :]
             miss = abs(wanted - z)
-            if not (miss <= self.tol * size).all():
+            if not (miss <= self.linear_tol * size).all():
                 continue
             terms = np.r_[side_terms(y, *self.rows), side_terms(z, *self.bounds)[: self.first_cone]]
             margin = terms.sum()
             if margin > SIGNIFICANT * abs(terms).sum() and miss.max(initial=0) <= self.reach * margin:
-                return y, z
+                if (miss <= self.tol * size).all():
+                    return y, z
+                self.doubt = abs(y) / margin
         return None
+
+    def doubted_share(self, x: Vector) -> float:
+        """How much of the doubt's margin the violations at x make up. If it is a true proof, all of it.
+
+        Far enough out, a point passes with violations as large as the sides, since its terms dwarf them.
+        """
+        assert self.doubt is not None
+        x, first = np.r_[x[: self.first_cone], np.zeros(self.cones.size)], self.first_cone_row
+        activity = self.A @ x
+        miss, slack = abs(activity - np.clip(activity, *self.rows)), (self.rows[1] - activity)[first:]
+        inside = slack.copy()
+        self.cones.admit(inside, (self.A_size @ abs(x))[first:], is_dual=False)
+        miss[first:] = abs(inside - slack)
+        return float(self.doubt @ miss)
 
     def _variants(self, candidate: Vector) -> Iterator[Vector]:
         """The candidate with less and less noise. A row that is a bound takes what its column lacks."""

@@ -6,6 +6,7 @@ import pytest
 from cvxpy_ndreg.forms._problem import Point
 from cvxpy_ndreg.forms.inputs import read_problem
 from cvxpy_ndreg.verify._optimality import Checker
+from cvxpy_ndreg.verify._verifier import Verifier
 from cvxpy_ndreg.verify.certificates import ProofChecker
 
 FORMS = pytest.mark.parametrize("k", [2.0**-30, 1, 2.0**30])
@@ -51,3 +52,12 @@ def test_a_tangent_far_out_is_a_certificate_only_if_t_has_a_limit(k):
 def test_a_small_objective_is_held_to_its_own_size(x, passes):
     p = read_problem([1.0], None, None, None, None, 1e-5, None, copy=True)
     assert (Checker(p).measure(Point(np.array([x]), np.zeros(0), np.ones(1))) <= 1e-6) == passes
+
+
+@pytest.mark.parametrize(("slope", "is_feasible"), [(1, False), (1 + 1e-11, True)])
+def test_a_far_point_must_answer_a_certificate_that_nearly_holds(slope, is_feasible):
+    """x <= y, and slope x - y >= 1 in a cone. At x = 1e12, a violation of 1 is within the tolerance."""
+    p = read_problem([0, 0], None, [[1, -1]], None, 0, None, None, True, [[-slope, 1], [0, 0]], [-1, 0], [2])
+    verifier, far = Verifier(p, 1e-8, None), np.array([1e12, 1e12, 0, 0])
+    assert not verifier.accepts_certificate(Point(np.zeros(4), np.array([-1, -1 - 1e-11, 0]), np.zeros(4)))
+    assert verifier.accepts_solution(Point(far, np.zeros(3), np.zeros(4))) == is_feasible
