@@ -109,7 +109,7 @@ class NDREG(Declarations, ConicSolver):  # type: ignore[misc]
         if T is not None:
             arrays[keys.A], arrays[keys.B] = T @ arrays[keys.A], T @ arrays[keys.B]
         inverse_data[HERMITIAN] = hermitian_rows(arrays[keys.A], arrays[keys.B], data[self.DIMS])
-        if data[self.DIMS].psd and (ids := complex_equations(problem_in_hand())):
+        if ids := complex_equations(problem_in_hand()):
             equations = inverse_data[self.EQ_CONSTR]
             arrays[keys.A], arrays[keys.B] = without_noise(arrays[keys.A], arrays[keys.B], equations, ids)
         return data | arrays | {keys.LOWER_BOUNDS: None, keys.UPPER_BOUNDS: None}, inverse_data

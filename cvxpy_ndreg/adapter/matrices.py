@@ -21,6 +21,8 @@ if hasattr(cp.constraints, "SvecPSD"):
     from cvxpy.utilities.psd_utils import TriangleKind
 
     DECLARED, TRIANGLE = cp.constraints.SvecPSD, TriangleKind.UPPER
+# How such a constraint is written, by the name of its class.
+MATRIX_SIGNS = {"PSD": ">> 0"}
 # Two sums of the same terms differ by less than this share of those.
 ROUNDING = 1e-14
 

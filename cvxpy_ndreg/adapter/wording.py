@@ -10,6 +10,7 @@ import scipy.sparse as sp
 
 from ..conflicts.layout import number
 from ..conflicts.report import Index
+from .matrices import MATRIX_SIGNS
 
 # A constant with more entries than this is shown by its shape.
 LARGEST_SHOWN = 6
@@ -20,7 +21,7 @@ SUM, PRODUCT, SIGNED, ATOM = range(4)
 
 # The tables go by the names of CVXPY's classes, since not every version has them all.
 RELATIONS = {"Equality": "==", "Inequality": "<="}
-SIGNS = {"Zero": "== 0", "NonNeg": ">= 0", "NonPos": "<= 0", "PSD": ">> 0"}
+SIGNS = {"Zero": "== 0", "NonNeg": ">= 0", "NonPos": "<= 0", **MATRIX_SIGNS}
 OPERATORS = {"multiply": "*", "MulExpression": "@", "DivExpression": "/"}
 INDEXING = ("index", "special_index")
 POWERS = {2: "square", 0.5: "sqrt", -1: "inv_pos"}

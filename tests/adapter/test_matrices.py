@@ -94,6 +94,12 @@ def test_the_rounding_error_of_hermitian_data_is_no_constraint(unit):
         assert problem.solve(solver="NDREG") == pytest.approx(1 / 4)
 
 
+def test_that_rounding_error_is_no_constraint_without_a_matrix_cone_either():
+    x = cp.Variable(2, nonneg=True)
+    problem = cp.Problem(cp.Minimize(cp.sum(x)), [np.array([1 + 1e-17j, 2 + 1e-17j]) @ x == 1])
+    assert problem.solve(solver="NDREG") == pytest.approx(0.5)
+
+
 @pytest.mark.parametrize("place", ["indicator", "partial_optimize"])
 def test_a_matrix_within_an_expression_stands_beside_a_listed_one(place):
     t, u = cp.Variable(), cp.Variable()
