@@ -19,6 +19,7 @@ from .conic import NDREG, read_data
 from .inner import inner_constraints
 from .kinds import shape_of
 from .matrices import compiled_id, declared_constraint, is_symmetric
+from .refusal import require_supported
 from .wording import LARGEST_SHOWN, index_text, name_of, parameter_values, text
 
 
@@ -37,6 +38,7 @@ class Trace(Statement):
         objective = problem.objective if self.variables else cp.Minimize(0 * cp.Variable())
         twin = cp.Problem(objective, list(dict.fromkeys(problem.constraints)))
         try:
+            require_supported([], twin.is_mixed_integer())  # CVXPY 1.7 and 1.8 would name no cause.
             data, chain, inverses = twin.get_problem_data(NDREG(), ignore_dpp=True)
         except cp.SolverError as error:
             raise cp.SolverError(f"{caller} needs a problem that NDREG can solve. {error}") from error
