@@ -19,7 +19,8 @@ cdef enum:
     LEAST_STEPS = 8
 
 
-cdef double steepest_fall(Index n, const double *U, const double *D, double least, double *room) noexcept nogil:
+cdef double steepest_fall(Index n, const double *U, const double *D, double least,
+                          double *room) noexcept nogil:
     """The estimate of that eigenvalue, plus its residual. It is rough if it is under `least`.
 
     That is nearly always an upper bound, but not surely. `room` has `lanczos_room(n)` entries.
