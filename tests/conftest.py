@@ -1,6 +1,7 @@
 """Hypothesis draws the same few examples on every run. HYPOTHESIS_PROFILE=thorough draws many new ones."""
 
 import os
+from importlib.metadata import version
 from importlib.util import find_spec
 
 import pytest
@@ -18,6 +19,15 @@ settings.register_profile(
 )
 settings.register_profile("thorough", settings.get_profile("quick"), max_examples=2000, derandomize=False)
 settings.load_profile(os.environ.get("HYPOTHESIS_PROFILE", "quick"))
+
+
+def pytest_configure(config):
+    # CVXPY 1.8 finds the shape of a sum by summing `np.empty`, whose memory may have held infinite sides.
+    if version("cvxpy").startswith("1.8."):
+        config.addinivalue_line(
+            "filterwarnings",
+            "ignore:invalid value encountered in reduce:RuntimeWarning:numpy._core.fromnumeric",
+        )
 
 
 @pytest.fixture
