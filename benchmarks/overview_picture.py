@@ -13,7 +13,7 @@ from matplotlib.figure import Figure
 from .plots import COLOURS
 
 TABLE = re.compile(r"^\| ((\d+) [^|]+) \| Solved \|.*\n\|.*\n((?:\|.*\n)+)", re.MULTILINE)
-PEERS = ("NDREG", "PIQP", "Clarabel", "HiGHS")
+PEERS = ("NDREG", "PIQP", "Clarabel", "HiGHS", "SDPA")
 
 
 class Bar(NamedTuple):
